@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 Flags = NDArray[np.bool_]
 
+_LARGEST_PIECE = 50_000
+
 
 @dataclass(frozen=True)
 class Ball:
@@ -51,7 +53,7 @@ class Body:
     """Whether holes were filled to close it."""
     failure: str = ""
     """Why the solid could not be meshed, where the mesh is only a box round it."""
-    _cores: dict[float, fcl.BVHModel] = field(default_factory=dict)
+    _cores: dict[float, "Core"] = field(default_factory=dict)
     _grown: dict[float, manifold3d.Manifold] = field(default_factory=dict)
 
     @cached_property
@@ -106,11 +108,8 @@ class Body:
         moves = np.linalg.solve(sums[:, 3:].reshape(-1, 3, 3) + 0.003 * np.eye(3), sums[:, :3, None])[..., 0]
         return moves / np.maximum(np.linalg.norm(moves, axis=1, keepdims=True) / 3, 1)
 
-    def core(self, under: float) -> fcl.BVHModel:
-        """The surface that lies so far under the skin, with the same triangles."""
-        if under not in self._cores:
-            self._cores[under] = tree(self.vertices - under * self.outward, self.triangles)
-        return self._cores[under]
+    def core(self, under: float) -> "Core":
+        return self._cores.setdefault(under, Core(self, under, self.triangles))
 
     def grown(self, by: float) -> manifold3d.Manifold:
         """Grown, or shrunk, by a distance and by the mesh's own error on top."""
@@ -134,6 +133,32 @@ class Body:
             return centers - self.ball.radius, centers + self.ball.radius
         corners = move(poses, self.corners)
         return corners.min(1) - self.error, corners.max(1) + self.error
+
+
+@dataclass(frozen=True, eq=False)
+class Core:
+    """The surface that lies so far under a body's skin: all of its triangles, or those that matter."""
+
+    body: Body
+    under: float
+    triangles: Indices
+    _pieces: dict[bytes, "Core"] = field(default_factory=dict)
+
+    @property
+    def vertices(self) -> Array:
+        return self.body.vertices - self.under * self.body.outward
+
+    @cached_property
+    def tree(self) -> fcl.BVHModel:
+        used = np.zeros(len(self.body.vertices), bool)
+        used[self.triangles] = True
+        return tree(self.vertices[used], (used.cumsum() - 1)[self.triangles])
+
+    def piece(self, kept: Indices) -> "Core":
+        """With at least those triangles. A large piece would not repay a tree of its own."""
+        if len(kept) >= min(len(self.triangles), _LARGEST_PIECE):
+            return self
+        return self._pieces.setdefault(kept.tobytes(), Core(self.body, self.under, self.triangles[kept]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -103,7 +103,7 @@ def _prepare(pairs: Sequence[tuple[Placed, Placed]], tolerance: float) -> None:
     )
     for (body, by_skin), count in uses.items():
         if count > 2:
-            _ = body.manifold, body.skin if by_skin else body.core(tolerance / 2)
+            _ = body.manifold, body.skin if by_skin else body.core(tolerance / 2).tree
 
 
 def _try_measure(a: Placed, b: Placed, demands: Demands, effort: int) -> _Finding | Failure:

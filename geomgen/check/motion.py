@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geomgen.check.bodies import Placed
+from geomgen.check.bodies import Core, Placed
+from geomgen.check.invariants import invariants, within_reach
 from geomgen.check.screening import ball_gaps, box_gaps, core_gap, cores_meet, travel, wrap_gaps
 from geomgen.check.separation import Separation, rough_separation, separation
 from geomgen.geometry.numbers import Array
@@ -37,18 +38,32 @@ class Course:
         if a.ball or b.ball:
             at = max(grid, self._dense(0), key=len) if len(grid) > 1 else grid
             angle = self._search(lambda poses: ball_gaps(a, b, poses), at)
-        elif len(hits := self._hits(grid)):
-            angle = self._deepest(hits) if len(grid) > 1 else grid[0]
         else:
-            angle, nearest = self._nearest(grid)
+            angle, nearest = self._of_cores(grid)
+            if nearest and not (a.error or b.error):
+                return angle, nearest
+        return angle, separation(a, b, self._pose(angle), self.tolerance, self.clearance)
+
+    def _of_cores(self, grid: Array) -> tuple[float, Separation | None]:
+        """The worst angle, and the gap there unless the bodies collide."""
+        cores, known = (self.a.body.core(self.tolerance / 2), self.b.body.core(self.tolerance / 2)), []
+        if len(grid) > 1 and (measures := invariants(self._poses(self._divided(self._most)), self.b.body.corners)):
+            start = core_gap(*cores, self._pose(grid[0]))
+            # Only what may come nearer than at the start, by more than a mesh's error, has to be followed.
+            reach = max(start.distance + self.tolerance * 2 / 3, 0)
+            pieces = within_reach(*cores, self._pose(grid[0]), measures, reach)
+            if all(len(piece.triangles) for piece in pieces):
+                cores, known = pieces, [(float(grid[0]), start)]
+            elif not len(self._hits(cores, grid[:1])):
+                return grid[0], start
+        if not len(hits := self._hits(cores, grid)):
+            angle, nearest = self._nearest(cores, grid)
             # A part can strike another and pass on between two angles, and a steady gap elsewhere would hide that.
             dense = self._dense(nearest.distance) if len(grid) > 1 else grid
             more = np.sort(np.r_[angle, dense if len(dense) > len(grid) and self._apart(nearest) else []])
-            if len(hits := self._hits(more)):
-                angle = self._deepest(hits)
-            elif not (a.error or b.error):
-                return angle, nearest
-        return angle, separation(a, b, self._poses(np.array([angle]))[0], self.tolerance, self.clearance)
+            if not len(hits := self._hits(cores, more)):
+                return min([(angle, nearest), *known], key=lambda found: found[1].distance)
+        return self._deepest(hits) if len(grid) > 1 else grid[0], None
 
     def _apart(self, nearest: Separation) -> bool:
         """Whether many more tests will cost little: surfaces that touch are slow to tell apart."""
@@ -57,6 +72,14 @@ class Course:
 
     def _poses(self, angles: Array) -> Pose:
         return np.linalg.inv(self.a.poses(angles)) @ self.b.poses(angles)
+
+    def _pose(self, angle: float) -> Pose:
+        return self._poses(np.array([angle]))[0]
+
+    @property
+    def _most(self) -> int:
+        """Into how many parts a step between the listed angles may be divided."""
+        return max(_MOST_ANGLES // len(self.angles), 2)
 
     def _distinct(self, angles: Array) -> Array:
         """Less those at which the bodies stand as they did before. The spin of a round body changes nothing."""
@@ -74,10 +97,10 @@ class Course:
         a, b = self.a.body, self.b.body
         stride = max(2 * gap, min(a.size, b.size) / (8 if a.ball or b.ball else 80))
         wanted = travel(a, b, self._poses(self.angles)) / stride
-        return self._divided(np.ceil(np.clip(wanted, 1, max(_MOST_ANGLES // len(self.angles), 2))))
+        return self._divided(np.ceil(np.clip(wanted, 1, self._most)))
 
-    def _hits(self, angles: Array) -> Array:
-        return angles[cores_meet(self.a.body, self.b.body, self._poses(angles), self.tolerance)]
+    def _hits(self, cores: tuple[Core, Core], angles: Array) -> Array:
+        return angles[cores_meet(*cores, self._poses(angles))]
 
     def _deepest(self, hits: Array) -> float:
         def depths(poses: Pose) -> Array:
@@ -85,14 +108,14 @@ class Course:
 
         return self._search(depths, _some(hits, self.effort))
 
-    def _nearest(self, grid: Array) -> tuple[float, Separation]:
+    def _nearest(self, cores: tuple[Core, Core], grid: Array) -> tuple[float, Separation]:
         a, b = self.a.body, self.b.body
 
         def gap(angle: float) -> Separation:
-            return core_gap(a, b, self._poses(np.array([angle]))[0], self.tolerance)
+            return core_gap(*cores, self._pose(angle))
 
         def gaps(poses: Pose) -> Array:
-            return np.array([core_gap(a, b, pose, self.tolerance).distance for pose in poses])
+            return np.array([core_gap(*cores, pose).distance for pose in poses])
 
         if len(grid) == 1:
             return grid[0], gap(grid[0])
@@ -106,6 +129,9 @@ class Course:
             len(spread) > 4 and rough.min() > self.clearance and np.ptp(rough) < min(a.slack + b.slack, rough.min())
         )
         angle = float(spread[rough.argmin()]) if steady else self._search(gaps, spread)
+        if self.clearance and (spare := gap(angle).distance - self.clearance) > -self.tolerance:
+            # A steady gap could hide a near miss, which a demanded clearance makes a fault.
+            angle = self._search(gaps, np.union1d(angle, self._dense(spare)))
         return angle, gap(angle)
 
     def _search(self, measure: Callable[[Pose], Array], at: Array) -> float:

@@ -7,7 +7,7 @@ apart their distance, less the tolerance, is the gap or minus the depth.
 import fcl
 import numpy as np
 
-from geomgen.check.bodies import Body, Flags, located, tree
+from geomgen.check.bodies import Body, Core, Flags, located, tree
 from geomgen.check.nearest import nearest_triangles, signed_distance
 from geomgen.check.separation import Separation, buried, surface_gap
 from geomgen.geometry.numbers import Array
@@ -17,27 +17,29 @@ from geomgen.geometry.vectors import length
 _ONE_TRIANGLE = np.array([[0, 1, 2]])
 
 
-def cores_meet(a: Body, b: Body, poses: Pose, tolerance: float) -> Flags:
+def cores_meet(first: Core, second: Core, poses: Pose) -> Flags:
     """For each pose, whether the cores cross or one is buried."""
+    a, b = first.body, second.body
     meet, near = np.zeros(len(poses), bool), np.flatnonzero(box_gaps(a, b, poses) <= 0)
-    if len(near):
-        meet[near] = buried(a, b, poses[near], tolerance)
-        near = near[~meet[near]]
     if len(near) and a.wrap and b.wrap:
-        near = near[_cross(a.wrap.skin, b.wrap.skin, poses[near])]
+        near = near[_cross(a.wrap.skin, b.wrap.skin, poses[near]) | buried(a.wrap, b.wrap, poses[near])]
     if len(near):
-        meet[near] = _cross(a.core(tolerance / 2), b.core(tolerance / 2), poses[near])
+        meet[near] = buried(a, b, poses[near], 2 * first.under)
+        near = near[~meet[near]]
+    if len(near):
+        meet[near] = _cross(first.tree, second.tree, poses[near])
     return meet
 
 
-def core_gap(a: Body, b: Body, pose: Pose, tolerance: float) -> Separation:
+def core_gap(first: Core, second: Core, pose: Pose) -> Separation:
     """Corners sink farther than faces do, so the skins are measured too where the cores are nearest."""
-    cores, *nearest = surface_gap(a.core(tolerance / 2), b.core(tolerance / 2), pose)
-    first, second = (
-        tree(body.vertices[body.triangles[index]], _ONE_TRIANGLE) for body, index in zip((a, b), nearest, strict=True)
+    cores, *nearest = surface_gap(first.tree, second.tree, pose)
+    one, other = (
+        tree(core.body.vertices[core.triangles[index]], _ONE_TRIANGLE)
+        for core, index in zip((first, second), nearest, strict=True)
     )
-    skins = surface_gap(first, second, pose)[0].distance
-    estimate = cores.distance - tolerance / 2 * (a.closed + b.closed)
+    skins = surface_gap(one, other, pose)[0].distance
+    estimate = cores.distance - sum(core.under for core in (first, second) if core.body.closed)
     return Separation(skins if skins > 0 and estimate > 0 else min(estimate, skins), cores.point)
 
 
@@ -75,5 +77,9 @@ def travel(a: Body, b: Body, poses: Pose) -> Array:
 
 
 def _cross(first: fcl.BVHModel, second: fcl.BVHModel, poses: Pose) -> Flags:
-    still, request = located(first), fcl.CollisionRequest()
-    return np.array([fcl.collide(still, located(second, pose), request, fcl.CollisionResult()) for pose in poses], bool)
+    still, moving, request = located(first), located(second), fcl.CollisionRequest()
+    crossed = np.zeros(len(poses), bool)
+    for index, pose in enumerate(poses):
+        moving.setTransform(fcl.Transform(pose[:3, :3], pose[:3, 3]))
+        crossed[index] = fcl.collide(still, moving, request, fcl.CollisionResult())
+    return crossed

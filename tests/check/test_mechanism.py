@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 import geomgen
-from geomgen.check.mechanism import check_mechanism
+from geomgen.check.bodies import Placed
+from geomgen.check.engine import Demands, check_placed
+from geomgen.check.mechanism import check_mechanism, part_body
 from geomgen.geometry.contour import Loop, arc, disc, hole, polyline
 from geomgen.geometry.mechanism import Instance, Mechanism
 from geomgen.geometry.part import Feature, Part, plate, revolve
@@ -112,6 +114,34 @@ def test_a_steady_gap_does_not_hide_a_passing_blow():
     pair = only_pair(table, block(1, 1, 2), lambda angles: turn(angles) @ shift(50, 0, 2.1))
     assert pair["verdict"] == "collision"
     assert pair["input_angle"] == pytest.approx(np.degrees(0.72), abs=1.2)
+
+
+@pytest.mark.parametrize(("gap", "clearance"), [(0.04, 0.1), (-0.04, 0)])
+def test_a_stud_is_followed_past_the_surfaces_that_slide_in_a_hinge(gap, clearance):
+    """A shaft turns 0.2 from its bore. Above the bore, its lobe swings past a stud."""
+    sleeve = replace(ring(30, 5.2), joins=[Feature(rod(1, 10), turn(2.0) @ shift(20, 0, 5))])
+    shaft = replace(rod(5), joins=[Feature(rod(8, 2), shift(11 - gap, 0, 8))])
+    placed = [
+        Placed(name, part_body(part, 0.01), motion, TURN)
+        for name, part, motion in (("sleeve", sleeve, lambda _: IDENTITY), ("shaft", shaft, turn))
+    ]
+    (pair,) = check_placed(placed, Demands(clearance=clearance))["pairs"]
+    assert pair["verdict"] == "collision"
+    assert pair["gap"] - pair["depth"] == pytest.approx(gap, abs=0.006)
+    assert pair["input_angle"] == pytest.approx(np.degrees(2), abs=0.5)
+
+
+@pytest.mark.parametrize("gap", [0.04, -0.04])
+def test_a_rod_that_wobbles_on_a_ball_joint_meets_the_rim_of_its_socket(gap):
+    """It leans most at 100 degrees, and about no one axis."""
+    reach = np.hypot(8, 5)
+    most = np.arctan2(8, 5) - np.arcsin((2 + gap) / reach)
+
+    def wobble(angles):
+        return turn(angles) @ turn(most * (3 + np.cos(angles - np.radians(100))) / 4, (0, 1, 0))
+
+    pair = only_pair(ring(30, 8), rod(2, 40), wobble)
+    assert pair["gap"] - pair["depth"] == pytest.approx(gap, abs=0.006)
 
 
 def test_a_part_that_flexes_is_checked_in_the_shape_that_it_runs_in():
