@@ -24,8 +24,9 @@ from tests.sweep.outcome import drawn, draws, outcome
 ENDS = ("built", "refused", "fault")
 
 
-def attempt(spec, options, pipe):
+def attempt(spec, options, pipe, cores):
     os.setpgid(0, 0)
+    os.sched_setaffinity(0, cores)
     resource.setrlimit(resource.RLIMIT_CPU, (options.timeout, options.timeout))
     try:
         end, why = outcome(spec, not options.calc)
@@ -36,17 +37,19 @@ def attempt(spec, options, pipe):
 
 
 def outcomes(cases, options):
-    waiting, running = list(cases), {}
+    waiting, running, cores = list(cases), {}, sorted(os.sched_getaffinity(0))
+    # A spec keeps to its share of the cores: workers that wait for one would only repeat each other's work.
+    free = [cores[job % len(cores) :: options.jobs] for job in range(options.jobs)]
     while waiting or running:
-        while waiting and len(running) < options.jobs:
+        while waiting and free:
             receiver, sender = multiprocessing.Pipe(False)
-            arguments = (drawn(*(case := waiting.pop(0))), options, sender)
+            arguments = (drawn(*(case := waiting.pop(0))), options, sender, share := free.pop())
             child = multiprocessing.get_context("fork").Process(target=attempt, args=arguments)
             child.start()
             sender.close()
-            running[receiver] = case, child, time.monotonic()
+            running[receiver] = case, child, time.monotonic(), share
         ready = wait(running, 1)
-        for receiver, (case, child, start) in list(running.items()):
+        for receiver, (case, child, start, share) in list(running.items()):
             if receiver in ready or time.monotonic() - start > 10 * options.timeout:
                 result = {"end": "fault", "why": f"crashed, or took over {options.timeout} s of CPU time"}
                 with suppress(EOFError):
@@ -55,6 +58,7 @@ def outcomes(cases, options):
                     os.killpg(child.pid, signal.SIGKILL)
                 child.join()
                 del running[receiver]
+                free.append(share)
                 yield case, result
 
 
