@@ -68,14 +68,18 @@ class Survey:
     ahead: Array
 
     @staticmethod
-    def of(cut: Cut, band: Band) -> "Survey":
-        shares = nodes(20)
-        circles = band.circles(shares[:, None], np.linspace(0, 1, 7))
+    def of(cut: Cut, band: Band, heights: int = 20, stations: int = 7) -> "Survey":
+        shares = nodes(heights)
+        circles = band.circles(shares[:, None], np.linspace(0, 1, stations))
         return Survey(shares, circles, cut(circles, -1)[0], cut(circles, 1)[0])
 
     @property
     def thickness(self) -> Array:
         return (self.ahead - self.behind) * self.circles.real
+
+    @property
+    def overhangs(self) -> bool:
+        return bool(np.diff(self.ahead - self.behind, axis=0).max() > 0)
 
     def standing(self, land: float) -> float:
         """The share of their height up to which the teeth are as thick as a land."""

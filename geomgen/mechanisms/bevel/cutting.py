@@ -116,7 +116,9 @@ def _member(gear: Gear, module: float) -> Member:
     if not (survey.thickness.min() > 0 and root_land(gear.cut, gear.band, gear.cone.pitch) > 0):
         raise Unsound("lets the flanks of a tooth cross")
     lost = float(abs(tips - roots)[0] * (1 - share))
-    return Member(gear, blank(gear.cone, survey, module), survey, lost)
+    # An undercut is steepest just where it meets the flank, which the coarse grid steps over.
+    outlines = Survey.of(gear.cut, gear.band, 400, 2) if survey.overhangs else survey
+    return Member(gear, blank(gear.cone, outlines, module), survey, lost)
 
 
 def remedies(spec: BevelPair) -> dict[str, list[Any]]:

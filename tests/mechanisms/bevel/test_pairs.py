@@ -169,6 +169,11 @@ def test_pairs_run_and_bind_past_their_backlash(trace, seed):
         (pair(backlash=9), "backlash", "flanks of a tooth cross"),
         (pair({"teeth": 5, "profile_shift": -0.6}, 5), "pinion.profile_shift", "cross|thin neck"),
         (pair(4, 12, pressure_angle=10), "pressure_angle", "thin neck"),
+        (
+            pair({"teeth": 16, "profile_shift": -0.791}, 69, backlash=2.62, root_radius=0.053, spiral_angle=19.715),
+            "backlash",
+            "thin neck",
+        ),
         (pair({"teeth": 15, "bore": 30}), "pinion.bore", "breaks into the teeth"),
         (pair({"teeth": 15, "bore": 30, "hub_diameter": 34}), "pinion.bore", "breaks into the teeth"),
         (pair({"teeth": 15, "hub_diameter": 44}), "pinion.hub_diameter", "reaches into the back cone"),
