@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import connected_components
 from geomgen.geometry.mechanism import Motion
 from geomgen.geometry.numbers import Array, Indices
 from geomgen.geometry.pose import IDENTITY, Pose, move
+from geomgen.geometry.vectors import LAST, NEXT, cross, dot, length, unit
 from geomgen.meshes.convert import as_manifold
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 Flags = NDArray[np.bool_]
 
-_LARGEST_PIECE = 50_000
+_SMALL = 50_000
 
 
 @dataclass(frozen=True)
@@ -97,16 +98,30 @@ class Body:
 
     @cached_property
     def outward(self) -> Array:
+        return self.outward_at(np.arange(len(self.vertices)))
+
+    @cached_property
+    def landmarks_outward(self) -> Array:
+        return self.outward_at(self.landmarks)
+
+    def outward_at(self, chosen: Indices) -> Array:
         """The move of each vertex that takes all of the triangles round it outward by 1, as nearly as can be."""
         if not self.closed:
-            return np.zeros_like(self.vertices)
-        normals, weights, count = self.mesh.face_normals, self.mesh.face_angles, len(self.vertices)
-        terms = np.concatenate([normals, (normals[:, :, None] * normals[:, None, :]).reshape(-1, 9)], 1)
-        sums = np.stack(
-            [np.bincount(self.triangles.ravel(), (weights * term[:, None]).ravel(), count) for term in terms.T], 1
-        )
-        moves = np.linalg.solve(sums[:, 3:].reshape(-1, 3, 3) + 0.003 * np.eye(3), sums[:, :3, None])[..., 0]
-        return moves / np.maximum(np.linalg.norm(moves, axis=1, keepdims=True) / 3, 1)
+            return np.zeros((len(chosen), 3))
+        places = np.full(len(self.vertices), len(chosen))
+        places[chosen] = np.arange(len(chosen))
+        around = self.triangles[(places[self.triangles] < len(chosen)).any(1)]
+        sides = self.vertices[around[:, NEXT]] - self.vertices[around]
+        areas = cross(sides[:, 0], sides[:, 1])
+        normals, owners = unit(areas).T, places[around].ravel()
+        angles = np.arctan2(length(areas)[:, None], -dot(sides, sides[:, LAST]))
+
+        def summed(term: Array) -> Array:
+            return np.bincount(owners, (angles * term[:, None]).ravel(), len(chosen) + 1)[:-1]
+
+        squares = np.array([[summed(one * other) for one in normals] for other in normals]).T
+        moves = np.linalg.solve(squares + 0.003 * np.eye(3), np.array([*map(summed, normals)]).T[..., None])[..., 0]
+        return moves / np.maximum(length(moves)[:, None] / 3, 1)
 
     def core(self, under: float) -> "Core":
         return self._cores.setdefault(under, Core(self, under, self.triangles))
@@ -123,8 +138,10 @@ class Body:
     def holds(self, points: Array) -> Flags:
         if not self.closed:
             return np.zeros(points.shape[:-1], bool)
-        windings = self.manifold.winding_number(np.ascontiguousarray(points.reshape(-1, 3)))
-        return np.reshape(windings, points.shape[:-1]) != 0
+        inside = self.wrap.holds(points) if self.wrap else np.ones(points.shape[:-1], bool)
+        if inside.any():
+            inside[inside] = np.array(self.manifold.winding_number(points[inside])) != 0
+        return inside
 
     def boxes(self, poses: Pose) -> tuple[Array, Array]:
         """The low and high corners of a box round the body in each pose."""
@@ -144,19 +161,21 @@ class Core:
     triangles: Indices
     _pieces: dict[bytes, "Core"] = field(default_factory=dict)
 
-    @property
-    def vertices(self) -> Array:
-        return self.body.vertices - self.under * self.body.outward
+    @cached_property
+    def sunk(self) -> tuple[Array, Indices]:
+        """The vertices and triangles of the surface itself."""
+        used = np.zeros(len(self.body.vertices), bool)
+        used[self.triangles] = True
+        vertices = self.body.vertices[used] - self.under * self.body.outward_at(np.flatnonzero(used))
+        return vertices, (used.cumsum() - 1)[self.triangles]
 
     @cached_property
     def tree(self) -> fcl.BVHModel:
-        used = np.zeros(len(self.body.vertices), bool)
-        used[self.triangles] = True
-        return tree(self.vertices[used], (used.cumsum() - 1)[self.triangles])
+        return tree(*self.sunk)
 
     def piece(self, kept: Indices) -> "Core":
-        """With at least those triangles. A large piece would not repay a tree of its own."""
-        if len(kept) >= min(len(self.triangles), _LARGEST_PIECE):
+        """With at least those triangles. Most of a large core would not repay a tree of its own."""
+        if len(kept) >= min(len(self.triangles), max(_SMALL, 0.7 * len(self.triangles))):
             return self
         return self._pieces.setdefault(kept.tobytes(), Core(self.body, self.under, self.triangles[kept]))
 

@@ -75,7 +75,7 @@ def _findings(pairs: Sequence[tuple[Placed, Placed]], demands: Demands, progress
     # Many pairs of the same two parts go through much the same poses, so they share the effort.
     alike = Counter((a.body, b.body) for a, b in pairs)
     jobs = [partial(_try_measure, a, b, demands, max(12 // alike[a.body, b.body], 6)) for a, b in pairs]
-    _prepare(pairs, demands.tolerance)
+    _prepare(pairs)
     findings = run_jobs(jobs, PAIR_SECONDS, "checking pairs", progress)
     unsure = {
         index: found
@@ -93,17 +93,17 @@ def _findings(pairs: Sequence[tuple[Placed, Placed]], demands: Demands, progress
     return findings
 
 
-def _prepare(pairs: Sequence[tuple[Placed, Placed]], tolerance: float) -> None:
-    """Make here, once, the trees that every worker would otherwise make for itself."""
+def _prepare(pairs: Sequence[tuple[Placed, Placed]]) -> None:
+    """Make here, once, the trees of whole bodies that every worker would otherwise make for itself."""
     uses = Counter(
-        (one.body, shared_angles(one, other) is None or other.body.ball is not None)
+        one.body
         for pair in pairs
         for one, other in (pair, pair[::-1])
-        if not (one.body.ball or one.flex)
+        if not (one.body.ball or one.flex) and (other.body.ball or shared_angles(one, other) is None)
     )
-    for (body, by_skin), count in uses.items():
+    for body, count in uses.items():
         if count > 2:
-            _ = body.manifold, body.skin if by_skin else body.core(tolerance / 2).tree
+            _ = body.manifold, body.skin
 
 
 def _try_measure(a: Placed, b: Placed, demands: Demands, effort: int) -> _Finding | Failure:

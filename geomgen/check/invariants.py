@@ -12,7 +12,7 @@ import numpy as np
 from geomgen.check.bodies import Core, Flags
 from geomgen.check.nearest import closest_weights
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import Pose, move
+from geomgen.geometry.pose import IDENTITY, Pose, move
 from geomgen.geometry.vectors import length
 
 Invariant = Callable[[Array], Array]
@@ -45,7 +45,7 @@ def invariants(poses: Pose, corners: Array) -> list[Invariant]:
 
 def within_reach(a: Core, b: Core, pose: Pose, measures: list[Invariant], reach: float) -> tuple[Core, Core]:
     """The pieces of two cores that may come so near each other. The pose is any that the second takes."""
-    ranges = [(_ranges(measure, a.vertices, a), _ranges(measure, move(pose, b.vertices), b)) for measure in measures]
+    ranges = [(_ranges(measure, a, IDENTITY), _ranges(measure, b, pose)) for measure in measures]
     of_a, of_b = np.arange(len(a.triangles)), np.arange(len(b.triangles))
     # Once a pin's head has gone by its height, its shank can go by its radius.
     for first, second in 2 * ranges:
@@ -54,8 +54,9 @@ def within_reach(a: Core, b: Core, pose: Pose, measures: list[Invariant], reach:
     return a.piece(of_a), b.piece(of_b)
 
 
-def _ranges(measure: Invariant, vertices: Array, core: Core) -> Array:
-    blocks = np.array_split(core.triangles, len(core.triangles) // _BLOCK + 1)
+def _ranges(measure: Invariant, core: Core, pose: Pose) -> Array:
+    vertices, triangles = move(pose, core.sunk[0]), core.sunk[1]
+    blocks = np.array_split(triangles, len(triangles) // _BLOCK + 1)
     return np.hstack([measure(vertices[block]) for block in blocks])
 
 

@@ -1,12 +1,12 @@
 """The input angle at which two moving bodies are worst off: quick tests at many angles, then a search."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geomgen.check.bodies import Core, Placed
-from geomgen.check.invariants import invariants, within_reach
+from geomgen.check.bodies import Placed
+from geomgen.check.cropping import Cores, are_large, local_gap, worth_following
 from geomgen.check.screening import ball_gaps, box_gaps, core_gap, cores_meet, travel, wrap_gaps
 from geomgen.check.separation import Separation, rough_separation, separation
 from geomgen.geometry.numbers import Array
@@ -14,6 +14,8 @@ from geomgen.geometry.pose import Pose
 
 _FEWEST_ANGLES = 48
 _MOST_ANGLES = 360
+_WIDE = 100
+"""In tolerances."""
 _GOLDEN = (3 - 5**0.5) / 2
 
 
@@ -46,17 +48,15 @@ class Course:
 
     def _of_cores(self, grid: Array) -> tuple[float, Separation | None]:
         """The worst angle, and the gap there unless the bodies collide."""
-        cores, known = (self.a.body.core(self.tolerance / 2), self.b.body.core(self.tolerance / 2)), []
-        if len(grid) > 1 and (measures := invariants(self._poses(self._divided(self._most)), self.b.body.corners)):
-            start = core_gap(*cores, self._pose(grid[0]))
-            # Only what may come nearer than at the start, by more than a mesh's error, has to be followed.
-            reach = max(start.distance + self.tolerance * 2 / 3, 0)
-            pieces = within_reach(*cores, self._pose(grid[0]), measures, reach)
-            if all(len(piece.triangles) for piece in pieces):
-                cores, known = pieces, [(float(grid[0]), start)]
-            elif not len(self._hits(cores, grid[:1])):
-                return grid[0], start
+        cores, start = (self.a.body.core(self.tolerance / 2), self.b.body.core(self.tolerance / 2)), None
+        if are_large(cores) and (wide := self._wide_gap(cores)):
+            return wide
+        if len(grid) > 1:
+            cores, start = worth_following(cores, self._poses(self._divided(self._most)), self.tolerance)
+        known = [(float(grid[0]), start)] if start else []
         if not len(hits := self._hits(cores, grid)):
+            if not all(len(core.triangles) for core in cores):
+                return known[0]
             angle, nearest = self._nearest(cores, grid)
             # A part can strike another and pass on between two angles, and a steady gap elsewhere would hide that.
             dense = self._dense(nearest.distance) if len(grid) > 1 else grid
@@ -64,6 +64,15 @@ class Course:
             if not len(hits := self._hits(cores, more)):
                 return min([(angle, nearest), *known], key=lambda found: found[1].distance)
         return self._deepest(hits) if len(grid) > 1 else grid[0], None
+
+    def _wide_gap(self, cores: Cores) -> tuple[float, Separation] | None:
+        """Where even the wraps stay well apart, they tell the worst angle and place."""
+        (a, b), wide = (core.body for core in cores), _WIDE * self.tolerance + self.clearance
+        if not (a.wrap and b.wrap) or wrap_gaps(a, b, self._poses(self.angles[:1]))[0] < wide:
+            return None
+        angle, rough = replace(self, a=replace(self.a, body=a.wrap), b=replace(self.b, body=b.wrap)).worst()
+        found = local_gap(cores, self._pose(angle)) if rough.distance > wide else None
+        return (angle, found) if found else None
 
     def _apart(self, nearest: Separation) -> bool:
         """Whether many more tests will cost little: surfaces that touch are slow to tell apart."""
@@ -99,7 +108,7 @@ class Course:
         wanted = travel(a, b, self._poses(self.angles)) / stride
         return self._divided(np.ceil(np.clip(wanted, 1, self._most)))
 
-    def _hits(self, cores: tuple[Core, Core], angles: Array) -> Array:
+    def _hits(self, cores: Cores, angles: Array) -> Array:
         return angles[cores_meet(*cores, self._poses(angles))]
 
     def _deepest(self, hits: Array) -> float:
@@ -108,7 +117,7 @@ class Course:
 
         return self._search(depths, _some(hits, self.effort))
 
-    def _nearest(self, cores: tuple[Core, Core], grid: Array) -> tuple[float, Separation]:
+    def _nearest(self, cores: Cores, grid: Array) -> tuple[float, Separation]:
         a, b = self.a.body, self.b.body
 
         def gap(angle: float) -> Separation:

@@ -26,7 +26,7 @@ def cores_meet(first: Core, second: Core, poses: Pose) -> Flags:
     if len(near):
         meet[near] = buried(a, b, poses[near], 2 * first.under)
         near = near[~meet[near]]
-    if len(near):
+    if len(near) and len(first.triangles) and len(second.triangles):
         meet[near] = _cross(first.tree, second.tree, poses[near])
     return meet
 
@@ -73,7 +73,7 @@ def box_gaps(a: Body, b: Body, poses: Pose) -> Array:
 def travel(a: Body, b: Body, poses: Pose) -> Array:
     """How far, from each pose to the next, the points of one body move as seen from the other."""
     views = move(poses, b.corners), move(np.linalg.inv(poses), a.corners)
-    return np.minimum(*(length(np.diff(corners, axis=0)).max(1) for corners in views))
+    return np.minimum(*(length(np.diff(paths, axis=0)).max(1) for paths in views))
 
 
 def _cross(first: fcl.BVHModel, second: fcl.BVHModel, poses: Pose) -> Flags:

@@ -86,7 +86,7 @@ def buried(a: Body, b: Body, poses: Pose, under: float = 0.0) -> Flags:
     """For each pose, whether a landmark of either body, sunk so far under its skin, lies in the other."""
 
     def sunk(body: Body) -> Array:
-        return body.vertices[body.landmarks] - (under * body.outward[body.landmarks] if under else 0)
+        return body.vertices[body.landmarks] - (under * body.landmarks_outward if under else 0)
 
     return np.asarray(np.c_[a.holds(move(poses, sunk(b))), b.holds(move(np.linalg.inv(poses), sunk(a)))].any(1))
 

@@ -20,6 +20,13 @@ from tests.support.motion import nudged_check
 TURN = np.radians(np.arange(0, 361, 30))
 
 
+@pytest.fixture(autouse=True, params=["whole", "cropped"])
+def meshes(request, monkeypatch):
+    """Each answer must also come out where these small meshes are cropped as large ones are."""
+    if request.param == "cropped":
+        monkeypatch.setattr("geomgen.check.cropping._MANY_TRIANGLES", 0)
+
+
 def block(x, y, z):
     """Centered on the origin."""
     corners = [complex(x * i, y * j) / 2 for i, j in ((-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1))]
@@ -99,13 +106,18 @@ def test_a_ball_that_rolls_in_a_ring(gap, verdict):
 
 
 @pytest.mark.parametrize("pin", [rod(1), ball(1)])
-@pytest.mark.parametrize("gap", [0.3, -0.1])
+@pytest.mark.parametrize("gap", [0.7, 0.3, -0.1])
 def test_the_worst_angle_is_found_between_the_samples(pin, gap):
     """A pin swings past a post at 41 degrees, and is millimeters from it at every listed angle."""
     post = turn(np.radians(-41))
     pair = only_pair(rod(1), pin, lambda angles: shift(-52 - gap) @ post @ turn(angles) @ shift(50))
     assert pair["gap"] - pair["depth"] == pytest.approx(gap, abs=0.006)
     assert pair["input_angle"] == pytest.approx(41, abs=0.2)
+
+
+def test_a_wide_gap_inside_a_ring_is_found_between_the_samples():
+    pair = only_pair(ring(300, 200), rod(50), lambda angles: shift(10) @ turn(angles - 0.7) @ shift(135))
+    assert (pair["gap"], pair["input_angle"]) == (pytest.approx(5, abs=0.08), pytest.approx(40, abs=8))
 
 
 def test_a_steady_gap_does_not_hide_a_passing_blow():
