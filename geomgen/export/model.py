@@ -44,10 +44,10 @@ class Model:
 
     def proven_solid(self, name: str) -> "TopoDS_Solid":
         """Valid is not right: this solid also holds as much as the mesh, which is made without the kernel."""
-        from geomgen.solids.measure import volume
+        from geomgen.solids.measure import part_volume
 
         if name not in self._volumes:
-            found, mesh = volume(self.solid(name)), self.mesh(name)
+            found, mesh = part_volume(self.solid(name)), self.mesh(name)
             if not abs(found - mesh.volume) <= mesh.area * (self.keys["mesh_tolerance"] + self.keys["tolerance"]):
                 with building(name):
                     raise BuildError(f"its solid holds {found:.6g} mm³ and its mesh {mesh.volume:.6g}")

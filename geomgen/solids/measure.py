@@ -2,18 +2,20 @@
 
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepCheck import BRepCheck_Analyzer, BRepCheck_NoError, BRepCheck_Shell
-from OCP.BRepGProp import BRepGProp
+from OCP.BRepGProp import BRepGProp, BRepGProp_Domain, BRepGProp_Face, BRepGProp_Vinert
 from OCP.GeomAbs import GeomAbs_Plane
 from OCP.GProp import GProp_GProps
 from OCP.ShapeAnalysis import ShapeAnalysis_Shell
 from OCP.TopAbs import TopAbs_EDGE, TopAbs_FACE, TopAbs_SHELL
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS, TopoDS_Shape
-from OCP.TopTools import TopTools_MapOfShape
+from OCP.TopTools import TopTools_IndexedMapOfOrientedShape, TopTools_MapOfShape
 
 from geomgen.solids.topology import children
 
 MANY_EDGES = 200
+_ACCURACY = 1e-4
+"""Of the kernel's estimate of its error, which is many times the true one."""
 
 
 def is_valid(solid: TopoDS_Shape) -> bool:
@@ -34,8 +36,21 @@ def is_valid(solid: TopoDS_Shape) -> bool:
     return closed and not ShapeAnalysis_Shell().CheckOrientedShells(solid)
 
 
-def volume(solid: TopoDS_Shape) -> float:
+def volume(shape: TopoDS_Shape) -> float:
     """By adaptive integration: the kernel's default rule is far off on faces bounded by long splines."""
     properties = GProp_GProps()
-    BRepGProp.VolumeProperties_s(solid, properties, 1e-6)
+    BRepGProp.VolumeProperties_s(shape, properties, 1e-6)
     return float(properties.Mass())
+
+
+def part_volume(solid: TopoDS_Shape) -> float:
+    """Of a solid about the origin: the sum of the cones from there to its faces, alike for those that repeat."""
+    known, cones, total = TopTools_IndexedMapOfOrientedShape(), dict[int, float](), 0.0
+    for face in map(TopoDS.Face, children(solid, TopAbs_FACE)):
+        turned = face.Location().Transformation().TranslationPart().Modulus() == 0
+        if (index := known.Add(face.Located(TopLoc_Location()) if turned else face)) not in cones:
+            cone = BRepGProp_Vinert()
+            cone.Perform(BRepGProp_Face(face), BRepGProp_Domain(face), _ACCURACY)
+            cones[index] = cone.Mass()
+        total += cones[index]
+    return total
