@@ -9,7 +9,7 @@ import numpy as np
 
 from geomgen.geometry.contour import Contour, Curve, Loop
 from geomgen.geometry.numbers import COINCIDENT, Array, between
-from geomgen.geometry.pose import Pose, move, powers, to_space
+from geomgen.geometry.pose import Pose, move, powers, to_space, turn
 
 Patch = Callable[[Array, Array], Array]
 """A surface without creases: u and v, from 0 to 1 and broadcast together, give points of shape (..., 3).
@@ -131,7 +131,7 @@ def moved_strip(strip: Strip, pose: Pose) -> Strip:
 
 
 def bent(part: Part, flex: Callable[[Array], Array]) -> Part:
-    """A part with its points moved, within their planes of constant z. No pitch is then like the next."""
+    """A part with its points moved, within their planes of constant z. An oval leaves two halves alike."""
 
     def patch(original: Patch) -> Patch:
         def points(u: Array, v: Array) -> Array:
@@ -141,8 +141,12 @@ def bent(part: Part, flex: Callable[[Array], Array]) -> Part:
         return points
 
     def laid_out(wall: Wall) -> Wall:
-        strips = [moved_strip(strip, pose) for pose in powers(wall.step, wall.count) for strip in wall.pitch]
-        return Loop([[*map(patch, strip)] for strip in [*strips, *wall.closing]])
+        poses, shares, half = powers(wall.step, wall.count), np.linspace(0, 1, 3), turn(tau / 2)
+        points = move(poses, sample(wall.pitch[0][0], shares, shares).reshape(-1, 3)).reshape(-1, 3)
+        alike = np.allclose(flex(move(half, points)), move(half, flex(points)), 0, COINCIDENT / 10)
+        count = 2 if alike and not wall.closing and np.allclose(poses[wall.count // 2], half) else 1
+        strips = [moved_strip(strip, pose) for pose in poses[: wall.count // count] for strip in wall.pitch]
+        return Loop([[*map(patch, strip)] for strip in [*strips, *wall.closing]], count, turn(tau / count))
 
     return replace(part, walls=[*map(laid_out, part.walls)], sections=())
 

@@ -1,5 +1,6 @@
 """Builds seeded random specs of each kind, each in a process of its own, and counts how they end."""
 
+import gc
 import json
 import multiprocessing
 import os
@@ -25,6 +26,7 @@ ENDS = ("built", "refused", "fault")
 
 
 def attempt(spec, options, pipe, cores):
+    gc.freeze()
     os.setpgid(0, 0)
     os.sched_setaffinity(0, cores)
     resource.setrlimit(resource.RLIMIT_CPU, (options.timeout, options.timeout))

@@ -7,8 +7,10 @@ from pytest import approx
 
 import geomgen
 from geomgen.check.mechanism import check_mechanism
+from geomgen.geometry.part import bent
 from geomgen.mechanisms.spec import calculate
 from geomgen.mechanisms.strain_wave.wave import Wave
+from geomgen.meshes.build import build_mesh
 from tests.support.cases import seeds
 from tests.support.drives import assert_meshes, instance, refused, speed
 from tests.support.files import assert_sound, exact_volume, read_dxf
@@ -71,8 +73,8 @@ def test_the_exported_ring_is_the_envelope_of_the_exported_tooth(tmp_path):
     stations = np.r_[np.linspace(-np.pi / 2, np.pi / 2, 181), np.linspace(-0.2, 0.2, 201)][:, None]
     share = deflection / middle
     base = middle * (1 + share * np.cos(2 * stations)) * np.exp(-0.5j * share * np.sin(2 * stations))
-    bent = base + tooth * np.exp(1.5j * share * np.sin(2 * stations))
-    swept = bent * np.exp(1j * stations * 2 / 102)
+    flexed = base + tooth * np.exp(1.5j * share * np.sin(2 * stations))
+    swept = flexed * np.exp(1j * stations * 2 / 102)
     cut = shapely.union_all(shapely.polygons(np.stack([swept.real, swept.imag], -1)))
     space = space[abs(np.angle(space)) < np.pi / 102]
     working = abs(space) < results["flexspline"]["tip_diameter"] / 2 + deflection - 0.02
@@ -80,7 +82,7 @@ def test_the_exported_ring_is_the_envelope_of_the_exported_tooth(tmp_path):
     assert flank.sum() > 10
     assert shapely.distance(cut.exterior, shapely.points(space.real, space.imag)[flank]).max() < 3e-4
     assert not shapely.contains_xy(cut.buffer(-3e-4), space.real, space.imag).any()
-    engaged = abs(bent[:181]).max(1) > results["circular_spline"]["tip_diameter"] / 2
+    engaged = abs(flexed[:181]).max(1) > results["circular_spline"]["tip_diameter"] / 2
     assert results["teeth_in_mesh"] == approx(100 * engaged.mean(), abs=2)
 
 
@@ -95,6 +97,22 @@ def test_drives_turn_with_just_their_backlash(seed):
     assert (speed(design, fixed), design.results["least_gap"]) == approx((0, 0.04), abs=1e-3)
     lever = teeth / 2 * np.cos(np.radians(keys["pressure_angle"]))
     assert_meshes(design, "circular_spline", "flexspline", 0.04 / lever, lever)
+
+
+@pytest.mark.parametrize(("waves", "count"), [(2, 2), (3, 1)])
+def test_a_bent_part_is_built_in_halves_only_if_they_are_alike(waves, count):
+    def flex(points):
+        return (
+            points * np.c_[*2 * [1 + 0.02 * np.cos(waves * np.arctan2(points[:, 1], points[:, 0]))], [1] * len(points)]
+        )
+
+    part = geomgen.build({"kind": "gear", "module": 1, "teeth": 12, "face_width": 3})._model.mechanism.parts["gear"]
+    oval = bent(part, flex)
+    assert oval.walls[0].count == count
+    made, moved = build_mesh(oval, 0.001), build_mesh(part, 0.001)
+    moved.vertices = flex(moved.vertices)
+    assert made.is_volume
+    assert np.r_[made.volume, made.bounds.ravel()] == pytest.approx(np.r_[moved.volume, moved.bounds.ravel()], rel=1e-3)
 
 
 def test_it_still_meshes_far_into_the_motion_and_only_when_bent():
