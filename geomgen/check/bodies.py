@@ -117,7 +117,7 @@ class Body:
         angles = np.arctan2(length(areas)[:, None], -dot(sides, sides[:, LAST]))
 
         def summed(term: Array) -> Array:
-            return np.bincount(owners, (angles * term[:, None]).ravel(), len(chosen) + 1)[:-1]
+            return np.bincount(owners, (angles * term[:, None]).ravel(), len(chosen) + 1)[:-1].astype(float)
 
         squares = np.array([[summed(one * other) for one in normals] for other in normals]).T
         moves = np.linalg.solve(squares + 0.003 * np.eye(3), np.array([*map(summed, normals)]).T[..., None])[..., 0]

@@ -14,7 +14,7 @@ from geomgen.geometry.part import Feature, Part, plate, revolve
 from geomgen.geometry.pose import shift, turn
 from geomgen.meshes.build import build_mesh
 from geomgen.solids.build import build_solid
-from geomgen.solids.measure import is_valid, volume
+from geomgen.solids.measure import is_valid, part_volume, volume
 from geomgen.solids.topology import BUILDER
 
 BLOCK = plate([Loop(polyline(0, 20, 20 + 10j, 10j, 0))], 0, 8)
@@ -46,7 +46,7 @@ def test_solid_and_mesh(name):
     part, expected, surfaces = SHAPES[name]
     solid, mesh = build_solid(part, 0.001), build_mesh(part, 0.01)
     assert is_valid(solid) and Solid(solid).isValid()
-    assert volume(solid) == approx(expected, rel=1e-4)
+    assert (volume(solid), part_volume(solid)) == approx((expected, expected), rel=1e-4)
     assert {face.geomType() for face in Solid(solid).Faces()} == surfaces
     assert mesh.is_volume and mesh.volume == approx(expected, abs=mesh.area * 0.01)
 

@@ -102,9 +102,7 @@ def test_drives_turn_with_just_their_backlash(seed):
 @pytest.mark.parametrize(("waves", "count"), [(2, 2), (3, 1)])
 def test_a_bent_part_is_built_in_halves_only_if_they_are_alike(waves, count):
     def flex(points):
-        return (
-            points * np.c_[*2 * [1 + 0.02 * np.cos(waves * np.arctan2(points[:, 1], points[:, 0]))], [1] * len(points)]
-        )
+        return points * (1 + np.outer(np.cos(waves * np.arctan2(points[:, 1], points[:, 0])), [0.02, 0.02, 0]))
 
     part = geomgen.build({"kind": "gear", "module": 1, "teeth": 12, "face_width": 3})._model.mechanism.parts["gear"]
     oval = bent(part, flex)
