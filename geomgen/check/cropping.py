@@ -22,7 +22,7 @@ def are_large(cores: Cores) -> bool:
 
 def worth_following(cores: Cores, poses: Pose, tolerance: float) -> tuple[Cores, Separation | None]:
     """What may come nearer than a gap at the first pose, by more than a mesh's error; and that gap, if measured."""
-    measures = invariants(poses, cores[1].body.corners)
+    measures = invariants(poses, cores[1].body.corners) if len(poses) > 1 else []
 
     def nearer_than(gap: Separation, cores: Cores) -> Cores:
         reach = max(gap.distance + tolerance * 2 / 3, 0)

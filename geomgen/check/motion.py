@@ -48,11 +48,11 @@ class Course:
 
     def _of_cores(self, grid: Array) -> tuple[float, Separation | None]:
         """The worst angle, and the gap there unless the bodies collide."""
-        cores, start = (self.a.body.core(self.tolerance / 2), self.b.body.core(self.tolerance / 2)), None
+        cores = self.a.body.core(self.tolerance / 2), self.b.body.core(self.tolerance / 2)
         if are_large(cores) and (wide := self._wide_gap(cores)):
             return wide
-        if len(grid) > 1:
-            cores, start = worth_following(cores, self._poses(self._divided(self._most)), self.tolerance)
+        poses = self._poses(self._divided(self._most) if len(grid) > 1 else grid)
+        cores, start = worth_following(cores, poses, self.tolerance)
         known = [(float(grid[0]), start)] if start else []
         if not len(hits := self._hits(cores, grid)):
             if not all(len(core.triangles) for core in cores):

@@ -21,7 +21,7 @@ def cores_meet(first: Core, second: Core, poses: Pose) -> Flags:
     """For each pose, whether the cores cross or one is buried."""
     a, b = first.body, second.body
     meet, near = np.zeros(len(poses), bool), np.flatnonzero(box_gaps(a, b, poses) <= 0)
-    if len(near) and a.wrap and b.wrap:
+    if len(near) and a.wrap and b.wrap and _triangles(a.wrap, b.wrap) < _triangles(first, second):
         near = near[_cross(a.wrap.skin, b.wrap.skin, poses[near]) | buried(a.wrap, b.wrap, poses[near])]
     if len(near):
         meet[near] = buried(a, b, poses[near], 2 * first.under)
@@ -74,6 +74,10 @@ def travel(a: Body, b: Body, poses: Pose) -> Array:
     """How far, from each pose to the next, the points of one body move as seen from the other."""
     views = move(poses, b.corners), move(np.linalg.inv(poses), a.corners)
     return np.minimum(*(length(np.diff(paths, axis=0)).max(1) for paths in views))
+
+
+def _triangles(first: Body | Core, second: Body | Core) -> int:
+    return len(first.triangles) + len(second.triangles)
 
 
 def _cross(first: fcl.BVHModel, second: fcl.BVHModel, poses: Pose) -> Flags:
