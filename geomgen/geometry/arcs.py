@@ -66,7 +66,7 @@ def contour_arcs(contour: Contour, tolerance: float) -> Arcs:
 
 def chain_arcs(curves: Sequence[Curve], tolerance: float) -> Arcs:
     """Arcs within the tolerance of curves that lie end to end, and tangent wherever the curves are."""
-    pieces = [piece for curve in curves for piece in _exact(curve) or _fitted(curve, 0.8 * tolerance, 0, 1)]
+    pieces = [piece for curve in curves for piece in _exact(curve) or _fitted(curve, 0.8 * tolerance, *_moving(curve))]
     points = np.concatenate([*(piece.points[:-1] for piece in pieces), pieces[-1].points[-1:]])
     turns = np.concatenate([piece.turns for piece in pieces])
     long = abs(np.diff(points)) > COINCIDENT / 10
@@ -93,6 +93,16 @@ def _exact(curve: Curve) -> list[Arcs]:
     turn = quarters.sum() if abs(quarters.sum()) * first.lengths[0] > COINCIDENT / 10 else 0
     count = min(ceil(abs(turn) / pi - 1e-9), 2) or 1
     return [Arcs(points[:: 32 // count], quarters.reshape(count, -1).sum(1) * bool(turn))]
+
+
+def _moving(curve: Curve) -> tuple[float, float]:
+    """The shares between which a curve gets anywhere. Where it comes to rest at an end, rounding may turn it back."""
+    shares = np.r_[0, np.geomspace(1e-4, 0.1, 25)]
+    start, end = (
+        float(shares[np.logical_and.accumulate(abs(points - points[0]) < COINCIDENT)][-1])
+        for points in (curve(shares), curve(1 - shares))
+    )
+    return start, 1 - end
 
 
 def _fitted(curve: Curve, tolerance: float, start: float, end: float) -> list[Arcs]:
