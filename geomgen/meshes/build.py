@@ -1,6 +1,7 @@
 """A part's mesh: one pitch of each wall is divided and repeated, and the rims are capped."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import manifold3d
 import numpy as np
@@ -18,10 +19,9 @@ from geomgen.meshes.spacing import Cells, divide
 
 def build_mesh(part: Part, tolerance: float) -> trimesh.Trimesh:
     """A watertight, outward mesh within the tolerance of the part's patches."""
-    mesh = _enclosed(part.walls, tolerance)
     if not (part.joins or part.cuts):
-        return mesh
-    metal = to_manifold(mesh)
+        return _enclosed(part.walls, tolerance)
+    metal = _blank(tuple(part.walls), tolerance)
     for operation, features in ((manifold3d.OpType.Add, part.joins), (manifold3d.OpType.Subtract, part.cuts)):
         tools = []
         for feature in features:
@@ -30,6 +30,12 @@ def build_mesh(part: Part, tolerance: float) -> trimesh.Trimesh:
         metal = manifold3d.Manifold.batch_boolean([metal, *tools], operation)
     # Slivers would collapse, and open the mesh, when STL rounds their corners to single precision.
     return from_manifold(metal.as_original().simplify(tolerance / 50))
+
+
+@lru_cache(1)
+def _blank(walls: tuple[Wall, ...], tolerance: float) -> manifold3d.Manifold:
+    """Parts that follow each other may be cut from one blank, as a cam and its plugs are."""
+    return to_manifold(_enclosed(walls, tolerance))
 
 
 def _enclosed(walls: Sequence[Wall], tolerance: float) -> trimesh.Trimesh:
