@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,9 +44,8 @@ def divide(strips: Sequence[Strip], copies: Sequence[int], tolerance: float, thr
             2 * sum((len(u) - 1) * count for u, count in zip(us, copies, strict=True)) * sum(len(v) - 1 for v in vs)
         )
         if triangles > MOST_TRIANGLES:
-            raise SpecError(
-                f"needs over {MOST_TRIANGLES:,} triangles for one part. Use a larger value.", "mesh_tolerance"
-            )
+            advice = f"Make it {ceil(3 * triangles / MOST_TRIANGLES)} times as large."
+            raise SpecError(f"needs over {MOST_TRIANGLES:,} triangles for one part. {advice}", "mesh_tolerance")
         measured = [
             [_measure(patch, u, v) for patch, v in zip(strip, vs, strict=True)]
             for strip, u in zip(strips, us, strict=True)

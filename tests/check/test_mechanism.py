@@ -15,6 +15,7 @@ from geomgen.geometry.contour import Loop, arc, disc, hole, polyline
 from geomgen.geometry.mechanism import Instance, Mechanism
 from geomgen.geometry.part import Feature, Part, plate, revolve
 from geomgen.geometry.pose import IDENTITY, shift, turn
+from geomgen.meshes.build import build_mesh
 from tests.support.motion import nudged_check
 
 TURN = np.radians(np.arange(0, 361, 30))
@@ -164,6 +165,24 @@ def test_a_part_that_flexes_is_checked_in_the_shape_that_it_runs_in():
     pair = only_pair(ring(30, 20), rod(19), IDENTITY, oval)
     assert (pair["verdict"], pair["input_angle"]) == ("collision", 180)
     assert pair["depth"] == pytest.approx(0.9, abs=0.01)
+
+
+def test_a_check_that_would_fill_the_memory_is_refused_with_a_tolerance_that_works(monkeypatch):
+    parts = mechanism(ring(40, 20), ball(19), turn)
+    triangles = sum(len(part_body(part, 0.01).triangles) for part in parts.parts.values())
+    monkeypatch.setattr("geomgen.check.mechanism._memory", lambda: 1200 * triangles)
+    assert check_mechanism(parts, 0.01)["verdict"] == "clear"
+    monkeypatch.setattr("geomgen.check.mechanism._memory", lambda: 800 * triangles)
+    with pytest.raises(geomgen.SpecError, match=r"mesh_tolerance = 0.01 takes more memory.* Use at least 0\.02,"):
+        check_mechanism(parts, 0.01)
+    assert check_mechanism(parts, 0.02)["verdict"] == "clear"
+
+
+def test_a_mesh_of_too_many_triangles_is_refused_with_a_tolerance_that_works(monkeypatch):
+    monkeypatch.setattr("geomgen.meshes.spacing.MOST_TRIANGLES", 2000)
+    with pytest.raises(geomgen.SpecError, match="mesh_tolerance needs over 2,000") as refusal:
+        build_mesh(ball(20), 0.01)
+    assert build_mesh(ball(20), 0.01 * int(refusal.value.problem.split()[-4])).is_volume
 
 
 def test_parts_that_stay_far_apart_are_left_out():

@@ -12,9 +12,10 @@ import pytest
 import geomgen
 from geomgen.check.mechanism import check_mechanism, part_body
 from geomgen.geometry.pose import turn
+from geomgen.meshes.build import build_mesh
 from geomgen.reading.specs import parse_value, set_key
 
-_body = lru_cache(8)(part_body)
+_body, _mesh = lru_cache(8)(part_body), lru_cache(24)(build_mesh)
 
 
 def instance(design, name):
@@ -23,7 +24,10 @@ def instance(design, name):
 
 def check(design, **changes):
     """The check in motion. It meshes each part once for all such checks, and leaves volumes rough."""
-    with patch("geomgen.check.mechanism.part_body", _body), patch("geomgen.check.engine.ACCURACY", 1e9):
+    with (
+        patch.multiple("geomgen.check.mechanism", part_body=_body, build_mesh=_mesh),
+        patch("geomgen.check.engine.ACCURACY", 1e9),
+    ):
         return check_mechanism(replace(design._model.mechanism, **changes), design.spec.mesh_tolerance)
 
 
