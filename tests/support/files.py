@@ -21,9 +21,9 @@ def read_step(path):
     return solid
 
 
-def exact_volume(solid, accuracy=1e-7):
+def exact_volume(solid):
     properties = GProp_GProps()
-    BRepGProp.VolumeProperties_s(solid.wrapped, properties, accuracy)
+    BRepGProp.VolumeProperties_s(solid.wrapped, properties, 1e-7)
     return properties.Mass()
 
 
@@ -72,9 +72,7 @@ def assert_sound(folder, report):
         assert solid.isValid(), f"{part['name']}: invalid when read back"
         assert mesh.is_volume, f"{part['name']}: STL not watertight"
         slack = mesh.area * report["spec"]["mesh_tolerance"]
-        # The quickest adaptive rule nearly always settles it.
-        same = any(abs(exact_volume(solid, accuracy) - mesh.volume) <= slack for accuracy in (1e-3, 1e-7))
-        assert same, f"{part['name']}: volumes differ"
+        assert abs(exact_volume(solid) - mesh.volume) <= slack, f"{part['name']}: volumes differ"
         for name in part["files"]:
             if name.endswith(".dxf") and not name.endswith((".unrolled.dxf", ".drawing.dxf")):
                 for polygon in read_dxf(folder / name, 4):
