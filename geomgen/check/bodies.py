@@ -17,7 +17,7 @@ from geomgen.geometry.mechanism import Motion
 from geomgen.geometry.numbers import Array, Indices
 from geomgen.geometry.pose import IDENTITY, Pose, move
 from geomgen.geometry.vectors import LAST, NEXT, cross, dot, length, unit
-from geomgen.meshes.convert import as_manifold
+from geomgen.meshes.convert import as_manifold, renumbered
 
 if TYPE_CHECKING:
     from geomgen.check.exact import Exact
@@ -164,10 +164,8 @@ class Core:
     @cached_property
     def sunk(self) -> tuple[Array, Indices]:
         """The vertices and triangles of the surface itself."""
-        used = np.zeros(len(self.body.vertices), bool)
-        used[self.triangles] = True
-        vertices = self.body.vertices[used] - self.under * self.body.outward_at(np.flatnonzero(used))
-        return vertices, (used.cumsum() - 1)[self.triangles]
+        used, triangles = renumbered(self.triangles, len(self.body.vertices))
+        return self.body.vertices[used] - self.under * self.body.outward_at(used), triangles
 
     @cached_property
     def tree(self) -> fcl.BVHModel:

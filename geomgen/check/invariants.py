@@ -10,15 +10,14 @@ from collections.abc import Callable
 import numpy as np
 
 from geomgen.check.bodies import Core, Flags
-from geomgen.check.nearest import closest_weights
-from geomgen.geometry.numbers import Array
+from geomgen.check.nearest import blend, closest_weights
+from geomgen.geometry.numbers import COINCIDENT, Array
 from geomgen.geometry.pose import IDENTITY, Pose, move
 from geomgen.geometry.vectors import length
 
 Invariant = Callable[[Array], Array]
 """From the corners of triangles, the least and the most of a measure on each: two rows."""
 
-_STEADY = 1e-6
 _BLOCK = 20_000
 
 
@@ -28,16 +27,16 @@ def invariants(poses: Pose, corners: Array) -> list[Invariant]:
     axis = np.linalg.svd(np.hstack([*changes]), full_matrices=False)[0][:, -1]
     center = np.linalg.lstsq(changes[..., :3].reshape(-1, 3), -changes[..., 3].ravel(), rcond=1e-9)[0]
     paths = move(poses, corners)
-    level = np.ptp(paths @ axis, axis=0).max() < _STEADY
+    level = np.ptp(paths @ axis, axis=0).max() < COINCIDENT
     across = np.eye(3) - level * np.outer(axis, axis)
-    centered = np.ptp(length((paths - center) @ across), axis=0).max() < _STEADY
+    centered = np.ptp(length((paths - center) @ across), axis=0).max() < COINCIDENT
 
     def heights(triangles: Array) -> Array:
         return np.sort(triangles @ axis).T[::2]
 
     def radii(triangles: Array) -> Array:
         rays = (triangles - center) @ across
-        nearest = np.einsum("ni,nij->nj", closest_weights(rays, np.zeros((len(rays), 3))), rays)
+        nearest = blend(closest_weights(rays, np.zeros((len(rays), 3))), rays)
         return np.stack([length(nearest), length(rays).max(1)])
 
     return [measure for measure, kept in ((heights, level), (radii, centered)) if kept]

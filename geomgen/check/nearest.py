@@ -19,7 +19,7 @@ def signed_distance(body: Body, points: Array) -> tuple[Array, Array]:
         return lengths - body.ball.radius, body.ball.center + body.ball.radius * unit(rays)
     triangles = nearest_triangles(body.skin, points)[1]
     corners = body.vertices[body.triangles[triangles]]
-    feet, probes = _blend(closest_weights(corners, points), corners), points
+    feet, probes = blend(closest_weights(corners, points), corners), points
     if body.exact and body.error:
         reach = length(points - feet)
         flat, feet = _true_feet(body, points, triangles, reach + body.errors[body.triangles[triangles]].max(1))
@@ -90,7 +90,7 @@ def _true_feet(body: Body, points: Array, nearest: Indices, reach: Array) -> tup
     feet = body.exact.project(triangles[best], weights[best], feet)
     order = np.lexsort((length(targets[best] - feet), owners[best]))
     winners = order[np.unique(owners[best][order], return_index=True)[1]]
-    return _blend(weights[best[winners]], corners[best[winners]]), feet[winners]
+    return blend(weights[best[winners]], corners[best[winners]]), feet[winners]
 
 
 def _triangles_within(body: Body, points: Array, radii: Array, nearest: Indices) -> tuple[Indices, Indices]:
@@ -108,7 +108,7 @@ def _closest_on_bent(weights: Array, corners: Array, bulges: Array, points: Arra
     feet = _bent(weights, corners, bulges)
     for damping in (1, 0.6):
         slopes = corners + 4 * (weights[:, NEXT, None] * bulges[:, :, 0] + weights[:, LAST, None] * bulges[:, LAST, 0])
-        tangent = slopes + (feet - _blend(weights, slopes))[:, None]
+        tangent = slopes + (feet - blend(weights, slopes))[:, None]
         trial = weights + damping * (closest_weights(tangent, points) - weights)
         moved = _bent(trial, corners, bulges)
         better = (length(points - moved) < length(points - feet))[:, None]
@@ -119,8 +119,8 @@ def _closest_on_bent(weights: Array, corners: Array, bulges: Array, points: Arra
 def _bent(weights: Array, corners: Array, bulges: Array) -> Array:
     """Points of cubic triangles."""
     bows, shares = 4 * weights * weights[:, NEXT], weights[:, NEXT] - weights
-    return _blend(weights, corners) + _blend(bows, bulges[:, :, 0]) + _blend(bows * shares, bulges[:, :, 1])
+    return blend(weights, corners) + blend(bows, bulges[:, :, 0]) + blend(bows * shares, bulges[:, :, 1])
 
 
-def _blend(weights: Array, corners: Array) -> Array:
+def blend(weights: Array, corners: Array) -> Array:
     return np.einsum("ni,nij->nj", weights, corners)

@@ -13,7 +13,7 @@ from geomgen.geometry.caps import find_caps
 from geomgen.geometry.numbers import COINCIDENT, Array, Indices
 from geomgen.geometry.part import Part, Thread, Wall
 from geomgen.geometry.pose import move, powers
-from geomgen.meshes.convert import from_manifold, to_manifold
+from geomgen.meshes.convert import from_manifold, renumbered, to_manifold
 from geomgen.meshes.spacing import Cells, divide
 
 
@@ -54,10 +54,8 @@ def _enclosed(walls: Sequence[Wall], tolerance: float) -> trimesh.Trimesh:
         mirror = np.array([1, 1 if cap.faces_up else -1])
         polygons = [vertices[rims[index], :2] * mirror for index in cap.rims]
         triangles.append(np.concatenate([rims[index] for index in cap.rims])[manifold3d.triangulate(polygons)])
-    faces = np.concatenate(triangles)
-    used = np.zeros(len(vertices), bool)
-    used[faces] = True
-    return trimesh.Trimesh(vertices[used], (used.cumsum() - 1)[faces], process=False)
+    used, faces = renumbered(np.concatenate(triangles), len(vertices))
+    return trimesh.Trimesh(vertices[used], faces, process=False)
 
 
 def _wall_grid(wall: Wall, tolerance: float) -> tuple[Array, Array]:

@@ -20,6 +20,13 @@ def from_manifold(manifold: manifold3d.Manifold) -> trimesh.Trimesh:
     return trimesh.Trimesh(mesh.vert_properties[:, :3], mesh.tri_verts.astype(np.int64), process=False)
 
 
+def renumbered(triangles: Indices, vertices: int) -> tuple[Indices, Indices]:
+    """Which of so many vertices the triangles use, and the triangles by their places among those."""
+    used = np.zeros(vertices, bool)
+    used[triangles] = True
+    return np.flatnonzero(used), (used.cumsum() - 1)[triangles]
+
+
 def single_precision(mesh: trimesh.Trimesh) -> trimesh.Trimesh:
     """The mesh as STL holds it. Readers join vertices that are equal, so any that rounding made so are moved apart."""
     vertices = mesh.vertices.astype(np.float32)
