@@ -1,8 +1,8 @@
 """How the links and the balls of a stage move, on conjugate tracks and on others."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from math import degrees, gcd, pi, tau
 
 import numpy as np
@@ -72,7 +72,7 @@ class Drive:
         """A roller's axis is its Z."""
         stage, links = self.stage, self.angles(turned)
         angle = links["cage"] + row.slots[slot]
-        travel = self._seat(row, links, angle)[0]
+        travel = self._seat(row, links, angle)
         if stage.radial:
             return turn(angle) @ shift(stage.radius + travel, 0, row.offset)
         center, ahead = stage.surface.at(travel + row.offset), stage.surface.direction(travel + row.offset)
@@ -83,25 +83,27 @@ class Drive:
         cams = zip(row.laws, (row.scheme.inner, row.scheme.outer), ("inner_cam", row.ring), row.phases, strict=True)
         return [law.travel(periods * (angle - links[cam]) + phase) for law, periods, cam, phase in cams]
 
-    def _seat(self, row: Row, links: Mapping[str, Array], angle: Array) -> tuple[Array, Array]:
-        """A ball's travel in the middle of its slot, equally far from both tracks; and that distance."""
+    def _seat(self, row: Row, links: Mapping[str, Array], angle: Array) -> Array:
+        """A ball's travel in the middle of its slot, equally far from both tracks."""
         inner, outer = self._travels(row, links, angle)
         if self.conjugate or self.stage.rocking:
-            return outer, np.zeros_like(outer)
-        offset = 0 if self.stage.radial else row.offset
-
-        def distances(travel: Array) -> Array:
-            places = (angle - links[cam] + 1j * (travel + offset) for cam in ("inner_cam", row.ring))
-            return np.array([_distance(self.stage.path(row, cam), place) for cam, place in enumerate(places)])
-
+            return outer
+        distances = partial(self._distances, row, links, angle)
         low, high, below, above = inner, outer, -distances(inner)[1], distances(outer)[0]
         for _ in range(4):  # false position
             travel = between(low, high, below / np.minimum(below - above, -1e-12))
-            found = distances(travel)
-            excess = found[0] - found[1]
+            excess = np.subtract(*distances(travel))
             low, below = np.where(excess < 0, (travel, excess), (low, below))
             high, above = np.where(excess < 0, (high, above), (travel, excess))
-        return travel, found.max(0)
+        return travel
+
+    def _distances(
+        self, row: Row, links: Mapping[str, Array], angle: Array, travel: Array, levels: Sequence[float] = (0, 0)
+    ) -> Array:
+        """From the axis of a ball or roller to each track, at a level of each."""
+        height = 1j * (travel + (0 if self.stage.radial else row.offset))
+        cams = enumerate(("inner_cam", row.ring))
+        return np.array([_distance(self.stage.path(row, n), angle - links[cam] + height, levels[n]) for n, cam in cams])
 
     @cached_property
     def _errors(self) -> tuple[Array, Array]:
@@ -119,9 +121,18 @@ class Drive:
     def needed_clearance(self) -> float:
         if self.conjugate or self.stage.rocking:
             return 0.0
-        steps = int(np.clip(600 / self.stage.scheme.balls, 8, 48))
-        links = self.angles(np.linspace(0, self.period, steps, endpoint=False)[:, None])
-        return 2 * max(float(self._seat(row, links, links["cage"] + row.slots)[1].max()) for row in self.stage.rows)
+        stage, steps = self.stage, int(np.clip(600 / self.stage.scheme.balls, 8, 48))
+        # Rollers fan out, so each is farthest off at the outer end of the third of it that a cam holds.
+        levels = [(stage.order.index(cam) - 0.5) * stage.body.length / 3 for cam in ("inner_cam", "outer_cam")]
+
+        def worst(row: Row, turned: Array) -> Array:
+            links = self.angles(turned[:, None])
+            angle = links["cage"] + row.slots
+            return self._distances(row, links, angle, self._seat(row, links, angle), levels).max((0, 2))
+
+        turned, step = np.linspace(0, self.period, steps, endpoint=False, retstep=True)
+        closer = step * np.linspace(-1, 1, 17)
+        return 2 * max(float(worst(row, turned[worst(row, turned).argmax()] + closer).max()) for row in stage.rows)
 
     def errors(self) -> dict[str, float]:
         """Results for tracks that are not conjugate."""
@@ -145,11 +156,11 @@ def mismatch(scheme: Scheme, inner: Law, outer: Law) -> dict[str, float]:
     return found
 
 
-def _distance(path: Path, places: Array) -> Array:
-    """From points of the surface, as angle + i travel, to a path."""
+def _distance(path: Path, places: Array, level: float) -> Array:
+    """From points of the surface, as angle + i travel, to a path, both at a level."""
     start, pitch = path.trace(np.zeros(1))[0].real, tau / path.periods
-    points = path.surface.points((places.real - start) % pitch + start + 1j * places.imag)
-    along = path.points(np.linspace(-0.4, 1.4, 433))
+    points = path.surface.points((places.real - start) % pitch + start + 1j * places.imag, level)
+    along = path.points(np.linspace(-0.4, 1.4, 433), level)
     squares = (points**2).sum(-1)[..., None] + (along**2).sum(-1) - 2 * points @ along.T
     return np.sqrt(np.maximum(_lowest(squares)[1], 0))
 

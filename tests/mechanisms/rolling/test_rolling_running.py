@@ -92,6 +92,15 @@ def test_tracks_that_are_not_conjugate_need_their_clearance():
     assert 0.5 * tight.results["kinematic_error"] < error <= tight.results["kinematic_error"] + 1e-9
 
 
+def test_rollers_that_fan_out_get_the_clearance_that_their_outer_ends_need():
+    keys = {"surface": "sphere", "radius": 30, "outer_periods": 5, "curve": "ellipse_arc", "mesh_tolerance": 0.02}
+    design = reducer(**keys, inner_cam={"curve": "sine"}, roller_diameter=4, roller_length=10)
+    needed = design.results["needed_clearance"]
+    least = min(pair["gap"] for pair in design.check()["pairs"] if "roller" in pair["b"] and pair["a"] == "outer_cam")
+    assert design.check()["verdict"] != "collision"
+    assert least <= (design._model.keys["clearance"] - needed) / 2 + 0.02
+
+
 def test_a_mate_that_is_left_open_is_conjugate():
     design = reducer(ratio=5, outer_cam={"points": LOPSIDED})
     assert "kinematic_error" not in design.results
