@@ -30,16 +30,12 @@ class Model:
     _volumes: dict[str, float] = field(default_factory=dict)
 
     def solid(self, name: str) -> "TopoDS_Solid":
-        from geomgen.solids.build import build_solid
-        from geomgen.solids.measure import is_valid
+        from geomgen.solids.build import valid_solid
 
         if name not in self._solids:
             self.progress(f"building {name}")
             with building(name):
-                solid = build_solid(self.mechanism.parts[name], self.keys["tolerance"])
-                if not is_valid(solid):
-                    raise BuildError("the kernel finds its solid invalid")
-            self._solids[name] = solid
+                self._solids[name] = valid_solid(self.mechanism.parts[name], self.keys["tolerance"])
         return self._solids[name]
 
     def proven_solid(self, name: str) -> "TopoDS_Solid":

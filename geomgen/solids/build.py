@@ -14,8 +14,20 @@ from OCP.TopTools import TopTools_ListOfShape
 from geomgen.errors import BuildError
 from geomgen.geometry.caps import find_caps
 from geomgen.geometry.part import Feature, Part, Wall
+from geomgen.solids.measure import is_valid
 from geomgen.solids.topology import BUILDER, bounded_face, children, location
 from geomgen.solids.walls import Rim, wall_faces
+
+
+def valid_solid(part: Part, tolerance: float) -> TopoDS_Solid:
+    """A fitted edge lies a hair off its face, and a cut that crosses it at a flat angle can tangle there.
+
+    So a part that is machined is tried again with closer fits.
+    """
+    for closer in (1, 10, 100) if part.joins or part.cuts else (1,):
+        if is_valid(solid := build_solid(part, tolerance / closer)):
+            return solid
+    raise BuildError("the kernel finds its solid invalid")
 
 
 def build_solid(part: Part, tolerance: float) -> TopoDS_Solid:
