@@ -5,7 +5,7 @@ from trimesh.bounds import corners
 
 from geomgen.check.bodies import Core
 from geomgen.check.invariants import invariants, within_reach
-from geomgen.check.screening import core_gap
+from geomgen.check.screening import core_gap, have_triangles
 from geomgen.check.separation import Separation, surface_gap
 from geomgen.geometry.numbers import Array, Indices
 from geomgen.geometry.pose import Pose, move
@@ -31,7 +31,7 @@ def worth_following(cores: Cores, poses: Pose, tolerance: float) -> tuple[Cores,
 
     if known := local_gap(cores, poses[0]) if are_large(cores) else None:
         cores = nearer_than(known, cores)
-    if measures and all(len(core.triangles) for core in cores):
+    if measures and have_triangles(cores):
         start = core_gap(*cores, poses[0])
         if not known or start.distance < known.distance - tolerance / 3:
             return nearer_than(start, cores), start

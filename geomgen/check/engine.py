@@ -76,7 +76,9 @@ def _findings(pairs: Sequence[tuple[Placed, Placed]], demands: Demands, progress
     alike = Counter((a.body, b.body) for a, b in pairs)
     jobs = [partial(_try_measure, a, b, demands, max(12 // alike[a.body, b.body], 6)) for a, b in pairs]
     _prepare(pairs)
-    findings = run_jobs(jobs, PAIR_SECONDS, "checking pairs", progress)
+    triangles = sum(len(body.triangles) for body in {one.body for pair in pairs for one in pair})
+    share = partial(run_jobs, progress=progress, triangles=triangles)
+    findings = share(jobs, PAIR_SECONDS, "checking pairs")
     unsure = {
         index: found
         for index, found in enumerate(findings)
@@ -84,7 +86,7 @@ def _findings(pairs: Sequence[tuple[Placed, Placed]], demands: Demands, progress
     }
     for measure, seconds in ((_kernel_volume, BOOLEAN_SECONDS), (_refined_volume, PAIR_SECONDS)):
         tries = [partial(measure, *pairs[index], found) for index, found in unsure.items()]
-        for index, better in zip([*unsure], run_jobs(tries, seconds, "measuring volumes", progress), strict=True):
+        for index, better in zip([*unsure], share(tries, seconds, "measuring volumes"), strict=True):
             if isinstance(better, _Finding):
                 findings[index] = better
                 del unsure[index]

@@ -7,7 +7,7 @@ import numpy as np
 
 from geomgen.check.bodies import Placed
 from geomgen.check.cropping import Cores, are_large, local_gap, worth_following
-from geomgen.check.screening import ball_gaps, box_gaps, core_gap, cores_meet, travel, wrap_gaps
+from geomgen.check.screening import ball_gaps, box_gaps, core_gap, cores_meet, have_triangles, travel, wrap_gaps
 from geomgen.check.separation import Separation, rough_separation, separation
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import Pose
@@ -53,17 +53,17 @@ class Course:
             return wide
         poses = self._poses(self._divided(self._most) if len(grid) > 1 else grid)
         cores, start = worth_following(cores, poses, self.tolerance)
-        known = [(float(grid[0]), start)] if start else []
-        if not len(hits := self._hits(cores, grid)):
-            if not all(len(core.triangles) for core in cores):
-                return known[0]
-            angle, nearest = self._nearest(cores, grid)
-            # A part can strike another and pass on between two angles, and a steady gap elsewhere would hide that.
-            dense = self._dense(nearest.distance) if len(grid) > 1 else grid
-            more = np.sort(np.r_[angle, dense if len(dense) > len(grid) and self._apart(nearest) else []])
-            if not len(hits := self._hits(cores, more)):
-                return min([(angle, nearest), *known], key=lambda found: found[1].distance)
-        return self._deepest(hits) if len(grid) > 1 else grid[0], None
+        if len(hits := self._hits(cores, grid)):
+            return self._deepest(hits, grid), None
+        if not have_triangles(cores):
+            return float(grid[0]), start
+        angle, nearest = self._nearest(cores, grid)
+        # A part can strike another and pass on between two angles, and a steady gap elsewhere would hide that.
+        dense = self._dense(nearest.distance) if len(grid) > 1 else grid
+        more = np.sort(np.r_[angle, dense if len(dense) > len(grid) and self._apart(nearest) else []])
+        if len(hits := self._hits(cores, more)):
+            return self._deepest(hits, grid), None
+        return (float(grid[0]), start) if start and start.distance < nearest.distance else (angle, nearest)
 
     def _wide_gap(self, cores: Cores) -> tuple[float, Separation] | None:
         """Where even the wraps stay well apart, they tell the worst angle and place."""
@@ -111,11 +111,11 @@ class Course:
     def _hits(self, cores: Cores, angles: Array) -> Array:
         return angles[cores_meet(*cores, self._poses(angles))]
 
-    def _deepest(self, hits: Array) -> float:
+    def _deepest(self, hits: Array, grid: Array) -> float:
         def depths(poses: Pose) -> Array:
             return np.array([rough_separation(self.a.body, self.b.body, pose) for pose in poses])
 
-        return self._search(depths, _some(hits, self.effort))
+        return self._search(depths, _some(hits, self.effort)) if len(grid) > 1 else grid[0]
 
     def _nearest(self, cores: Cores, grid: Array) -> tuple[float, Separation]:
         a, b = self.a.body, self.b.body
@@ -138,9 +138,11 @@ class Course:
             len(spread) > 4 and rough.min() > self.clearance and np.ptp(rough) < min(a.slack + b.slack, rough.min())
         )
         angle = float(spread[rough.argmin()]) if steady else self._search(gaps, spread)
-        if self.clearance and (spare := gap(angle).distance - self.clearance) > -self.tolerance:
-            # A steady gap could hide a near miss, which a demanded clearance makes a fault.
-            angle = self._search(gaps, np.union1d(angle, self._dense(spare)))
+        found = gap(angle)
+        if not self.clearance or (spare := found.distance - self.clearance) <= -self.tolerance:
+            return angle, found
+        # A steady gap could hide a near miss, which a demanded clearance makes a fault.
+        angle = self._search(gaps, np.union1d(angle, self._dense(spare)))
         return angle, gap(angle)
 
     def _search(self, measure: Callable[[Pose], Array], at: Array) -> float:

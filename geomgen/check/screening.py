@@ -17,6 +17,11 @@ from geomgen.geometry.vectors import length
 _ONE_TRIANGLE = np.array([[0, 1, 2]])
 
 
+def have_triangles(cores: tuple[Core, Core]) -> bool:
+    """A core has none left once all of it is ruled out."""
+    return all(len(core.triangles) for core in cores)
+
+
 def cores_meet(first: Core, second: Core, poses: Pose) -> Flags:
     """For each pose, whether the cores cross or one is buried."""
     a, b = first.body, second.body
@@ -26,7 +31,7 @@ def cores_meet(first: Core, second: Core, poses: Pose) -> Flags:
     if len(near):
         meet[near] = buried(a, b, poses[near], 2 * first.under)
         near = near[~meet[near]]
-    if len(near) and len(first.triangles) and len(second.triangles):
+    if len(near) and have_triangles((first, second)):
         meet[near] = _cross(first.tree, second.tree, poses[near])
     return meet
 

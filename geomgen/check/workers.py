@@ -15,6 +15,7 @@ from multiprocessing import Pipe
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
+from geomgen.check.machine import cores, workers_for
 from geomgen.errors import GeomgenError
 
 Result = TypeVar("Result")
@@ -36,16 +37,20 @@ class _Worker:
 
 
 def run_jobs(
-    jobs: Sequence[Callable[[], Result]], seconds: float, doing: str = "", progress: Progress = lambda _: None
+    jobs: Sequence[Callable[[], Result]],
+    seconds: float,
+    doing: str = "",
+    progress: Progress = lambda _: None,
+    triangles: int = 0,
 ) -> list[Result | Failure]:
-    """Each job's result, in order. A job that raises GeomgenError ends the run with it."""
+    """Each job's result, in order, where all work on so many triangles. A GeomgenError in one ends the run."""
     if not _may_fork():
         return [_attempt(job) for job in jobs]
-    results = _share(jobs, seconds, doing, progress)
+    results = _share(jobs, workers_for(triangles), seconds, doing, progress)
     # The fault may be the worker's: it can inherit a lock from a library's own threads, or be spoiled by a job.
     for index, result in enumerate(results):
         if isinstance(result, Failure):
-            (results[index],) = _share([jobs[index]], seconds, doing, lambda _: None)
+            (results[index],) = _share([jobs[index]], 1, seconds, doing, lambda _: None)
     return results
 
 
@@ -88,14 +93,14 @@ def _may_fork() -> bool:
 
 
 def _share(
-    jobs: Sequence[Callable[[], Result]], seconds: float, doing: str, progress: Progress
+    jobs: Sequence[Callable[[], Result]], workers: int, seconds: float, doing: str, progress: Progress
 ) -> list[Result | Failure]:
     results: dict[int, Any] = {}
     waiting, busy, idle = [*reversed(range(len(jobs)))], dict[Any, _Worker](), dict[Any, _Worker]()
     try:
         while len(results) < len(jobs):
             progress(f"{doing} {len(results)}/{len(jobs)}")
-            while waiting and len(busy) < cores():
+            while waiting and len(busy) < workers:
                 line, worker = idle.popitem() if idle else _start(jobs, [*busy])
                 busy[line], worker.job, worker.deadline = worker, waiting.pop(), time.monotonic() + seconds
                 line.send(worker.job)
@@ -118,10 +123,6 @@ def _share(
         for line, worker in (busy | idle).items():
             _stop(line, worker)
     return [results[index] for index in range(len(jobs))]
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _attempt(job: Callable[[], Result]) -> Result | Failure:

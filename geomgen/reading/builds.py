@@ -13,7 +13,7 @@ import numpy as np
 
 from geomgen.check import TOLERANCE
 from geomgen.check.bodies import Placed
-from geomgen.check.mechanism import part_body
+from geomgen.check.mechanism import part_bodies
 from geomgen.check.workers import Progress
 from geomgen.errors import GeomgenError, SpecError
 from geomgen.export.folder import intact_files
@@ -45,18 +45,19 @@ def read_build(folder: Path, tolerance: float | None, among_others: bool, progre
     mechanism, own_tolerance = _same_mechanism(folder, angles, instances)
     tolerance = tolerance or own_tolerance
     _, intact, _ = intact_files(folder)
-    files, solids = {}, {}
+    files, calculated = {}, {}
     for part in dict.fromkeys(one.part for one in instances):
         there = [path for suffix in ("step", "stl") if (path := folder / f"{part}.{suffix}").is_file()]
         changed = [path for path in there if path.name not in intact]
         if mechanism and not changed and ("report.json" in intact or not there):
-            progress(f"meshing {part} for the check")
-            solids[part] = [(part_body(mechanism.parts[part], tolerance), IDENTITY)]
+            calculated[part] = mechanism.parts[part]
         elif there:
             files[part] = Source(part, (changed or there)[0])
         else:
             with SpecError.naming(str(folder)):
                 raise SpecError(f"has neither {part}.step nor {part}.stl. Build it again.")
+    bodies = part_bodies(calculated, tolerance, "tolerance", progress)
+    solids = {part: [(body, IDENTITY)] for part, body in bodies.items()}
     found, warnings = read_parts([*files.values()], 1.0, tolerance, tolerance / 4, progress)
     solids |= {
         part: [solid for one in members for solid in one.solids] for part, members in zip(files, found, strict=True)

@@ -10,7 +10,7 @@ import cadquery as cq
 import numpy as np
 
 import geomgen
-from geomgen.check.workers import cores
+from geomgen.check.machine import cores
 from geomgen.reading.templates import templates
 from tests.benchmarks.timing import process, show
 from tests.support.fits import write_step

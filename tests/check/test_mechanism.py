@@ -10,7 +10,7 @@ import pytest
 import geomgen
 from geomgen.check.bodies import Placed
 from geomgen.check.engine import Demands, check_placed
-from geomgen.check.mechanism import check_mechanism, part_body
+from geomgen.check.mechanism import check_mechanism, part_bodies
 from geomgen.geometry.contour import Loop, arc, disc, hole, polyline
 from geomgen.geometry.mechanism import Instance, Mechanism
 from geomgen.geometry.part import Feature, Part, plate, revolve
@@ -26,6 +26,10 @@ def meshes(request, monkeypatch):
     """Each answer must also come out where these small meshes are cropped as large ones are."""
     if request.param == "cropped":
         monkeypatch.setattr("geomgen.check.cropping._MANY_TRIANGLES", 0)
+
+
+def body_of(part):
+    return part_bodies({"": part}, 0.01, "", lambda _: None)[""]
 
 
 def block(x, y, z):
@@ -135,7 +139,7 @@ def test_a_stud_is_followed_past_the_surfaces_that_slide_in_a_hinge(gap, clearan
     sleeve = replace(ring(30, 5.2), joins=[Feature(rod(1, 10), turn(2.0) @ shift(20, 0, 5))])
     shaft = replace(rod(5), joins=[Feature(rod(8, 2), shift(11 - gap, 0, 8))])
     placed = [
-        Placed(name, part_body(part, 0.01), motion, TURN)
+        Placed(name, body_of(part), motion, TURN)
         for name, part, motion in (("sleeve", sleeve, lambda _: IDENTITY), ("shaft", shaft, turn))
     ]
     (pair,) = check_placed(placed, Demands(clearance=clearance))["pairs"]
@@ -169,10 +173,10 @@ def test_a_part_that_flexes_is_checked_in_the_shape_that_it_runs_in():
 
 def test_a_check_that_would_fill_the_memory_is_refused_with_a_tolerance_that_works(monkeypatch):
     parts = mechanism(ring(40, 20), ball(19), turn)
-    triangles = sum(len(part_body(part, 0.01).triangles) for part in parts.parts.values())
-    monkeypatch.setattr("geomgen.check.mechanism._memory", lambda: 1200 * triangles)
+    triangles = sum(len(body_of(part).triangles) for part in parts.parts.values())
+    monkeypatch.setattr("geomgen.check.mechanism.memory", lambda: 1200 * triangles)
     assert check_mechanism(parts, 0.01)["verdict"] == "clear"
-    monkeypatch.setattr("geomgen.check.mechanism._memory", lambda: 800 * triangles)
+    monkeypatch.setattr("geomgen.check.mechanism.memory", lambda: 800 * triangles)
     with pytest.raises(geomgen.SpecError, match=r"mesh_tolerance = 0.01 takes more memory.* Use at least 0\.02,"):
         check_mechanism(parts, 0.01)
     assert check_mechanism(parts, 0.02)["verdict"] == "clear"

@@ -14,8 +14,9 @@ import geomgen
 from geomgen.check import engine, tessellation, workers
 from geomgen.check.bodies import mesh_body, standing
 from geomgen.check.exact import Exact
+from geomgen.check.machine import TRIANGLE_BYTES, cores, memory
 from geomgen.check.neighbors import near_pairs
-from geomgen.check.workers import beside, cores, run_jobs
+from geomgen.check.workers import beside, run_jobs
 from geomgen.geometry.pose import shift
 from tests.support.fits import assembly, box, cylinders
 
@@ -129,3 +130,14 @@ def test_the_sweep_finds_the_pairs_that_comparing_all_does():
         if (abs(places[i] - places[j]) < (sizes[i] + sizes[j]) / 2 + 1).all()
     ]
     assert [(int(a.name), int(b.name)) for a, b in near_pairs(placed, 1)] == expected
+
+
+def test_no_more_workers_start_than_the_memory_of_the_container_holds(monkeypatch, tmp_path):
+    limit, whole = tmp_path / "memory.max", memory()
+    monkeypatch.setattr("geomgen.check.machine._CONTAINER_LIMITS", [limit, tmp_path / "missing"])
+    monkeypatch.setattr("geomgen.check.machine.cores", lambda: 4)
+    limit.write_text("max\n")
+    assert memory() >= whole
+    limit.write_text(f"{2500 * TRIANGLE_BYTES}\n")
+    counts = [len(set(run_jobs([os.getpid] * 8, 60, triangles=triangles))) for triangles in (0, 1000, 9000)]
+    assert counts == [4, 2, 1]
