@@ -16,6 +16,7 @@ from geomgen.export.folder import writing
 from geomgen.export.model import Model
 from geomgen.export.report import summary, to_json, write_report
 from geomgen.geometry.position import Output, geared
+from geomgen.mechanisms.advice import in_own_words
 from geomgen.mechanisms.spec import Spec, calculate, filled_in
 from geomgen.reading.specs import make_spec, read_spec
 
@@ -47,7 +48,8 @@ class Design:
     parts: list[str]
 
     def __init__(self, spec: Spec) -> None:
-        mechanism = calculate(spec)
+        with in_own_words(spec):
+            mechanism = calculate(spec)
         self._model = Model(mechanism, filled_in(spec, mechanism.keys))
         self._summary = summary(self._model)
         self._solids: dict[str, Solid] = {}

@@ -1,8 +1,8 @@
 """The values that messages suggest: rounded to the safe side, or found by trial."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import reduce
 from math import ceil, floor, log10
 from typing import Any, Literal, TypeVar
@@ -15,6 +15,9 @@ Outcome = TypeVar("Outcome")
 Remedies = Callable[[str], Mapping[str, Iterable[Any]]]
 """From the table of the part at fault, if any: the values to try for each key, the safest last. None leaves it out."""
 
+_MILDER = 4
+"""How many milder values are tried for each of several changes."""
+
 
 def at_most(limit: float) -> str:
     """A value of three digits that stays under a limit."""
@@ -23,6 +26,11 @@ def at_most(limit: float) -> str:
 
 def at_least(limit: float) -> str:
     return _rounded(limit, 1)
+
+
+def amid(low: float, high: float) -> str:
+    """A round value near the middle of a range, however narrow."""
+    return spell(round((low + high) / 2, ceil(-log10(max(high - low, 1e-9) / 4))))
 
 
 def _rounded(limit: float, way: int) -> str:
@@ -52,6 +60,18 @@ def first_that_works(spec: Keys, attempt: Callable[[Keys], object], key: str, va
     return None
 
 
+def passing(attempt: Callable[[Keys], object], failure: type[SpecError], *keys: str) -> Callable[[Keys], bool]:
+    """A trial of some keys that only one kind of refusal fails, or one of those keys. Any other has its own advice."""
+
+    def trial(spec: Keys) -> bool:
+        try:
+            return attempt(spec) is not False
+        except SpecError as error:
+            return not isinstance(error, failure) and error.key.split(".")[-1] not in (k.split(".")[-1] for k in keys)
+
+    return trial
+
+
 class Beyond(Unsound):
     """A key past its limit. The limit that is told is the first of some values that works."""
 
@@ -62,10 +82,7 @@ class Beyond(Unsound):
 
     def with_limit(self, spec: Keys, attempt: Callable[[Keys], object]) -> SpecError | None:
         """Where the spec has another fault as well, the limit is the first value with which this one is gone."""
-        key, own = self.limited, self.limited.rpartition(".")[2]
-        if spec.given(own) and not value_of(spec, key.removesuffix(own)).given(own):  # a part inherits it
-            key = own
-        lifted = []
+        key, lifted = as_written(spec, self.limited), list[float]()
         for value in self.values:
             try:
                 attempt(changed(spec, key, value))
@@ -98,10 +115,10 @@ def refusal(spec: Keys, attempt: Callable[[Keys], object], fault: Unsound, remed
     for key, values in trials.items():
         if (value := first_that_works(spec, attempt, key, values)) is not None:
             return SpecError(f"{fault}. Use {spell(value)}.", key, value_of(spec, key))
-    safest = {key: value for key, values in (trials | dict(remedies(""))).items() for value in [*values][-1:]}
-    if not (changes := _together(spec, attempt, safest, SpecError) or _together(spec, attempt, safest, Unsound)):
+    trials |= {key: [*values] for key, values in remedies("").items()}
+    if not (changes := _together(spec, attempt, trials, SpecError) or _together(spec, attempt, trials, Unsound)):
         key = next(iter(trials))
-        problem = f"{fault}. No one change cures it: bring {', '.join(trials)} nearer to their usual values."
+        problem = f"{fault}. No one change cures it: bring {', '.join(trials)} nearer to what is usual."
         return SpecError(problem, key, value_of(spec, key))
     key = min(changes, key=lambda name: changes[name] is None)
     value = changes.pop(key)
@@ -109,30 +126,50 @@ def refusal(spec: Keys, attempt: Callable[[Keys], object], fault: Unsound, remed
     if others := [f"{name} = {spell(other)}" for name, other in changes.items() if other is not None]:
         cure += f" together with {' and '.join(others)}"
     if left_out := [name for name, other in changes.items() if other is None]:
-        cure += f" and leave out {' and '.join(left_out)}"
+        cure += f", and leave out {' and '.join(left_out)}"
     return SpecError(f"{fault}. {cure}.", key, value_of(spec, key))
 
 
 def _together(
-    spec: Keys, attempt: Callable[[Keys], object], safest: Mapping[str, Any], failure: type[SpecError]
+    spec: Keys, attempt: Callable[[Keys], object], trials: Mapping[str, list[Any]], failure: type[SpecError]
 ) -> dict[str, Any]:
-    """Changes are added until they work, and then those are dropped that are not needed.
+    """The safest changes are added until they work. Then each is dropped, or made as mild as it can be."""
 
-    Any refusal but the kind that is a failure is of another key, and has its own advice.
-    """
+    def work(changes: Mapping[str, Any]) -> bool:
+        return passing(attempt, failure, *changes)(
+            reduce(lambda spec, pair: changed(spec, *pair), changes.items(), spec)
+        )
 
-    def work(keys: list[str]) -> bool:
-        try:
-            return attempt(reduce(lambda spec, key: changed(spec, key, safest[key]), keys, spec)) is not False
-        except SpecError as error:
-            return not isinstance(error, failure)
+    safest = [(key, values[-1]) for key, values in trials.items() if values]
+    changes = next(filter(work, (dict(safest[: count + 1]) for count in range(len(safest)))), {})
+    for key in [*changes][:-1]:
+        if work(fewer := {other: value for other, value in changes.items() if other != key}):
+            changes = fewer
+    for key in changes:
+        milder = trials[key][: -1 : len(trials[key]) // _MILDER + 1]
+        changes[key] = next((value for value in milder if work(changes | {key: value})), changes[key])
+    return changes
 
-    keys = [*safest]
-    keys = next((keys[:count] for count in range(1, len(keys) + 1) if work(keys[:count])), [])
-    for key in keys[:-1]:
-        if work(fewer := [other for other in keys if other != key]):
-            keys = fewer
-    return {key: safest[key] for key in keys}
+
+def as_written(spec: Table, key: str) -> str:
+    """Where a key is given: a part may have it from a table round its own."""
+    *tables, own = key.split(".")
+    for depth in range(len(tables), -1, -1):
+        with suppress(AttributeError, IndexError, TypeError):
+            if value_of(spec, ".".join(tables[:depth])).given(own):
+                return ".".join([*tables[:depth], own])
+    return key
+
+
+@contextmanager
+def in_own_words(spec: Table) -> Iterator[None]:
+    """Make errors about an inherited value name the key that gives it."""
+    try:
+        yield
+    except SpecError as error:
+        if (key := as_written(spec, error.key)) == error.key or value_of(spec, key) != error.value:
+            raise
+        raise SpecError(error.problem, key, error.value) from None
 
 
 def changed(spec: Keys, key: str, value: Any) -> Keys:

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from geomgen.geometry.contour import Contour, Loop, arc, disc, hole, polyline
 from geomgen.geometry.part import Wall, extrude
-from geomgen.mechanisms.advice import at_least, at_most
+from geomgen.mechanisms.advice import amid, at_least, at_most
 from geomgen.mechanisms.spec import LONGEST, DrawingKeys
 
 # DIN 6885-1: for bores over 6 and up to each size, the keyway's width and its depth in the hub.
@@ -19,6 +19,7 @@ KEYWAYS = (
     (110, 28, 6.4), (130, 32, 7.4), (150, 36, 8.4), (170, 40, 9.4), (200, 45, 10.4), (230, 50, 11.4),
 )  # fmt: skip
 SMALLEST_KEYED_BORE = 6
+SHORTEST = 0.01
 WEB = 0.05
 """The least metal, in mm, between any two surfaces. Less counts as breaking through."""
 
@@ -27,7 +28,7 @@ SHAFT_KEYS = "bore keyway keyway_width keyway_depth hub_diameter hub_length"
 
 def length(description: str) -> Any:
     """The declaration of a length that may be left out."""
-    return Field(default=None, ge=0.01, le=LONGEST, description=f"{description}, mm")
+    return Field(default=None, ge=SHORTEST, le=LONGEST, description=f"{description}, mm")
 
 
 class BodyKeys(DrawingKeys):
@@ -92,7 +93,7 @@ def keyway_size(spec: BodyKeys, bore: float) -> tuple[float, float] | None:
     return spec.keyway_width or float(width), spec.keyway_depth or depth
 
 
-def _bore_reach(spec: BodyKeys, bore: float) -> float:
+def bore_reach(spec: BodyKeys, bore: float) -> float:
     width, depth = keyway_size(spec, bore) or (0, 0)
     return hypot(bore / 2 + depth, width / 2)
 
@@ -104,16 +105,18 @@ def _bore(spec: BodyKeys, made: Body, room: float, beyond: str) -> Contour | Non
         spec.forbid("keyway keyway_width keyway_depth", "has no effect without `bore`")
         return None
     radius, size = spec.bore / 2, keyway_size(spec, spec.bore)
+    if size and 0.9 * spec.bore < SHORTEST:
+        raise spec.refuse("bore", "is too small to be keyed: leave out the keyway.")
     if (
         size
         and not SMALLEST_KEYED_BORE <= spec.bore <= KEYWAYS[-1][0]
         and not (spec.keyway_width and spec.keyway_depth)
     ):
-        advice = f"Give keyway_width and keyway_depth, such as {at_most(size[0])} and {at_most(size[1])}."
+        advice = f"Give keyway_width and keyway_depth, such as {' and '.join(at_most(max(s, SHORTEST)) for s in size)}."
         raise spec.refuse("bore", f"has no keyway in DIN 6885-1, which runs from 6 to 230. {advice}")
     if size and size[0] > 0.9 * spec.bore:
         raise spec.refuse("keyway_width", f"is too wide for the bore. Use at most {at_most(0.9 * spec.bore)}.")
-    made.reach, made.reach_key = _bore_reach(spec, spec.bore), "bore"
+    made.reach, made.reach_key = bore_reach(spec, spec.bore), "bore"
     if made.reach > room - WEB:
         problem = f"{'with its keyway ' if size else ''}breaks into {beyond}."
         if largest := largest_bore(spec, room - WEB):
@@ -134,20 +137,21 @@ def _bore(spec: BodyKeys, made: Body, room: float, beyond: str) -> Contour | Non
 
 def largest_bore(spec: BodyKeys, room: float) -> str | None:
     """The largest round figure for a bore that stays, with the spec's keyway, within a radius."""
-    smallest = 0.01
+    smallest = SHORTEST
     if keyway_size(spec, room):
         smallest = max(
             (spec.keyway_width or 0) / 0.9, 0 if spec.keyway_width and spec.keyway_depth else SMALLEST_KEYED_BORE
         )
     bores = (float(at_most(2 * room * (1 - share / 400))) for share in range(400))
-    return next((f"{bore:g}" for bore in bores if bore >= smallest and _bore_reach(spec, bore) <= room), None)
+    return next((f"{bore:g}" for bore in bores if bore >= smallest and bore_reach(spec, bore) <= room), None)
 
 
 def _hub(spec: BodyKeys, made: Body, room: float, width: float, beyond: str) -> tuple[float, float]:
     if spec.hub_diameter is None and spec.hub_length is None:
         return 0, 0
     least, most = made.reach + WEB, room - WEB
-    if least > most:
+    within = not spec.hub_diameter or least <= spec.hub_diameter / 2 <= most
+    if least > most or (not within and float(at_most(2 * most)) < 2 * least):
         key = "hub_diameter" if spec.hub_diameter else "hub_length"
         raise spec.refuse(key, f"leaves no room for a hub between the bore and {beyond}. Leave it out.")
     usual = 1.7 * made.reach if made.reach else room / 2
@@ -158,7 +162,7 @@ def _hub(spec: BodyKeys, made: Body, room: float, width: float, beyond: str) -> 
         raise spec.refuse("hub_diameter", f"reaches into {beyond}. Use at most {at_most(2 * most)}.")
     if radius < least:
         raise spec.refuse("hub_diameter", f"leaves no metal round the bore. Use at least {at_least(2 * least)}.")
-    made.keys |= {"hub_diameter": 2 * radius, "hub_length": spec.hub_length or width / 2}
+    made.keys |= {"hub_diameter": 2 * radius, "hub_length": spec.hub_length or max(width / 2, SHORTEST)}
     return radius, made.keys["hub_length"]
 
 
@@ -173,7 +177,7 @@ def _holes(spec: BodyKeys, made: Body, bottom: float, top: float, inside: float,
     if not spec.hole_circle and outside - inside > 3:
         circle = round(2 * circle) / 2
     if not inside + 0.04 < circle < outside - 0.04:
-        raise spec.refuse("hole_circle", f"lies off the face. Use {at_most(inside + outside)}.")
+        raise spec.refuse("hole_circle", f"lies off the face. Use {amid(2 * inside + 0.08, 2 * outside - 0.08)}.")
     apart = circle * sin(pi / spec.holes) - WEB / 2 if spec.holes > 1 else outside
     if apart < 0.01:
         raise spec.refuse("holes", f"do not fit round their circle. Use at most {max(1, int(circle / WEB))}.")

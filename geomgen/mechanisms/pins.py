@@ -76,7 +76,7 @@ def with_output_holes(spec: Held, room: float, sound: float, orbit: float) -> He
     count = next((count for count in counts if 0.75 * circle * sin(pi / count) > wanted), counts[-1])
     widest = min(circle - 2 * inside, 2 * room - circle, circle * sin(pi / count)) - 2 * WEB
     pin = max(0.7 * min(widest, outside - inside) - orbit, (widest - orbit) / 2 if outside == room else 0)
-    if not spec.hole_diameter and pin < 2 * WEB:
+    if room - bore / 2 < orbit + 4 * WEB or (not spec.hole_diameter and pin < 2 * WEB):
         raise Unsound("leaves no room for the output pins' holes")
     diameter = spec.hole_diameter or stock(pin) + orbit
     return spec.model_copy(update={"holes": count, "hole_diameter": diameter, "hole_circle": circle})

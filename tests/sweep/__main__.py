@@ -20,9 +20,7 @@ import geomgen.check.mechanism
 import geomgen.export.dxf
 import geomgen.export.step
 import geomgen.solids.build  # noqa: F401  (loaded once, before the processes fork)
-from tests.sweep.outcome import drawn, draws, outcome
-
-ENDS = ("built", "refused", "fault")
+from tests.sweep.outcome import ENDS, drawn, draws, outcome
 
 
 def attempt(spec, options, pipe, cores):
@@ -96,7 +94,7 @@ def main(options):
         if options.record:
             with options.record.open("a") as file:
                 print(json.dumps({"kind": kind, "seed": seed, "spec": mark(case), **result}), file=file)
-        if ends[case] == "fault" or (ends[case] == "refused" and (options.verbose or seed % 2 == 0)):
+        if ends[case] == "fault" or (ends[case] != "built" and (options.verbose or seed % 2 == 0)):
             spec = json.dumps(drawn(*case), default=float)[:1500]
             print(f"{kind} {seed} {ends[case]}: {result['why']}\n    {spec}", flush=True)
     counts = Counter((kind, seed % 2, ends[kind, seed]) for kind, seed in cases)

@@ -1,12 +1,12 @@
 """How a spec ends: built, refused, or in a fault.
 
-Each other module here has `DRAWS`: by kind, a function of a random generator and `ordinary` that gives a spec.
+The module of each family here has `DRAWS`: by kind, a function of a random generator and `ordinary` that gives a spec.
 """
 
-import copy
 import re
 import tempfile
 import zlib
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -14,14 +14,17 @@ import numpy as np
 
 import geomgen
 from geomgen.errors import SpecError
-from geomgen.reading.specs import parse_value, set_key
 from tests.support.files import assert_sound
+from tests.sweep.advice import follow
+
+ENDS = ("built", "mended", "refused", "jammed", "fault")
+"""A spec that is refused is mended if it builds once the advice is taken."""
 
 
 def draws():
     found = {}
     for path in sorted(Path(__file__).parent.glob("[a-z]*.py")):
-        if path.stem != "outcome" and not path.stem.startswith("test_"):
+        if not path.stem.startswith("test_"):
             found |= getattr(import_module(f"tests.sweep.{path.stem}"), "DRAWS", {})
     return dict(sorted(found.items()))
 
@@ -31,45 +34,33 @@ def drawn(kind, seed):
     return draws()[kind](np.random.default_rng([zlib.crc32(kind.encode()), seed]), seed % 2 == 0)
 
 
+class Jam(SpecError):
+    """A reducer that is built as asked, with a warning that its clearance is too small, and that does collide."""
+
+
 def outcome(spec, files=True):
-    """ "built", or "refused" and why. A fault raises."""
-    try:
-        design = geomgen.build(spec)
-        again = geomgen.build(design._model.keys)
-    except SpecError as error:
-        assert "design" not in locals(), f"the spec in the report is refused: {error}"
-        assert_advice_works(spec, error)
-        return "refused", str(error)
-    assert_alike(again.results, design.results)
-    if not files:
+    """One of ENDS, and the first refusal. A fault raises."""
+    refusals, cured = follow(spec, partial(assert_builds, files=files))
+    if not refusals:
         return "built", ""
-    with tempfile.TemporaryDirectory() as folder:
-        try:
-            report = design.export(folder)
-        except SpecError as error:
-            return "refused", str(error)
-        assert_sound(Path(folder), report)
-    assert report["check"]["verdict"] != "collision", f"collides: {report['check']['pairs'][0]} {design.warnings}"
-    return "built", ""
+    return "jammed" if isinstance(refusals[0], Jam) else "mended" if cured else "refused", str(refusals[0])
 
 
-def assert_advice_works(spec, error):
-    """With the value that a refusal suggests, that complaint is gone. Another fault of the spec may then show."""
-    assert error.key or error.problem
-    advice = re.search(r'Use (?:at most |at least )?(-?[\d.]+(?:e-?\d+)?|"\w+")(?:\.$|,| to | or )', error.problem)
-    if not (advice and error.key):
-        return
-    mended = copy.deepcopy(spec)
-    set_key(mended, error.key, parse_value(advice[1]))
+def assert_builds(spec, files):
+    design = geomgen.build(spec)
     try:
-        geomgen.build(mended)
-    except SpecError as again:
-        same = again.key == error.key and _gist(again) in (_gist(error), "is out of range")
-        assert not same, f"advice does not work: {error} / {again}"
-
-
-def _gist(error):
-    return re.split(r"[\d(.]", error.problem)[0].strip()
+        assert_alike(geomgen.build(design._model.keys).results, design.results)
+    except SpecError as error:
+        raise AssertionError(f"the spec in the report is refused: {error}") from None
+    if not files:
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        report = design.export(folder)
+        assert_sound(Path(folder), report)
+    if report["check"]["verdict"] == "collision":
+        needed = re.search(r"may jam. Use clearance >= (\S+)", " ".join(design.warnings))
+        assert needed, f"collides: {report['check']['pairs'][0]} {design.warnings}"
+        raise Jam(f"jams the drive. Use at least {needed[1]}", "clearance", spec["clearance"])
 
 
 def assert_alike(found, expected, key="results"):

@@ -1,10 +1,17 @@
 import pytest
 
+import geomgen
+from geomgen.errors import SpecError
 from geomgen.mechanisms import kinds
 from tests.support.cases import among
+from tests.sweep.advice import follow
 from tests.sweep.outcome import drawn, draws, outcome
 
 QUICK = ("gear", "rack", "disc_cam", "geneva", "ball_track", "four_bar")
+ADVISED_IN_CIRCLES = [
+    ("bevel_pair", 149), ("cycloid_reducer", 187), ("disc_cam", 75), ("gear", 19), ("gear", 63),
+    ("gear_ball_drive", 47), ("gear_train", 129), ("planetary", 107), ("rolling_reducer", 47), ("shaper", 43),
+]  # fmt: skip
 
 
 def test_every_kind_is_swept():
@@ -17,5 +24,24 @@ def test_an_ordinary_spec_gives_sound_files(kind):
 
 
 @pytest.mark.parametrize("kind", draws())
-def test_any_spec_is_calculated_or_refused_with_advice_that_works(kind):
-    assert {outcome(drawn(kind, seed), files=False)[0] for seed in range(4)} <= {"built", "refused"}
+def test_any_spec_is_calculated_once_the_advice_is_taken(kind):
+    assert {outcome(drawn(kind, seed), files=False)[0] for seed in range(4)} <= {"built", "mended"}
+
+
+@pytest.mark.parametrize(("kind", "seed"), ADVISED_IN_CIRCLES, ids=str)
+def test_advice_for_one_key_does_not_undo_that_for_another(kind, seed):
+    assert outcome(drawn(kind, seed), files=False)[0] == "mended"
+
+
+def test_a_cut_that_tangles_on_a_fitted_edge_is_made_again_with_a_closer_fit():
+    design = geomgen.build(drawn("rolling_reducer", 183))
+    assert design.solid("outer_cam_plug").isValid()
+
+
+@pytest.mark.parametrize(("other", "fault"), [("is even", "leads nowhere"), ("is odd", "does not work")])
+def test_advice_that_leads_nowhere_is_a_fault(other, fault):
+    def attempt(spec):
+        raise SpecError("is odd. Use 2." if spec["teeth"] == 1 else f"{other}. Use 1.", "teeth", spec["teeth"])
+
+    with pytest.raises(AssertionError, match=fault):
+        follow({"teeth": 1}, attempt)

@@ -74,7 +74,7 @@ def _sized(given: BarrelCam, motion: Motion) -> tuple[BarrelSizing, Trial]:
         if sizing.given_radius:
             radius = sizing.likely(inf, sizing.given_radius)
             sizes = [sizing.size(radius) * factor for factor in (1, 1.5, 3, 10)] if radius else []
-            trials[sizing.size_key] = [float(at_least(size)) for size in sizes]
+            trials[sizing.size_key] = [*(float(at_least(size)) for size in sizes), None]
         return trials | other_sizes(given, _FACTORS) or {"base_radius": []}
 
     return or_refuse(given, attempt, remedies)

@@ -177,7 +177,9 @@ class Carrier:
     @cached_property
     def pivot(self) -> Body:
         """A stem has none."""
-        if not self.spec.swinging:
-            return Body()
+        return pivot_body(self.spec.arm, *self.levels, self.pivot_room) if self.spec.swinging else Body()
+
+    @property
+    def pivot_room(self) -> float:
         stud = pin_radius(self.spec) if self.spec.follower == "roller" else self.size / 2
-        return pivot_body(self.spec.arm, *self.levels, min(self.size, self._arm - stud))
+        return min(self.size, self._arm - stud)

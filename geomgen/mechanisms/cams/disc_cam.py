@@ -26,7 +26,7 @@ from geomgen.mechanisms.cams.specs import DiscCam
 from geomgen.mechanisms.spec import within
 
 _FACTORS = {
-    "pivot_distance": (1.5, 0.7, 3),
+    "pivot_distance": (1.5, 0.7, 3, 10, 30),
     "arm_length": (1.5, 0.7, 3),
     "roller_diameter": (0.5, 0.2),
     "min_curvature_radius": (0.3,),

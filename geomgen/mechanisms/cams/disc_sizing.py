@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from geomgen.errors import Unsound
 from geomgen.geometry.numbers import Array, solve
+from geomgen.mechanisms.body import SHORTEST, WEB
 from geomgen.mechanisms.cams.carriers import Carrier
 from geomgen.mechanisms.cams.discs import Disc, lay_out
 from geomgen.mechanisms.cams.kinematics import Limits
@@ -36,6 +38,8 @@ class DiscSizing(Sizing[list[Disc]]):
     def prove(self, layout: list[Disc]) -> None:
         for disc in layout:
             disc.prove()
+        if self.spec.swinging and Carrier(self.spec, layout, self.spec.width or 0).pivot_room < WEB + SHORTEST / 2:
+            raise Unsound("leaves the arm too short for its pivot")
 
     @property
     def bounds(self) -> tuple[float, float]:

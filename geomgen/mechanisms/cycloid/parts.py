@@ -20,6 +20,8 @@ def disc_body(spec: Disc, lobes: Lobes, bearing: Bearing, width: float) -> Body:
     orbit = 2 * (lobes.eccentricity + lobes.clearance)
     if bearing.bore < 2 * lobes.eccentricity + 6 * WEB:
         raise Unsound("leaves no shaft inside the eccentric")
+    if bearing.number and bearing.outside / 2 > lobes.root - WEB:
+        raise Unsound("lets the bearing break into the lobes")
     spec = with_output_holes(changed(spec, "bore", bearing.outside), lobes.root, 0.95 * lobes.root, orbit)
     held = body(spec, 0, width, lobes.root, f"the lobes (root diameter {2 * lobes.root:.2f})")
     held.keys |= {"bore": spec.bore, "holes": spec.holes}

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import SpecError, Unsound
+from geomgen.errors import SpecError, Unsound, spell
 from geomgen.geometry.mechanism import Instance, Mechanism
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.part import BRASS
 from geomgen.geometry.pose import IDENTITY, Pose, shift, turn
 from geomgen.mechanisms.advice import about, changed, outward
-from geomgen.mechanisms.body import BodyKeys
+from geomgen.mechanisms.body import WEB, BodyKeys, bore_reach
 from geomgen.mechanisms.gear_ball.links import Links, keyed_bore, links
 from geomgen.mechanisms.gear_ball.power import basic_ratio, efficiencies
 from geomgen.mechanisms.gear_ball.specs import BallStage, GearBallDrive, OrbitingGear, RingGear
@@ -29,12 +29,13 @@ from geomgen.mechanisms.gears.specs import Gear
 from geomgen.mechanisms.pins import stock
 from geomgen.mechanisms.planetary.coaxial import coaxial
 from geomgen.mechanisms.planetary.layouts import LAYOUTS
+from geomgen.mechanisms.planetary.refusals import tooth_remedies
 from geomgen.mechanisms.rolling.finishing import FLIP
 from geomgen.mechanisms.rolling.kinematics import choose_scheme
 from geomgen.mechanisms.rolling.motion import Drive
 from geomgen.mechanisms.rolling.outputs import center_tables
 from geomgen.mechanisms.rolling.reducer import drive_results
-from geomgen.mechanisms.rolling.rules import refusal, remedies
+from geomgen.mechanisms.rolling.rules import or_resize, remedies
 from geomgen.mechanisms.rolling.sizing import drives
 from geomgen.mechanisms.rolling.specs import RollingReducer
 from geomgen.mechanisms.rolling.warnings import stage_warnings
@@ -50,10 +51,7 @@ class _StageFault(Unsound):
 
 
 def gear_ball_drive(spec: GearBallDrive) -> Mechanism:
-    try:
-        return _assembled(spec)
-    except Unsound as fault:
-        raise refusal(spec, fault, _assembled, _remedies(spec, fault)) from None
+    return or_resize(spec, lambda spec, _: _assembled(spec), partial(_remedies, spec))
 
 
 def _remedies(spec: GearBallDrive, fault: Unsound) -> dict[str, Iterable[Any]]:
@@ -66,15 +64,17 @@ def _remedies(spec: GearBallDrive, fault: Unsound) -> dict[str, Iterable[Any]]:
     if isinstance(fault, _StageFault):
         sizes = remedies(RollingReducer(**spec.ball_stage.model_dump()))
         trials = {f"ball_stage.{key}": values for key, values in sizes.items()}
-        return trials or {"ball_stage.radius": [_usual_radius(spec) * factor for factor in (1.5, 2, 3)]}
+        trials.setdefault("ball_stage.radius", [_usual_radius(spec) * factor for factor in (1.5, 2, 3, 6)])
+        return trials
     spans = {ring: getattr(spec, ring).teeth - getattr(spec, rim).teeth for ring, rim in LAYOUT.meshes.items()}
-    trials = {"center_distance": [round(_module(spec) * spans["ring"] / 2, 4)]} if spec.center_distance else {}
+    trials = {"center_distance": [round(_module(spec) * spans["ring"] / 2, 4), None]} if spec.center_distance else {}
+    trials |= tooth_remedies(spec, _gears(spec), fault.table)
     for ring, other in (("second_ring", "ring"), ("ring", "second_ring")):
         planet = getattr(spec, LAYOUT.meshes[ring]).teeth
         trials[f"{ring}.teeth"] = [planet + max(spans[other], 10)]
     for name in LAYOUT.gears:
         if getattr(spec, name).given("profile_shift"):
-            trials[f"{name}.profile_shift"] = outward(0, 0.25, -0.5, 0.5)
+            trials[f"{name}.profile_shift"] = [*outward(0, 0.25, -0.5, 0.5), 0]
     return trials
 
 
@@ -100,12 +100,17 @@ def _ball_stage(spec: GearBallDrive) -> tuple[RollingReducer, Drive]:
         return stage, next(drives(stage, choose_scheme(stage), None))
 
 
-def _meshes(spec: GearBallDrive) -> dict[str, Engagement]:
+def _gears(spec: GearBallDrive) -> dict[str, Gear]:
     widest, gears = max(getattr(spec, name).face_width or spec.face_width for name in LAYOUT.gears), {}
     for name in LAYOUT.gears:
         gear = member(spec, getattr(spec, name), name, 1, widest)
         assert isinstance(gear, Gear)
         gears[name] = changed(gear, "internal", name in LAYOUT.meshes)
+    return gears
+
+
+def _meshes(spec: GearBallDrive) -> dict[str, Engagement]:
+    gears = _gears(spec)
     if any(gears[ring].teeth <= gears[rim].teeth for ring, rim in LAYOUT.meshes.items()):
         raise Unsound("leaves no room in a ring for its planet")
     return coaxial(LAYOUT, gears, spec.center_distance)
@@ -115,7 +120,10 @@ def _keyed(cut: Cut, name: str) -> Finished:
     assert isinstance(cut.spec, Gear)
     root = cut.tooth.root.height
     sound = root - EXTERNAL_RIM * (cut.tooth.tip - root)
-    held = keyed_bore(cut.spec.bore or stock(min(max(1.35 * sound, 0.7 * root), root)))
+    usual = stock(min(max(1.35 * sound, 0.7 * root), root))
+    held = keyed_bore(cut.spec.bore or usual)
+    if cut.spec.bore and bore_reach(cut.spec.model_copy(update=held), cut.spec.bore) > root - WEB:
+        raise SpecError(f"with its keyway breaks into the teeth. Use {spell(usual)}.", f"{name}.bore", cut.spec.bore)
     made = finish_member(replace(cut, spec=cut.spec.model_copy(update=held)), name)
     made.keys["bore"], made.part = held["bore"], replace(made.part, color=BRASS)
     return made

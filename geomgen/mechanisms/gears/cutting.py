@@ -128,7 +128,7 @@ def remedies(spec: Gear | Rack) -> dict[str, Iterable[Any]]:
         if getattr(spec, key)
     }
     if spec.tip_relief and spec.tip_relief_depth:  # with no relief, its depth would be refused
-        trials["tip_relief"] = [*trials["tip_relief"]][:-1]
+        trials["tip_relief"] = [*filter(None, trials["tip_relief"])]
     for key, usual in (("addendum", 1), ("root_radius", 0), ("dedendum", 1.25)):
         if spec.given(key):
             trials[key] = [*outward(getattr(spec, key), 0.05, 0.7 * usual, max(usual, 0.4)), usual]

@@ -39,8 +39,10 @@ def slotted_link(spec: SlottedLink) -> Mechanism:
 def shaper(spec: Shaper) -> Mechanism:
     frame, crank, lever = _lengths(spec)
     if crank >= frame:
-        cure = f"Use at most {at_most(frame / 1.2)}." if frame > 1.2 * SHORTEST else "Lengthen the frame."
-        raise SpecError(f"turns the lever fully, which takes a `linkage`. {cure}", "crank.length", crank)
+        problem = "turns the lever fully, which takes a `linkage`."
+        if frame > 1.2 * SHORTEST:
+            raise SpecError(f"{problem} Use at most {at_most(frame / 1.2)}.", "crank.length", crank)
+        raise SpecError(f"{problem} Use at least {at_least(1.2 * crank)}.", "frame.length", frame)
     lever = lever or frame + 2 * crank
     sway = lever * (1 - sqrt(1 - (crank / frame) ** 2)) / 2
     level = lever - sway

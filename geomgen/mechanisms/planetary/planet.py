@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from geomgen.errors import Unsound
 from geomgen.geometry.contour import disc
 from geomgen.geometry.part import BRASS, Part, Wall, extrude, moved_strip
 from geomgen.geometry.pose import shift
 from geomgen.mechanisms.advice import changed
-from geomgen.mechanisms.body import SHAFT_KEYS, WEB
+from geomgen.mechanisms.body import SHAFT_KEYS, SHORTEST, WEB
 from geomgen.mechanisms.gears.bodies import EXTERNAL_RIM, Finished, solid_body, usual_bore
 from geomgen.mechanisms.gears.cutting import Cut
 from geomgen.mechanisms.gears.finishing import finish_member
@@ -52,6 +53,8 @@ def _stepped(rows: Mapping[str, Cut], held: Gear, rise: float, root: float, tip:
     upper, lower = made["planet"], made["second_planet"]
     neck, top = root - max(rows["planet"].tooth.module / 4, WEB), rise + upper.face.width
     with within("planet", Member):
+        if neck < WEB + SHORTEST / 2:
+            raise Unsound("leaves no neck between the planet's rows")
         body = solid_body(changed(held, "face_width", top), neck, tip, upper)
     teeth: Wall = upper.part.walls[0].map(lambda strip: moved_strip(strip, shift(z=rise)))
     (high,), (low,) = upper.part.sections, lower.part.sections

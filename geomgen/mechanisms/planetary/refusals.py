@@ -1,12 +1,13 @@
 """Planetary sets on trial: which of some are sound, and what to tell of one that is not."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import chain, islice
+from math import copysign
 from typing import Any
 
 from geomgen.errors import SpecError, Unsound, spell
-from geomgen.mechanisms.advice import Beyond, changed, first_that_works, refusal, value_of
+from geomgen.mechanisms.advice import Beyond, changed, first_that_works, passing, refusal, value_of
 from geomgen.mechanisms.gears.cutting import remedies
 from geomgen.mechanisms.gears.specs import Gear
 from geomgen.mechanisms.planetary.assembly import Crowded, assemble, member_specs
@@ -14,6 +15,7 @@ from geomgen.mechanisms.planetary.coaxial import REPEATS
 from geomgen.mechanisms.planetary.layouts import Teeth, layout_of
 from geomgen.mechanisms.planetary.specs import MOST_PLANETS, Planetary
 from geomgen.mechanisms.planetary.teeth import given_teeth, search
+from geomgen.mechanisms.spec import Table
 
 TRIALS = 8
 """How many sets are cut in the hope that one is sound."""
@@ -45,35 +47,24 @@ def refuse_set(fault: Unsound, failed: Planetary, spec: Planetary) -> SpecError:
     teeth, planets = given_teeth(failed), failed.planets or 1
     if isinstance(fault, Crowded):
         fewer = sorted(range(1, MOST_PLANETS + 1), key=lambda count: (abs(count - planets), count))
-        count = first_that_works(failed, _escapes(Crowded), "planets", fewer)
+        count = first_that_works(failed, passing(assemble, Crowded), "planets", fewer)
         sets = f" With {planets}, {nearby}." if (nearby := _nearby(failed)) else ""
         return SpecError(f"{fault}. Use {count}.{sets}", "planets", planets)
     if isinstance(fault, Beyond) and (limited := fault.with_limit(failed, assemble)):
         return limited
     safest = {}
     for key, values in _remedies(failed, fault.table):
-        if (value := first_that_works(failed, _escapes(Unsound), key, values)) is not None:
+        if (value := first_that_works(failed, passing(assemble, Unsound, key), key, values)) is not None:
             return SpecError(f"{fault}. Use {spell(value)}.", key, value_of(spec, key))
         safest[key] = values[-1:]
     name = fault.table if fault.table in teeth else [*teeth][-1]
     if nearby := _nearby(failed):
         return SpecError(f"{fault}. {nearby[0].upper()}{nearby[1:]}.", f"{name}.teeth", teeth[name])
+    if not safest and spec.ratio:
+        return spec.refuse("ratio", f"{fault}. Use {copysign(20 if spec.layout == 'eccentric' else 5, spec.ratio):g}.")
     if not safest:
         return SpecError(f"{fault}. Give a `ratio` such as 5, and no teeth.", f"{name}.teeth", teeth[name])
-    return refusal(failed, _escapes(Unsound), fault, lambda _: safest)
-
-
-def _escapes(fault: type[Unsound]) -> Callable[[Planetary], bool]:
-    """A trial that is passed even if some other key is then refused."""
-
-    def trial(spec: Planetary) -> bool:
-        try:
-            assemble(spec)
-        except SpecError as error:
-            return not isinstance(error, fault)
-        return True
-
-    return trial
+    return refusal(failed, assemble, fault, lambda _: safest)
 
 
 def _remedies(spec: Planetary, table: str) -> Iterator[tuple[str, list[Any]]]:
@@ -89,12 +80,17 @@ def _remedies(spec: Planetary, table: str) -> Iterator[tuple[str, list[Any]]]:
                 values = [round(free.keys[name][own] if name else free.results[own], 5)]
             yield key, [*values, None]
     with suppress(SpecError):
-        for name, gear in member_specs(spec).items():
-            for key, trials in remedies(gear).items():
-                its_own, tried = getattr(spec, name).given(key), [*trials]
-                usual = key in ("teeth", "profile_shift") or getattr(gear, key) == Gear.model_fields[key].default
-                if not usual and (its_own or name == (table if table in gears else "planet")):
-                    yield f"{name}.{key}" if its_own else key, tried[: -1 : len(tried) // 2 + 1] + tried[-1:]
+        yield from tooth_remedies(spec, member_specs(spec), table)
+
+
+def tooth_remedies(spec: Table, gears: Mapping[str, Gear], table: str) -> Iterator[tuple[str, list[Any]]]:
+    """A few values for each key of the teeth that is away from its default."""
+    for name, gear in gears.items():
+        for key, trials in remedies(gear).items():
+            its_own, tried = getattr(spec, name).given(key), [*trials]
+            usual = key in ("teeth", "profile_shift") or getattr(gear, key) == Gear.model_fields[key].default
+            if not usual and (its_own or name == (table if table in gears else "planet")):
+                yield f"{name}.{key}" if its_own else key, tried[: -1 : len(tried) // 2 + 1] + tried[-1:]
 
 
 def _nearby(spec: Planetary) -> str:

@@ -70,7 +70,8 @@ def choose_scheme(spec: RollingReducer) -> Scheme:
         if outer + sign * inner > 0
     ]
     if not schemes:
-        raise spec.refuse("outer_periods", "leaves no balls in the difference family. Use more than inner_periods.")
+        enough = (spec.inner_periods or 1) + 3
+        raise spec.refuse("outer_periods", f"leaves no balls in the difference family. Use {enough}.")
 
     def miss(scheme: Scheme) -> float:
         """Once the family is named it sets the direction, and only the size of the ratio counts."""

@@ -10,6 +10,7 @@ from typing import Any
 from geomgen.errors import SpecError, Unsound
 from geomgen.geometry.mechanism import Mechanism
 from geomgen.geometry.position import Output
+from geomgen.mechanisms.advice import at_most
 from geomgen.mechanisms.rolling.assembly import Assembly, assemble
 from geomgen.mechanisms.rolling.bodies import STOCK_BALLS
 from geomgen.mechanisms.rolling.kinematics import choose_scheme, coupled_scheme
@@ -17,20 +18,14 @@ from geomgen.mechanisms.rolling.laws import BLEND, CONE_ANGLE
 from geomgen.mechanisms.rolling.motion import Drive
 from geomgen.mechanisms.rolling.outputs import center_tables, charts, input_angles, transfer
 from geomgen.mechanisms.rolling.rating import efficiencies, loads, overloads, stage_results
-from geomgen.mechanisms.rolling.rules import check_in_series, check_reducer_keys, needs_loading, refusal, remedies
+from geomgen.mechanisms.rolling.rules import check_in_series, check_reducer_keys, needs_loading, or_resize, remedies
 from geomgen.mechanisms.rolling.sizing import drives
 from geomgen.mechanisms.rolling.specs import RollingReducer, Stage
 from geomgen.mechanisms.rolling.warnings import stage_warnings
 
-_TRIES = 4
-"""Choices of size whose walls are worked out, before the spec is refused."""
-
 
 def rolling_reducer(spec: RollingReducer) -> Mechanism:
-    try:
-        specs, chosen, made = _design(spec)
-    except Unsound as fault:
-        raise refusal(spec, fault, partial(_design, tries=1), _remedies(spec, fault)) from None
+    specs, chosen, made = or_resize(spec, _design, partial(_remedies, spec))
     each = [drive_results(own, drive) for own, drive in zip(specs, chosen, strict=True)]
     warnings = [
         f"stage {index}: " * (len(chosen) > 1) + text
@@ -61,7 +56,7 @@ def rolling_reducer(spec: RollingReducer) -> Mechanism:
     )
 
 
-def _design(spec: RollingReducer, tries: int = _TRIES) -> tuple[list[RollingReducer], list[Drive], Assembly]:
+def _design(spec: RollingReducer, tries: int) -> tuple[list[RollingReducer], list[Drive], Assembly]:
     """Each stage's spec and sizes, and all of them put together. A stage's torque follows from those after it."""
     check_reducer_keys(spec)
     specs = [spec, *(_stage_spec(spec, stage) for stage in spec.stages or ())]
@@ -135,6 +130,9 @@ def _remedies(spec: RollingReducer, fault: Unsound) -> dict[str, Iterable[Any]]:
         else first
     )
     trials = remedies(spec, first)
+    if "loading plug" in fault.problem:
+        reach = (spec.ball_diameter or spec.roller_diameter or STOCK_BALLS[0]) / 2
+        trials = {"outer_cam.holes": [5, 7, 4], "outer_cam.hole_diameter": [float(at_most(1.5 * reach))], **trials}
     for name in ("inner_cam", "outer_cam"):
         if amplitude := getattr(spec, name).amplitude:
             trials[f"{name}.amplitude"] = [round(amplitude * share, 2) for share in (0.8, 0.6, 0.4, 0.2)]

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import SpecError, Unsound, spell
+from geomgen.errors import SpecError, Unsound
 from geomgen.geometry.lands import OVERHANG
 from geomgen.geometry.undercut import TANGLED
-from geomgen.mechanisms.advice import Keys, at_most, changed, value_of
+from geomgen.mechanisms.advice import Keys, Outcome, at_most, refusal
 from geomgen.mechanisms.rolling.bodies import STOCK_BALLS
 from geomgen.mechanisms.rolling.kinematics import Scheme
 from geomgen.mechanisms.rolling.laws import check_curve
@@ -17,6 +17,8 @@ from geomgen.mechanisms.rolling.stage import ORDERS
 from geomgen.mechanisms.spec import within
 
 MOST_STAGES = 4
+_TRIES = 4
+"""Choices of size whose walls are worked out, before the spec is refused."""
 
 
 def check_track_keys(spec: TrackKeys) -> None:
@@ -120,20 +122,13 @@ def remedies(spec: TrackKeys, first: str = "") -> dict[str, Iterable[Any]]:
     return {key: trials[key] for key in sorted(trials, key=lambda key: key != first)}
 
 
-def refusal(
-    spec: Keys, fault: Unsound, attempt: Callable[[Keys], object], trials: Mapping[str, Iterable[Any]]
-) -> SpecError:
-    """In the name of the first key that has a working value. A fault in the walls is slow to find, so few are tried."""
-    slow = any(text in fault.problem for text in (TANGLED, OVERHANG))
-    partly = []
-    for key, values in trials.items():
-        for value in [*values][2:9:3] if slow else values:
-            try:
-                attempt(changed(spec, key, value))
-            except SpecError as other:  # a spec with two faults is mended one at a time
-                partly += [(key, value)] * (other.problem != fault.problem)
-            else:
-                return SpecError(f"{fault}. Use {spell(value)}.", key, value_of(spec, key))
-    key, value = partly[0] if partly else (next(iter(trials)), None)
-    advice = f"Use {spell(value)}." if partly else f"Bring {', '.join(trials)} nearer to their usual values."
-    return SpecError(f"{fault}. {advice}", key, value_of(spec, key))
+def or_resize(
+    spec: Keys, attempt: Callable[[Keys, int], Outcome], sizes: Callable[[Unsound], Mapping[str, Iterable[Any]]]
+) -> Outcome:
+    """An attempt takes the number of choices of size that it may try. A fault in the walls is slow to find."""
+    try:
+        return attempt(spec, _TRIES)
+    except Unsound as fault:
+        some = slice(2, 9, 3) if TANGLED in fault.problem or OVERHANG in fault.problem else slice(None)
+        trials = {key: [*values][some] for key, values in sizes(fault).items()}
+        raise refusal(spec, lambda other: attempt(other, 1), fault, lambda _: trials) from None

@@ -1,10 +1,11 @@
 """The kind `ball_track`: one part with a groove or a face cam."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import islice, product
 from math import ceil, pi, tau
+from typing import Any
 
 from geomgen.errors import Unsound
 from geomgen.geometry.grooves import face_cam, track, turned
@@ -19,7 +20,7 @@ from geomgen.mechanisms.rolling.finishing import with_rim, with_shaft
 from geomgen.mechanisms.rolling.kinematics import Scheme
 from geomgen.mechanisms.rolling.laws import BLEND, CONE_ANGLE, Law, fitted_law, named_law, pitch_surface
 from geomgen.mechanisms.rolling.members import wall_sections
-from geomgen.mechanisms.rolling.rules import check_track_keys, refusal, remedies
+from geomgen.mechanisms.rolling.rules import check_track_keys, or_resize, remedies
 from geomgen.mechanisms.rolling.sizing import SHRINKING, rolling_body, stock_diameters
 from geomgen.mechanisms.rolling.specs import BallTrack
 from geomgen.mechanisms.rolling.stage import check_room
@@ -37,14 +38,15 @@ def ball_track(spec: BallTrack) -> Mechanism:
         spec.forbid("outside_diameter", "follows from the track, unless internal = true")
     if spec.groove_depth and spec.ball_diameter and spec.groove_depth > spec.ball_diameter / 2:
         raise spec.refuse("groove_depth", f"closes over the ball. Use at most {at_most(spec.ball_diameter / 2)}.")
-    try:
-        return _first_sound(spec)
-    except Unsound as fault:
-        first = "outside_diameter" if "sleeve" in fault.problem else "width" if "end" in fault.problem else "amplitude"
-        raise refusal(spec, fault, partial(_first_sound, tries=1), remedies(spec, first)) from None
+    return or_resize(spec, _first_sound, partial(_remedies, spec))
 
 
-def _first_sound(spec: BallTrack, tries: int = 4) -> Mechanism:
+def _remedies(spec: BallTrack, fault: Unsound) -> dict[str, Iterable[Any]]:
+    first = "outside_diameter" if "sleeve" in fault.problem else "width" if "end" in fault.problem else "amplitude"
+    return remedies(spec, first)
+
+
+def _first_sound(spec: BallTrack, tries: int) -> Mechanism:
     faults: list[Unsound] = []
     for choice in islice(_choices(spec, faults), tries):
         try:

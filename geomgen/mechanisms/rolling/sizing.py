@@ -1,6 +1,6 @@
 """From the keys that are given to a whole stage: amplitude, radius, ball and rows are chosen where left out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import replace
 from math import ceil, floor, pi, sin
@@ -53,11 +53,13 @@ def drives(spec: RollingReducer, scheme: Scheme, second: Scheme | None) -> Itera
     pitch = 2 * radius * sin(pi / max(scheme.balls, second.balls if second else 0, 2))
     usual = stock_diameters(spec, min(0.25 * radius, 0.5 * pitch))
     faults: list[Unsound] = []
+    fitted: list[Drive] = []
 
-    def fitting(diameter: float, rows: int) -> Iterator[Drive]:
-        for share in SHRINKING[: 1 if _amplitude_is_set(spec) else None]:
+    def fitting(diameter: float, rows: int, shares: Iterable[float]) -> Iterator[Drive]:
+        for share in shares:
             try:
-                yield _drive(spec, scheme, second, diameter, rows, share)
+                fitted.append(_drive(spec, scheme, second, diameter, rows, share))
+                yield fitted[-1]
             except Unsound as fault:
                 faults.append(fault)
 
@@ -66,23 +68,19 @@ def drives(spec: RollingReducer, scheme: Scheme, second: Scheme | None) -> Itera
     counts = [spec.rows] if spec.rows else [*range(1, (MOST_CHOSEN_ROWS if several and not dead else 1) + 1)]
     if spec.torque:
         sizes = stock_diameters(spec, min(0.6 * radius, 0.9 * pitch))[::-1]
-        trials = (next(fitting(size, rows), None) for rows in counts for size in sizes if size >= usual[0] / 2)
-        tried = []
+        shares = SHRINKING[: 1 if _amplitude_is_set(spec) else None]
+        trials = (next(fitting(size, rows, shares), None) for rows in counts for size in sizes if size >= usual[0] / 2)
         for drive in filter(None, trials):
-            tried.append(drive)
             if _overload(spec, drive, True) <= 1 and _overload(spec, drive, False) <= 1:
                 yield drive
         # Nothing carries the torque: the one that comes nearest is built, with a warning.
-        yield from sorted(tried, key=lambda drive: _overload(spec, drive, True))[:3]
+        yield from sorted(fitted, key=lambda drive: _overload(spec, drive, True))[:3]
     for index, share in enumerate(SHRINKING):  # a smaller ball costs less than a smaller amplitude, up to a point
         for size in usual[: 3 + 4 * index]:
-            try:
-                yield _drive(spec, scheme, second, size, counts[0], share)
-            except Unsound as fault:
-                faults.append(fault)
+            yield from fitting(size, counts[0], [share])
         if _amplitude_is_set(spec) and len(usual) <= 3 + 4 * index:
             break
-    if faults:
+    if not fitted:
         raise faults[0]
 
 

@@ -40,7 +40,7 @@ def naming(spec: GearTrain, number: int) -> Iterator[None]:
     try:
         yield
     except SpecError as error:
-        if error.key not in Stage.model_fields or not stage_at(spec, number).given(error.key):
+        if not (error.key.startswith(("pinion.", "wheel.")) or stage_at(spec, number).given(error.key)):
             raise
         raise SpecError(error.problem, f"stage[{number}].{error.key}", error.value) from None
 

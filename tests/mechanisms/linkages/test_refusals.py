@@ -9,7 +9,7 @@ import geomgen
 from geomgen.reading.specs import parse_value, set_key
 from tests.support import command
 from tests.support.linkages import RRR, four_bar, linkage, refusal
-from tests.sweep.outcome import assert_advice_works
+from tests.sweep.advice import follow
 
 ROWS = [[0, 0], [30, 20], [60, 50]]
 PIN = {"links": ["frame", "a"]}
@@ -122,7 +122,7 @@ EXPLAINED = [
 def test_the_value_that_is_suggested_builds(spec, key, words):
     error = refusal(spec)
     assert (error.key, words in error.problem) == (key, True), str(error)
-    assert_advice_works(spec, error)
+    assert key not in (later.key for later in follow(spec)[0][1:])
     value = error.problem.split("Use ")[-1].removeprefix("at most ").removeprefix("at least ").split(" or ")[0]
     if key != "group[1].on[2]":  # any point will do, but not with these lengths
         mended = copy.deepcopy(spec)
