@@ -28,7 +28,7 @@ def changes(error):
     if bounds := re.search(rf"from {_VALUE} to {_VALUE}(?:\.$|, such as)", text) if "out of range" in text else None:
         return {key: bounds[1 if error.value < float(bounds[1]) else 2]}
     if value := re.search(
-        rf"(?:Use (?:at most |at least |an angle such as )?|Give (?:one|it), such as ){_VALUE}(?![\d.]+\d| in )", text
+        rf"(?:Use (?:at most |at least |an angle such as )?|Give (?:one|it), such as ){_VALUE}(?!\.?\d| in )", text
     ):
         found[key] = value[1]
     elif re.search(r"[Ll]eave (it|them) out", text):

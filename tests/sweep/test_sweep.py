@@ -8,9 +8,10 @@ from tests.sweep.advice import follow
 from tests.sweep.outcome import drawn, draws, outcome
 
 QUICK = ("gear", "rack", "disc_cam", "geneva", "ball_track", "four_bar")
-ADVISED_IN_CIRCLES = [
-    ("bevel_pair", 149), ("cycloid_reducer", 187), ("disc_cam", 75), ("gear", 19), ("gear", 63),
-    ("gear_ball_drive", 47), ("gear_train", 129), ("planetary", 107), ("rolling_reducer", 47), ("shaper", 43),
+SEVERAL_FAULTS = [
+    ("ball_track", 11), ("bevel_pair", 149), ("cycloid_reducer", 187), ("disc_cam", 75), ("gear", 19), ("gear", 63),
+    ("gear_ball_drive", 47), ("gear_train", 25), ("gear_train", 129), ("planetary", 107), ("rolling_reducer", 47),
+    ("rolling_reducer", 49), ("shaper", 43),
 ]  # fmt: skip
 
 
@@ -28,7 +29,7 @@ def test_any_spec_is_calculated_once_the_advice_is_taken(kind):
     assert {outcome(drawn(kind, seed), files=False)[0] for seed in range(4)} <= {"built", "mended"}
 
 
-@pytest.mark.parametrize(("kind", "seed"), ADVISED_IN_CIRCLES, ids=str)
+@pytest.mark.parametrize(("kind", "seed"), SEVERAL_FAULTS, ids=str)
 def test_advice_for_one_key_does_not_undo_that_for_another(kind, seed):
     assert outcome(drawn(kind, seed), files=False)[0] == "mended"
 

@@ -116,7 +116,7 @@ def _naming_stage(index: int) -> Iterator[None]:
 
 def _remedies(spec: RollingReducer, fault: Unsound) -> dict[str, Iterable[Any]]:
     if "dead point" in fault.problem and spec.layout in ("cage_between", "radial") and "stage" not in fault.problem:
-        return {"rows": [2, 3], "loading": ["hole"]}
+        return {"rows": [2], **remedies(spec), "loading": ["hole"]}
     if "dead point" in fault.problem:
         return (
             {"stages": []}

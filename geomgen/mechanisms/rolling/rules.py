@@ -119,7 +119,9 @@ def remedies(spec: TrackKeys, first: str = "") -> dict[str, Iterable[Any]]:
             trials[key] = scaled(value, *limits)
     if spec.roller_diameter and (length := getattr(spec, "roller_length", None)) and length > 2 * spec.roller_diameter:
         trials["roller_length"] = scaled(length, 0.9, 0.3, 900)
-    return {key: trials[key] for key in sorted(trials, key=lambda key: key != first)}
+    # The safest is to leave a size to be chosen, but for the one that sets the scale and the one that asks for rollers.
+    kept = ("radius" if spec.radius else "outside_diameter", "roller_diameter")
+    return {key: [*trials[key], *[None] * (key not in kept)] for key in sorted(trials, key=lambda key: key != first)}
 
 
 def or_resize(
