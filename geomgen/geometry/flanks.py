@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from geomgen.errors import BuildError
+from geomgen.errors import BuildError, SpecError
 from geomgen.geometry.chebyshev import nodes, weights
 from geomgen.geometry.generated import Band, Cut
 from geomgen.geometry.numbers import COINCIDENT, Array, Plane, between
@@ -25,6 +25,8 @@ _LOWEST_DEGREE = 16
 _SLIVER = 0.002
 """Of the tooth's height: no fillet is lower, and a lower flank is left out."""
 _NARROWEST_BAND = 1e-4
+_WORTH_ADVISING = 0.02
+"""The widest miss, in mm, for which a looser tolerance is the cure."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,12 +106,17 @@ def _grid(band: Band, feet: Array, up: int, along: int) -> Plane:
     return np.stack([_circles(band, feet, piece, nodes(up)[:, None], nodes(along)) for piece in (0, 1)])
 
 
-def _fitted(cut: Cut, side: int, bands: Sequence[Band], tolerance: float) -> list[_Side]:
-    """Bands share their nodes up the tooth, so that they meet exactly. Half the nodes must hold the tolerance."""
+def _fitted(cut: Cut, side: int, bands: Sequence[Band], tolerance: float, straight: Sequence[Band] = ()) -> list[_Side]:
+    """Bands share their nodes up the tooth, so that they meet exactly. Half the nodes must hold the tolerance.
+
+    Where a tool's corner cuts the tip as well, the flank closes in mid-tooth and its foot leaps. Such a band fails, and
+    is tried again with a straight seam between its two pieces.
+    """
 
     @cache
     def feet(band: Band, degree: int) -> Array:
-        return _feet(cut, side, band, nodes(degree))
+        found = _feet(cut, side, band, nodes(degree))
+        return between(found[0], found[-1], nodes(degree)) if band in straight else found
 
     @cache
     def sampled(band: Band, up: int, along: int) -> _Side:
@@ -119,10 +126,16 @@ def _fitted(cut: Cut, side: int, bands: Sequence[Band], tolerance: float) -> lis
     up, along = _LOWEST_DEGREE, [_LOWEST_DEGREE] * len(bands)
     while max(up, *along) <= HIGHEST_DEGREE:
         sides = [sampled(band, up, degree) for band, degree in zip(bands, along, strict=True)]
-        coarse = ~(np.array([fitted.misses() for fitted in sides]) <= tolerance)
-        if not coarse.any():
+        misses = np.array([fitted.misses() for fitted in sides])
+        if not (coarse := ~(misses <= tolerance)).any():
             return sides
         up, along = up * (1 + bool(coarse[:, 0].any())), (np.array(along) * (1 + coarse[:, 1])).tolist()
+    if not straight:
+        return _fitted(cut, side, bands, tolerance, [*compress(bands, coarse.any(1))])
+    if misses.max() < _WORTH_ADVISING:
+        raise SpecError(
+            f"is closer than the flanks can be fitted. Use {1.1 * misses.max():.2g}.", "tolerance", tolerance
+        )
     raise BuildError("its flanks cannot be fitted within `tolerance`")
 
 

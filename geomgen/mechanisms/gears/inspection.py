@@ -5,7 +5,7 @@ from math import cos, pi, sin
 
 import numpy as np
 
-from geomgen.errors import SpecError, spell
+from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array, solve
 from geomgen.mechanisms.advice import at_least, at_most
 from geomgen.mechanisms.gears.flanks import Involute
@@ -58,16 +58,15 @@ def measuring_pin(tooth: Tooth, diameter: float | None) -> Pin | None:
             raise SpecError("cannot be used: no pin rests on these flanks. Leave it out.", "pin_diameter", diameter)
         return None
     smallest, largest = diameters[seated][[0, -1]].tolist()
-    proud = diameters[seated & (flank.sense * (heights - tooth.tip) + diameters / 2 > 0)]
-    low = float(proud[0]) if len(proud) else smallest
-    usual = round((1.728 if flank.sense > 0 else 1.44) * tooth.module, 6)
-    if not low <= usual <= largest:
-        usual = min(float(at_least(low + (largest - low) / 4)), largest)
-    diameter = diameter or usual
+    if diameter is None:
+        proud = diameters[seated & (flank.sense * (heights - tooth.tip) + diameters / 2 > 0)]
+        low = float(proud[0]) if len(proud) else smallest
+        diameter = round((1.728 if flank.sense > 0 else 1.44) * tooth.module, 6)
+        if not low <= diameter <= largest:
+            diameter = min(float(at_least(low + (largest - low) / 4)), largest)
     if not smallest <= diameter <= largest:
-        # The ends of the range may not suit the other gears that share the key.
-        advice = f"as pins of {at_least(smallest)} to {at_most(largest)} do. Use {spell(usual)}, or leave it out."
-        raise SpecError(f"does not rest on the working flanks, {advice}", "pin_diameter", diameter)
+        advice = f"Use {at_least(smallest)} to {at_most(largest)}."
+        raise SpecError(f"does not rest on the working flanks. {advice}", "pin_diameter", diameter)
     height = flank.height(float(solve(lambda center: diameter_at(center) - diameter, centers[0], centers[-1])))
     return Pin(diameter, height, flank.sense * (height - tooth.tip) + diameter / 2 > 0)
 

@@ -5,6 +5,7 @@ import pytest
 from numpy import cos, pi, radians, sin, tan
 from scipy.optimize import brentq
 
+import geomgen
 from tests.support.files import face_points
 from tests.support.machining import exported, fitted_points, from_wedge, least_gaps
 
@@ -14,6 +15,10 @@ exhaustive = pytest.mark.exhaustive
 def drive(form, starts, teeth, module=2.0, diameter=20, shift=0, **keys):
     members = {"worm": {"starts": starts, "diameter": diameter}, "wheel": {"teeth": teeth, "profile_shift": shift}}
     return {"kind": "worm_pair", "module": module, "form": form} | members | keys
+
+
+SHARP_HOB = drive("ZN", 3, 38, 10.66, 49.95276, addendum=0.892, dedendum=0.912, hand="left")
+"""Near the faces its corner cuts the tips as well as the roots."""
 
 
 def thread_table(spec):
@@ -108,6 +113,7 @@ def thread_gaps(report, points):
         pytest.param(drive("ZI", 6, 30, 2, 18, pressure_angle=25), marks=exhaustive),
         pytest.param(drive("ZN", 3, 45, 1, 14, -0.6, pressure_angle=14.5), marks=exhaustive),
         pytest.param(drive("ZA", 1, 60, 1.5, 44, pressure_angle=30), marks=exhaustive),
+        pytest.param(SHARP_HOB, marks=exhaustive),
         pytest.param(drive("globoid", 1, 48, 4, 36, hand="left"), marks=exhaustive),
         pytest.param(drive("globoid", 4, 37, 2, 22), marks=exhaustive),
     ],
@@ -123,3 +129,10 @@ def test_the_wheel_is_what_the_hob_leaves(keys, tmp_path):
     own = report["results"]["wheel"]
     from_worm = np.hypot(own["tip_diameter"] / 2 + own["throat_radius"] - np.hypot(x, y), z - own["face_width"] / 2)
     assert from_worm.min() == pytest.approx(own["throat_radius"])
+
+
+def test_a_tolerance_that_the_flanks_cannot_hold_is_refused_with_one_that_they_can():
+    with pytest.raises(geomgen.SpecError, match=r"tolerance = 0\.0003 is closer .* Use 0\.000\d+\.$") as refusal:
+        geomgen.build(SHARP_HOB | {"tolerance": 0.0003}).mesh("wheel")
+    advised = float(str(refusal.value).split()[-1][:-1])
+    assert geomgen.build(SHARP_HOB | {"tolerance": advised, "mesh_tolerance": 0.1}).mesh("wheel").is_watertight
