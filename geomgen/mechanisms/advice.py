@@ -4,7 +4,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import reduce
+from itertools import chain
 from math import ceil, floor, log10
+from random import Random
 from typing import Any, Literal, TypeVar
 
 from geomgen.errors import SpecError, Unsound, spell
@@ -17,6 +19,7 @@ Remedies = Callable[[str], Mapping[str, Iterable[Any]]]
 
 _MILDER = 4
 """How many milder values are tried for each of several changes."""
+_MIXES = 30
 
 
 def at_most(limit: float) -> str:
@@ -141,9 +144,13 @@ def _together(
         )
 
     safest = [(key, values[-1]) for key, values in trials.items() if values]
-    changes = next(filter(work, (dict(safest[: count + 1]) for count in range(len(safest)))), {})
-    for key in [*changes][:-1]:
-        if work(fewer := {other: value for other, value in changes.items() if other != key}):
+    # What is safest for one fault may bring on another, so some mixes of the other values follow.
+    pick = Random(0).choice
+    mixes = ({key: pick(trials[key]) for key, _ in safest if pick((True, True, False))} for _ in range(_MIXES))
+    sets = chain((dict(safest[: count + 1]) for count in range(len(safest))), filter(None, mixes))
+    changes = next(filter(work, sets), {})
+    for key in [*changes]:
+        if (fewer := {other: value for other, value in changes.items() if other != key}) and work(fewer):
             changes = fewer
     for key in changes:
         milder = trials[key][: -1 : len(trials[key]) // _MILDER + 1]

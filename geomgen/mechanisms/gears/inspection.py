@@ -65,7 +65,8 @@ def measuring_pin(tooth: Tooth, diameter: float | None) -> Pin | None:
         if not low <= diameter <= largest:
             diameter = min(float(at_least(low + (largest - low) / 4)), largest)
     if not smallest <= diameter <= largest:
-        advice = f"Use {at_least(smallest)} to {at_most(largest)}."
+        # Other gears may share the key, and have no pin in common with this one.
+        advice = f"Leave it out, or give this gear one of {at_least(smallest)} to {at_most(largest)}."
         raise SpecError(f"does not rest on the working flanks. {advice}", "pin_diameter", diameter)
     height = flank.height(float(solve(lambda center: diameter_at(center) - diameter, centers[0], centers[-1])))
     return Pin(diameter, height, flank.sense * (height - tooth.tip) + diameter / 2 > 0)

@@ -12,7 +12,7 @@ from geomgen.mechanisms.advice import Keys, Outcome, at_most, refusal
 from geomgen.mechanisms.rolling.bodies import STOCK_BALLS
 from geomgen.mechanisms.rolling.kinematics import Scheme
 from geomgen.mechanisms.rolling.laws import check_curve
-from geomgen.mechanisms.rolling.specs import Cam, RollingReducer, TrackKeys
+from geomgen.mechanisms.rolling.specs import MOST_CLEARANCE, Cam, RollingReducer, TrackKeys
 from geomgen.mechanisms.rolling.stage import ORDERS
 from geomgen.mechanisms.spec import within
 
@@ -111,7 +111,7 @@ def remedies(spec: TrackKeys, first: str = "") -> dict[str, Iterable[Any]]:
         trials["ball_diameter"] = [size for size in STOCK_BALLS[::-1] if size < spec.ball_diameter]
     sizes = (
         ("roller_diameter", 0.93, 0.3, 300), ("amplitude", 0.93, 0.05, 2000), ("groove_depth", 0.93, 0.01, 300),
-        ("roller_length", 1.1, 0.3, 900), ("clearance", 0.8, 0, 50), ("radius", 1.06, 2, 2000),
+        ("roller_length", 1.1, 0.3, 900), ("clearance", 0.8, 0, MOST_CLEARANCE), ("radius", 1.06, 2, 2000),
         ("outside_diameter", 1.03, 1, 20_000), ("width", 1.05, 1, 20_000),
     )  # fmt: skip
     for key, *limits in sizes:

@@ -13,7 +13,7 @@ from geomgen.mechanisms.rolling.kinematics import Scheme
 from geomgen.mechanisms.rolling.laws import BLEND, Law, fitted_law, named_law, pitch_surface
 from geomgen.mechanisms.rolling.motion import Drive
 from geomgen.mechanisms.rolling.rating import loads, overloads
-from geomgen.mechanisms.rolling.specs import Cam, CurveKeys, RollingReducer, TrackKeys
+from geomgen.mechanisms.rolling.specs import MOST_CLEARANCE, Cam, CurveKeys, RollingReducer, TrackKeys
 from geomgen.mechanisms.rolling.stage import Stage
 from geomgen.mechanisms.spec import within
 
@@ -34,6 +34,8 @@ def rolling_body(spec: TrackKeys, diameter: float, length: float = 0, step: floa
         raise spec.refuse("groove_radius", f"must be a little above the ball's with its clearance. {advice}")
     if clearance > diameter:
         raise Unsound("gives a clearance that is wider than the body")
+    if clearance > MOST_CLEARANCE:
+        raise Unsound(f"needs a clearance of over {MOST_CLEARANCE}")
     return RollingBody(diameter, clearance, length, step, spec.groove_radius or 0.0)
 
 

@@ -10,6 +10,7 @@ from geomgen.mechanisms.spec import Rows, Spec, Table
 
 MOST_PERIODS = 120
 MOST_ROWS = 8
+MOST_CLEARANCE = 50
 
 CurveName = Literal["sine", "triangle", "ellipse_arc", "eccentric", "great_circle", "ellipse", "circular_arc"]
 Link = Literal["inner_cam", "cage", "outer_cam"]
@@ -46,7 +47,9 @@ class TrackKeys(CurveKeys):
     radius: float | None = _size("Mean radius of the path of the ball centers", 2, 2000, 35)
     ball_diameter: float | None = _size("Of the balls (left out, a stock size that suits)", 0.3, 300, 8)
     roller_diameter: float | None = _size("For rollers in place of balls, square to the surface", 0.3, 300, 8)
-    clearance: float | None = _size("Total play across a groove or a slot (left out, 0.05 or less)", 0, 50, 0.05)
+    clearance: float | None = _size(
+        "Total play across a groove or a slot (left out, 0.05 or less)", 0, MOST_CLEARANCE, 0.05
+    )
     groove_radius: float | None = _size(
         "Of each flank, above the ball's: the groove is a pointed arch that touches the ball along one line",
         0.15,
