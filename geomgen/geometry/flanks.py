@@ -17,6 +17,8 @@ from geomgen.geometry.pose import to_space
 
 Sheet = Callable[[Array, Array], tuple[Plane, Array]]
 """A patch, as circles and angles."""
+Refusal = Callable[[], SpecError]
+"""Of flanks that no polynomial fits. A small crease does no harm, so only the fit can tell."""
 
 HIGHEST_DEGREE = 128
 ROOT_LAND = 5
@@ -37,17 +39,18 @@ class Teeth:
     bands: Sequence[Band]
     pitch: float
     tolerance: float
+    creased: Refusal | None
 
     @staticmethod
-    def of(cut: Cut, bands: Sequence[Band], pitch: float, tolerance: float) -> "Teeth":
-        return Teeth(cut, [piece for band in bands for piece in _divided(cut, band)], pitch, tolerance)
+    def of(cut: Cut, bands: Sequence[Band], pitch: float, tolerance: float, creased: Refusal | None = None) -> "Teeth":
+        return Teeth(cut, [piece for band in bands for piece in _divided(cut, band)], pitch, tolerance, creased)
 
     def strips(self) -> list[list[Sheet]]:
         """Fillet, flank, tip land, flank, fillet and root land, counterclockwise; each with a sheet for each band."""
         return [[partial(self._sheet, strip, band) for band in range(len(self.bands))] for strip in range(6)]
 
     def _sheet(self, strip: int, band: int, u: Array, v: Array) -> tuple[Plane, Array]:
-        behind, ahead = (side[band] for side in self._sides)
+        behind, ahead = (side[band] for side in self.sides)
         if strip < 2:
             return behind.at(strip, u, v)
         if strip == 2:
@@ -59,8 +62,11 @@ class Teeth:
         return circles, between(start, end + self.pitch, u)
 
     @cached_property
-    def _sides(self) -> list[list["_Side"]]:
-        return [_fitted(self.cut, side, self.bands, self.tolerance) for side in (-1, 1)]
+    def sides(self) -> list[list["_Side"]]:
+        try:
+            return [_fitted(self.cut, side, self.bands, self.tolerance) for side in (-1, 1)]
+        except BuildError as error:
+            raise self.creased() if self.creased else error from None
 
 
 def as_patch(sheet: Sheet, lift: float) -> Patch:
@@ -133,9 +139,8 @@ def _fitted(cut: Cut, side: int, bands: Sequence[Band], tolerance: float, straig
     if not straight:
         return _fitted(cut, side, bands, tolerance, [*compress(bands, coarse.any(1))])
     if misses.max() < _WORTH_ADVISING:
-        raise SpecError(
-            f"is closer than the flanks can be fitted. Use {1.1 * misses.max():.2g}.", "tolerance", tolerance
-        )
+        advice = f"Use {1.1 * misses.max():.2g}."
+        raise SpecError(f"is closer than the flanks can be fitted. {advice}", "tolerance", tolerance)
     raise BuildError("its flanks cannot be fitted within `tolerance`")
 
 

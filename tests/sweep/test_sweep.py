@@ -12,6 +12,7 @@ SEVERAL_FAULTS = [
     ("ball_track", 11), ("bevel_pair", 149), ("cycloid_reducer", 187), ("disc_cam", 75), ("gear", 19), ("gear", 63),
     ("gear_ball_drive", 47), ("gear_train", 25), ("gear_train", 129), ("planetary", 107), ("rolling_reducer", 39),
     ("rolling_reducer", 47), ("rolling_reducer", 49), ("shaper", 43), ("crossed_pair", 35),
+    ("cycloid_reducer", 55),
 ]  # fmt: skip
 
 
@@ -32,6 +33,10 @@ def test_any_spec_is_calculated_once_the_advice_is_taken(kind):
 @pytest.mark.parametrize(("kind", "seed"), SEVERAL_FAULTS, ids=str)
 def test_advice_for_one_key_does_not_undo_that_for_another(kind, seed):
     assert outcome(drawn(kind, seed), files=False)[0] == "mended"
+
+
+def test_a_novikov_pinion_on_the_verge_of_undercut_is_not_advised():
+    assert outcome(drawn("novikov_pair", 59))[0] == "mended"
 
 
 def test_a_cut_that_tangles_on_a_fitted_edge_is_made_again_with_a_closer_fit():

@@ -55,7 +55,7 @@ def ring_part(spec: Plate, lobes: Lobes, shaft: float) -> tuple[Part, dict[str, 
 
 def shaft_diameter(spec: Eccentric, lobes: Lobes, bearing: Bearing) -> float:
     largest = bearing.bore - 2 * (lobes.eccentricity + WEB)
-    if spec.diameter and spec.diameter > largest:
+    if spec.diameter and spec.diameter > largest + 1e-9:
         raise SpecError(f"stands out from the seats. Use at most {at_most(largest)}.", "diameter", spec.diameter)
     return spec.diameter or stock(largest)
 

@@ -6,6 +6,7 @@ from math import cos, pi, sin
 import numpy as np
 
 from geomgen.errors import Unsound
+from geomgen.geometry.chebyshev import nodes
 from geomgen.geometry.mechanism import Chart, Mechanism
 from geomgen.geometry.numbers import Array, solve
 from geomgen.mechanisms.advice import at_least, at_most, or_refuse
@@ -111,7 +112,8 @@ def _gear(spec: Gear, arcs: ArcRack) -> Finished:
     *lower, convex = arcs.pieces(spec.dedendum, corner)
     end = float(solve(lambda share: side(convex)(share)[1] - tip, 0, 1))
     sides = [*map(side, lower), side(convex, end)]
-    half_angles, radii = np.concatenate([np.stack(side(np.linspace(0, 1, 65))) for side in sides], 1)
+    # Undercut sets in as a tiny loop at an end of a side, where these nodes crowd.
+    half_angles, radii = np.concatenate([np.stack(side(nodes(256))) for side in sides], 1)
     if np.diff(radii).min() < -1e-9 * module or root < 0.1 * module:
         raise Unsound("lets the tool undercut the teeth")
     if (half_angles * radii).min() < KNIFE_EDGE * module / 2 or abs(radii[-1] - tip) > 1e-6:

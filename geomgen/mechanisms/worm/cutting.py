@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 from functools import partial
-from math import ceil, pi, radians, sin
+from math import ceil, pi, radians, sin, tau
 from typing import Any
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.errors import SpecError, Unsound
+from geomgen.geometry.flanks import Teeth
 from geomgen.geometry.generated import generate
-from geomgen.mechanisms.advice import Beyond, at_least, at_most, value_of
+from geomgen.mechanisms.advice import Beyond, at_least, at_most, refusal, value_of
 from geomgen.mechanisms.depths import USUAL, Depths, depth_remedies, fitted_depths
 from geomgen.mechanisms.worm.hob import Corner, GloboidHob, Hob
 from geomgen.mechanisms.worm.specs import WormPair
@@ -156,3 +157,16 @@ def remedies(spec: WormPair) -> dict[str, list[Any]]:
     if spec.worm.diameter:
         trials["worm.diameter"] = [float(at_least(spec.worm.diameter * share)) for share in (1.25, 1.6, 2.5)]
     return trials | {"wheel.teeth": [spec.wheel.teeth + more for more in (4, 10, 20)]}
+
+
+def crease_refusal(spec: WormPair) -> SpecError:
+    """A steep hob cuts the wheel's tips a second time."""
+    fault = Unsound("lets the hob cut a crease in the wheel's flanks")
+
+    def fit(other: WormPair) -> object:
+        rim = cut_drive(other).rim
+        return Teeth.of(rim.cut, rim.bands, tau / other.wheel.teeth, other.tolerance, lambda: fault).sides
+
+    angles = [angle for angle in (25.0, 30.0) if angle > spec.pressure_angle]
+    starts = sorted({ceil(spec.worm.starts * share) for share in (0.7, 0.5, 0.25)} - {spec.worm.starts}, reverse=True)
+    return refusal(spec, fit, fault, lambda _: {"pressure_angle": angles, "worm.starts": starts})

@@ -1,5 +1,6 @@
 """The kind `worm_pair`: its results, its warnings and its motion."""
 
+from functools import partial
 from math import asin, atan, cos, degrees, pi, sin, sqrt, tau
 from typing import Any
 
@@ -11,7 +12,7 @@ from geomgen.geometry.pose import shift, turn
 from geomgen.mechanisms.advice import at_least, or_refuse
 from geomgen.mechanisms.depths import THIN_TIP
 from geomgen.mechanisms.spec import within
-from geomgen.mechanisms.worm.cutting import STEEPEST_LEAD, Drive, cut_drive, remedies
+from geomgen.mechanisms.worm.cutting import STEEPEST_LEAD, Drive, crease_refusal, cut_drive, remedies
 from geomgen.mechanisms.worm.specs import Worm, WormPair, WormWheel
 from geomgen.mechanisms.worm.threads import InvoluteThread
 from geomgen.mechanisms.worm.wheel import wheel_part
@@ -37,7 +38,7 @@ def worm_pair(spec: WormPair) -> Mechanism:
     with within("worm", Worm):
         worm, worm_keys, middle = worm_part(spec.worm, screw)
     with within("wheel", WormWheel):
-        wheel, wheel_keys = wheel_part(spec.wheel, drive.hob, rim, spec.tolerance)
+        wheel, wheel_keys = wheel_part(spec.wheel, drive.hob, rim, spec.tolerance, partial(crease_refusal, spec))
     worm_keys |= {
         "diameter": 2 * thread.radius,
         "length": screw.length,

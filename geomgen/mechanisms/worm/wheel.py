@@ -9,7 +9,7 @@ import numpy as np
 
 from geomgen.errors import Unsound
 from geomgen.geometry.contour import Loop
-from geomgen.geometry.flanks import Teeth, as_patch
+from geomgen.geometry.flanks import Refusal, Teeth, as_patch
 from geomgen.geometry.generated import Band, Cut, Survey, root_land
 from geomgen.geometry.numbers import Array, Plane, between, solve
 from geomgen.geometry.part import BRASS, Part
@@ -126,8 +126,8 @@ def _bands(hob: Hob, throat: Throat, outside: float, width: float) -> list[Band]
     return [band(*ends) for ends in pairwise(levels)]
 
 
-def wheel_part(spec: WormWheel, hob: Hob, rim: Rim, tolerance: float) -> tuple[Part, dict[str, Any]]:
+def wheel_part(spec: WormWheel, hob: Hob, rim: Rim, tolerance: float, creased: Refusal) -> tuple[Part, dict[str, Any]]:
     held = body(spec, 0, rim.width, float(hob.root(np.array(0.0)).real), "the teeth")
-    sheets = Teeth.of(rim.cut, rim.bands, tau / spec.teeth, tolerance).strips()
+    sheets = Teeth.of(rim.cut, rim.bands, tau / spec.teeth, tolerance, creased).strips()
     strips = [[as_patch(sheet, rim.width / 2) for sheet in strip] for strip in sheets]
     return Part([Loop(strips, spec.teeth, turn(tau / spec.teeth)), *held.walls], color=BRASS), held.keys

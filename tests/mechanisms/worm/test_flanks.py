@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 import geomgen
 from tests.support.files import face_points
 from tests.support.machining import exported, fitted_points, from_wedge, least_gaps
+from tests.sweep.advice import follow
 
 exhaustive = pytest.mark.exhaustive
 
@@ -136,3 +137,9 @@ def test_a_tolerance_that_the_flanks_cannot_hold_is_refused_with_one_that_they_c
         geomgen.build(SHARP_HOB | {"tolerance": 0.0003}).mesh("wheel")
     advised = float(str(refusal.value).split()[-1][:-1])
     assert geomgen.build(SHARP_HOB | {"tolerance": advised, "mesh_tolerance": 0.1}).mesh("wheel").is_watertight
+
+
+def test_a_wheel_that_a_steep_hob_creases_is_refused_with_a_value_that_builds():
+    keys = drive("ZI", 8, 33, 21.42, 172, -0.68, mesh_tolerance=0.3)
+    (refusal,), cured = follow(keys, lambda keys: geomgen.build(keys).mesh("wheel"))
+    assert cured and str(refusal).startswith("pressure_angle = 20 lets the hob cut a crease")
