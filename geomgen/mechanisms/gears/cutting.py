@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from math import radians
+from math import cos, radians
 from typing import Any
+
+import numpy as np
 
 from geomgen.errors import SpecError, Unsound
 from geomgen.mechanisms.advice import at_most, outward
@@ -103,7 +105,16 @@ def tooth_of(spec: Gear | Rack, flank: Flank, root: Root, tip: float) -> Tooth:
     if 0 < spec.chamfer < 0.001:
         raise spec.refuse("chamfer", "is too small to cut. Use 0, or at least 0.001.")
     relief_depth = spec.tip_relief_depth or max(RELIEF_DEPTH * flank.rack.module, 0.01)
-    return Tooth(flank, root, tip, spec.tip_relief, relief_depth, spec.crowning)
+    return Tooth(flank, _without_sliver(root, flank), tip, spec.tip_relief, relief_depth, spec.crowning)
+
+
+def _without_sliver(root: Root, flank: Flank) -> Root:
+    """A sharp corner near the rolling line cuts a fillet so narrow that its edges cross when a file is read back."""
+    half_widths, heights = root.fillet(np.array([0.0, 1.0]))
+    across = flank.thickness(float(np.ptp(half_widths)) / 2, heights[0])
+    if np.hypot(across, np.ptp(heights)) * cos(flank.rack.helix_angle) > SLIVER / 2:
+        return root
+    return replace(root, fillet=lambda share: root.fillet(np.ones_like(share)))
 
 
 def _rack_tool(spec: Gear | Rack, rack: BasicRack) -> RackTool:

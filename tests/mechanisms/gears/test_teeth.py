@@ -9,7 +9,7 @@ from pytest import approx
 
 import geomgen
 from tests.support.cases import wider
-from tests.support.files import read_dxf, read_step
+from tests.support.files import assert_sound, read_dxf, read_step
 
 
 def gear(**keys):
@@ -146,6 +146,18 @@ def test_flanks_that_would_cross_are_cut_back(tmp_path):
     assert 2 * abs(polygon).max() == approx(design.results["tip_diameter"]) and design.results["tip_diameter"] < 10
     assert design.results["tip_thickness"] == approx(0.2)
     assert shapely.LinearRing(np.c_[polygon.real, polygon.imag][:-1]).is_simple
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"internal": True, "profile_shift": -1.2, "addendum": 0.538, "dedendum": 1.21, "cutter_teeth": 12},
+        {"profile_shift": 1.0, "dedendum": 1.01, "root_radius": 0},
+    ],
+)
+def test_a_fillet_too_narrow_to_be_a_face_is_left_out(keys, tmp_path):
+    design = gear(module=0.9409, teeth=26, face_width=18, helix_angle=75.393, **keys)
+    assert_sound(tmp_path, design.export(tmp_path))
 
 
 def test_a_gear_has_a_tooth_on_x_and_a_ring_a_space():
