@@ -39,6 +39,12 @@ def test_a_novikov_pinion_on_the_verge_of_undercut_is_not_advised():
     assert outcome(drawn("novikov_pair", 59))[0] == "mended"
 
 
+def test_crossed_tips_clear_a_fillet_that_a_shift_lifts_over_the_pitch_circle():
+    keys = {"module": 1.976, "shaft_angle": 102.502, "face_width": 24.4, "dedendum": 0.778, "wheel": {"teeth": 40}}
+    design = geomgen.build(geomgen.GearPair(pinion={"teeth": 9, "profile_shift": 1.819}, **keys))
+    assert design.check()["verdict"] == "contact"
+
+
 def test_a_cut_that_tangles_on_a_fitted_edge_is_made_again_with_a_closer_fit():
     design = geomgen.build(drawn("rolling_reducer", 183))
     assert design.solid("outer_cam_plug").isValid()
