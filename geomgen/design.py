@@ -48,8 +48,7 @@ class Design:
     parts: list[str]
 
     def __init__(self, spec: Spec) -> None:
-        with in_own_words(spec):
-            mechanism = calculate(spec)
+        mechanism = in_own_words(spec, calculate)
         self._model = Model(mechanism, filled_in(spec, mechanism.keys))
         self._summary = summary(self._model)
         self._solids: dict[str, Solid] = {}

@@ -1,8 +1,8 @@
 """The values that messages suggest: rounded to the safe side, or found by trial."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import reduce
 from itertools import chain
 from math import ceil, floor, log10
@@ -168,15 +168,26 @@ def as_written(spec: Table, key: str) -> str:
     return key
 
 
-@contextmanager
-def in_own_words(spec: Table) -> Iterator[None]:
-    """Make errors about an inherited value name the key that gives it."""
+def in_own_words(spec: Keys, attempt: Callable[[Keys], Outcome]) -> Outcome:
+    """The attempt's outcome. An error about an inherited value names the key that gives it."""
     try:
-        yield
+        return attempt(spec)
     except SpecError as error:
         if (key := as_written(spec, error.key)) == error.key or value_of(spec, key) != error.value:
             raise
-        raise SpecError(error.problem, key, error.value) from None
+        raise SpecError(_for_all_parts(spec, attempt, key, error), key, error.value) from None
+
+
+def _for_all_parts(spec: Keys, attempt: Callable[[Keys], object], key: str, error: SpecError) -> str:
+    """The complaint of the part that sets the lowest limit, of all that share a key."""
+    limit = re.search(r"Use at most ([\d.]+)\.$", error.problem)
+    if limit and isinstance(error.value, float) and float(limit[1]) < error.value:
+        try:
+            attempt(changed(spec, key, float(limit[1])))
+        except SpecError as other:
+            if _gist(other) == _gist(error):
+                return _for_all_parts(spec, attempt, key, other)
+    return error.problem
 
 
 def changed(spec: Keys, key: str, value: Any) -> Keys:

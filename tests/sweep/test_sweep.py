@@ -12,7 +12,7 @@ SEVERAL_FAULTS = [
     ("ball_track", 11), ("bevel_pair", 149), ("cycloid_reducer", 187), ("disc_cam", 75), ("gear", 19), ("gear", 63),
     ("gear_ball_drive", 47), ("gear_train", 25), ("gear_train", 129), ("planetary", 107), ("rolling_reducer", 39),
     ("rolling_reducer", 47), ("rolling_reducer", 49), ("shaper", 43), ("crossed_pair", 35),
-    ("cycloid_reducer", 55),
+    ("cycloid_reducer", 55), ("planetary", 195),
 ]  # fmt: skip
 
 
