@@ -137,7 +137,7 @@ def _fitted(cut: Cut, side: int, bands: Sequence[Band], tolerance: float, straig
             return sides
         up, along = up * (1 + bool(coarse[:, 0].any())), (np.array(along) * (1 + coarse[:, 1])).tolist()
     if not straight:
-        return _fitted(cut, side, bands, tolerance, [*compress(bands, coarse.any(1))])
+        return _fitted(cut, side, bands, tolerance, [*compress(bands, map(any, coarse))])
     if misses.max() < _WORTH_ADVISING:
         advice = f"Use {1.1 * misses.max():.2g}."
         raise SpecError(f"is closer than the flanks can be fitted. {advice}", "tolerance", tolerance)
