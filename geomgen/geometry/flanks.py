@@ -27,8 +27,8 @@ _LOWEST_DEGREE = 16
 _SLIVER = 0.002
 """Of the tooth's height: no fillet is lower, and a lower flank is left out."""
 _NARROWEST_BAND = 1e-4
-_WORTH_ADVISING = 0.02
-"""The widest miss, in mm, for which a looser tolerance is the cure."""
+_WORTH_ADVISING = 0.002
+"""The widest miss, in mm, that a looser tolerance cures. A wider one may be a step, which it would only hide."""
 
 
 @dataclass(frozen=True, eq=False)
