@@ -12,7 +12,7 @@ from geomgen.mechanisms.advice import at_most, outward
 from geomgen.mechanisms.gears.flanks import BasicRack, Flank, Involute, StraightFlank
 from geomgen.mechanisms.gears.specs import Gear, Rack, SharedKeys
 from geomgen.mechanisms.gears.tools import RackTool, Root, cut_by_rack, least_shift, milled
-from geomgen.mechanisms.gears.tooth import Tooth
+from geomgen.mechanisms.gears.tooth import Tooth, chord
 
 HERRINGBONE_HELIX_ANGLE = 30.0
 RELIEF_DEPTH = 0.4
@@ -110,9 +110,7 @@ def tooth_of(spec: Gear | Rack, flank: Flank, root: Root, tip: float) -> Tooth:
 
 def _without_sliver(root: Root, flank: Flank) -> Root:
     """A sharp corner near the rolling line cuts a fillet so narrow that its edges cross when a file is read back."""
-    half_widths, heights = root.fillet(np.array([0.0, 1.0]))
-    across = flank.thickness(float(np.ptp(half_widths)) / 2, heights[0])
-    if np.hypot(across, np.ptp(heights)) * cos(flank.rack.helix_angle) > SLIVER / 2:
+    if chord(flank, *root.fillet(np.array([0.0, 1.0]))) * cos(flank.rack.helix_angle) > SLIVER / 2:
         return root
     return replace(root, fillet=lambda share: root.fillet(np.ones_like(share)))
 

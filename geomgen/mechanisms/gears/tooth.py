@@ -16,6 +16,11 @@ SOUND_TIP = 0.2
 """The least tip thickness, in modules, that is good practice."""
 
 
+def chord(flank: Flank, half_widths: Array, heights: Array) -> float:
+    """The distance between the two ends of a short piece of the section."""
+    return float(np.hypot(flank.thickness(float(np.ptp(half_widths)) / 2, heights[0]), np.ptp(heights)))
+
+
 @dataclass(frozen=True)
 class Tooth:
     flank: Flank

@@ -12,7 +12,7 @@ from geomgen.geometry.numbers import COINCIDENT, Array, Plane, between
 from geomgen.geometry.part import Patch, Wall
 from geomgen.geometry.pose import shift, to_space, turn
 from geomgen.mechanisms.gears.flanks import BasicRack, Involute
-from geomgen.mechanisms.gears.tooth import Tooth
+from geomgen.mechanisms.gears.tooth import Tooth, chord
 
 Segment = Callable[[Array, Array | float, Array | float], tuple[Array, Array]]
 """A piece of the section. From its parameter, the share of crowning and the tip's roll: position and height."""
@@ -185,9 +185,5 @@ def _straight(start: tuple[float, float], end: tuple[float, float]) -> Segment:
 
 def _of_some_length(segments: Sequence[Segment], tooth: Tooth) -> list[Segment]:
     """A fully rounded tool leaves no root land, and a sharp one may leave no fillet."""
-
-    def length(segment: Segment) -> float:
-        position, height = segment(np.array([0.0, 1.0]), 0, tooth.tip_roll)
-        return float(np.hypot(tooth.flank.thickness(float(np.ptp(position)) / 2, height[0]), np.ptp(height)))
-
-    return [segment for segment in segments if length(segment) > COINCIDENT / 2]
+    ends = np.array([0.0, 1.0])
+    return [segment for segment in segments if chord(tooth.flank, *segment(ends, 0, tooth.tip_roll)) > COINCIDENT / 2]
