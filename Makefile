@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test exhaustive sweep lint bench
+.PHONY: demo test exhaustive reworded sweep lint bench
 
 demo: .venv/ready
 	$(BIN)/geomgen build gear_pair --formats step,stl,dxf,csv,html
@@ -12,6 +12,10 @@ test: .venv/ready
 
 exhaustive: .venv/ready
 	$(BIN)/pytest -q -n auto --maxprocesses 4 -m exhaustive
+
+# No code reads a message: with every message changed, only the tests that are marked `wording` may fail.
+reworded: .venv/ready
+	PYTHONPATH=$(CURDIR)/tests/reworded $(BIN)/pytest -q -n auto --maxprocesses 4 -m "not wording and not exhaustive"
 
 # `make sweep ONLY=gear` sweeps one kind.
 sweep: .venv/ready

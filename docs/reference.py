@@ -7,8 +7,8 @@ from pydantic.fields import FieldInfo
 from pydantic.json_schema import models_json_schema
 
 from geomgen.mechanisms import kinds
-from geomgen.mechanisms.fields import all_keys, allowed, holds_rows, usual
-from geomgen.mechanisms.spec import Spec
+from geomgen.model.keys import all_keys, describe_default, describe_values, holds_rows
+from geomgen.model.spec import Spec
 
 
 def keys_page() -> str:
@@ -32,7 +32,7 @@ def _table(keys: dict[str, FieldInfo]) -> list[str]:
     rows: dict[tuple[str, str], list[str]] = {}
     for key, field in keys.items():
         table, _, name = key.rpartition(".")
-        cells = f"{field.description} | {allowed(field)} | {usual(field)}"
+        cells = f"{field.description} | {describe_values(field)} | {describe_default(field)}"
         rows.setdefault((name, cells), []).append(f"`{table}`" if table else "top")
     ordered = sorted(rows.items(), key=lambda row: (row[1][0] != "top", not row[0][1].endswith("required")))
     body = [f"| `{name}` | {', '.join(tables)} | {cells} |" for (name, cells), tables in ordered]

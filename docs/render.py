@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import turn
-from geomgen.mechanisms.spec import calculate
+from geomgen.geometry.pose import rotation
+from geomgen.mechanisms import calculate
 from geomgen.meshes.build import build_mesh
 from geomgen.meshes.convert import from_manifold, to_manifold
 from geomgen.reading.specs import read_spec
@@ -32,7 +32,7 @@ def main() -> None:
     options = parser.parse_args()
     mechanism = calculate(read_spec(options.spec, options.overrides))
     angles = mechanism.input_angles[:1] if options.angle is None else np.radians([options.angle])
-    meshes = {name: build_mesh(part, 0.01) for name, part in mechanism.parts.items()}
+    meshes = {name: build_mesh(part, 0.01) for name, part in mechanism.shapes.items()}
     azimuth, elevation = np.radians(options.view)
     shown = []
     for instance in mechanism.instances:
@@ -43,8 +43,8 @@ def main() -> None:
             mesh.apply_transform(instance.poses(angles)[0])
             if any(fnmatch(instance.name, pattern) for pattern in options.cut):
                 mesh = from_manifold(to_manifold(mesh).trim_by_plane((0, 1, 0), 0))
-            mesh.apply_transform(turn(elevation - np.pi / 2, (1, 0, 0)) @ turn(-azimuth))
-            shown.append((mesh, mechanism.parts[instance.part].color))
+            mesh.apply_transform(rotation(elevation - np.pi / 2, (1, 0, 0)) @ rotation(-azimuth))
+            shown.append((mesh, mechanism.shapes[instance.part].color))
     output = options.output or Path(__file__).parent / "pictures" / f"{Path(options.spec).stem}.png"
     picture(shown, options.size).quantize(96).save(output, optimize=True)
 

@@ -1,8 +1,10 @@
 """Mechanism parameters in, parts that a shop can cut out. Only the names listed here are public."""
 
 from geomgen.assembly import check_assembly
+from geomgen.check import Check, Pair
 from geomgen.design import Design, build
 from geomgen.errors import GeomgenError, SpecError
+from geomgen.geometry.position import Output
 from geomgen.mechanisms.bevel.specs import BevelPair
 from geomgen.mechanisms.cams.specs import BarrelCam, DiscCam, Segment
 from geomgen.mechanisms.cycloid.specs import CycloidReducer
@@ -16,15 +18,22 @@ from geomgen.mechanisms.rolling.specs import BallTrack, RollingReducer
 from geomgen.mechanisms.strain_wave.specs import StrainWave
 from geomgen.mechanisms.trains.specs import GearTrain
 from geomgen.mechanisms.worm.specs import WormPair
+from geomgen.model.spec import Spec
+from geomgen.problems import Fix, Problem
+from geomgen.version import VERSION
+
+__version__ = VERSION
 
 __all__ = [
     "RSSR",
     "BallTrack",
     "BarrelCam",
     "BevelPair",
+    "Check",
     "CycloidReducer",
     "Design",
     "DiscCam",
+    "Fix",
     "FourBar",
     "Gear",
     "GearBallDrive",
@@ -35,14 +44,18 @@ __all__ = [
     "HookeJoint",
     "Linkage",
     "Mobility",
+    "Output",
+    "Pair",
     "Pinion",
     "Planetary",
+    "Problem",
     "Rack",
     "RollingReducer",
     "Segment",
     "Shaper",
     "SliderCrank",
     "SlottedLink",
+    "Spec",
     "SpecError",
     "StrainWave",
     "Wheel",

@@ -215,9 +215,11 @@ def _unit_doubts(placed: Sequence["Placed"], scale: float) -> Iterator[str]:
     """A mesh states no unit, and one in meters is so small in millimeters that every overlap passes as contact."""
     import numpy as np
 
-    from geomgen.geometry.pose import move
+    from geomgen.geometry.pose import transform
 
-    if meshes := [move(one.pose(0.0), one.body.corners) for one in placed if not one.body.exact and one.angles is None]:
+    if meshes := [
+        transform(one.pose(0.0), one.body.corners) for one in placed if not one.body.exact and one.angles is None
+    ]:
         size = np.ptp(np.concatenate(meshes), axis=0).max()
         if size < _SMALLEST_MODEL and scale < UNITS["m"]:
             yield f"the meshes are only {size:.2g} mm long in all. If they are in meters, give --unit m."

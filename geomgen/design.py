@@ -1,10 +1,10 @@
-"""The Python face of geomgen: a spec in, a design out."""
+"""The Python interface: a spec in, a design out."""
 
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from functools import partial
 from hashlib import sha256
-from importlib.metadata import version
-from math import tau
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,80 +14,123 @@ from geomgen.errors import SpecError
 from geomgen.export import DEFAULT_FORMATS, known_formats, write_format
 from geomgen.export.folder import writing
 from geomgen.export.model import Model
-from geomgen.export.report import summary, to_json, write_report
-from geomgen.geometry.position import Output, geared
-from geomgen.mechanisms.advice import in_own_words
-from geomgen.mechanisms.spec import Spec, calculate, filled_in
-from geomgen.reading.specs import make_spec, read_spec
+from geomgen.export.report import plain, to_json, write_report
+from geomgen.geometry.position import Output
+from geomgen.mechanisms import calculate
+from geomgen.model.fixes import with_changes, working_fixes
+from geomgen.model.spec import Spec, filled_in, given_keys
+from geomgen.problems import Problem
+from geomgen.reading.specs import make_spec, normalize_keys, read_keys
+from geomgen.version import VERSION
 
 if TYPE_CHECKING:
     from cadquery import Solid
     from trimesh import Trimesh
 
 
-def build(spec: Spec | Mapping[str, Any] | str | PathLike[str]) -> "Design":
-    """Calculate a mechanism from a spec, a mapping of its keys, a TOML file or a template's name.
+def build(spec: Spec | Mapping[str, Any] | str | PathLike[str], changes: Mapping[str, Any] | None = None) -> "Design":
+    """Calculate a mechanism. No solid is made and no file is written until the design is asked for one.
 
-    Raises SpecError, with a message that names the key and a value that would work.
+    Args:
+        spec: A spec object, a dict of its keys, the path of a TOML file, or the name of a template. Lengths are in mm
+            and angles in degrees.
+        changes: New values for dotted keys, such as `{"pinion.teeth": 17}`, or a `Fix`. None takes a key out.
+
+    Raises:
+        SpecError: The spec cannot be built. The message names the key and a value that would work, and the error's
+            `fixes` hold the same as data.
     """
-    if isinstance(spec, Mapping):
-        return Design(make_spec(spec))
     if isinstance(spec, Spec):
-        return Design(spec)
+        return design_from_keys(with_changes(given_keys(spec), changes)) if changes else Design(spec)
+    if isinstance(spec, Mapping):
+        return design_from_keys(with_changes(normalize_keys(spec), changes or {}))
     with SpecError.naming(str(spec)):
-        return Design(read_spec(Path(spec)))
+        keys, folder = read_keys(Path(spec))
+        return design_from_keys(with_changes(keys, changes or {}), folder)
+
+
+def design_from_keys(keys: Mapping[str, Any], folder: Path = Path()) -> "Design":
+    """Validate keys and calculate their design. Files that they name are looked for in the folder."""
+    with _trying_fixes(keys, folder):
+        spec = make_spec(keys, folder)
+    return Design(spec)
 
 
 class Design:
-    """A calculated mechanism. Its solids, meshes and check are made on demand, and once."""
+    """A calculated mechanism. Its solids, meshes and check are made when they are first asked for."""
 
     spec: Spec
+    """The spec as it was given."""
     results: dict[str, Any]
-    """In a kind with several parts, a part's results nest under its name."""
+    """The calculated figures. In a kind with several parts, a part's results are nested under its name."""
+    units: dict[str, str]
+    """The unit of each result by its dotted name, such as `{"pinion.span": "mm"}`. Counts and ratios have ""."""
     warnings: list[str]
+    """The messages of `problems`."""
     parts: list[str]
+    """The names of the parts."""
 
     def __init__(self, spec: Spec) -> None:
-        mechanism = in_own_words(spec, calculate)
-        self._model = Model(mechanism, filled_in(spec, mechanism.keys))
-        self._summary = summary(self._model)
+        keys = given_keys(spec)
+        with _trying_fixes(keys):
+            mechanism = calculate(spec)
+        self._model = Model(mechanism, filled_in(spec, mechanism.keys), partial(_with_working_fixes, keys))
         self._solids: dict[str, Solid] = {}
         self._meshes: dict[str, Trimesh] = {}
-        self.spec, self.parts = spec, [*mechanism.parts]
-        self.results, self.warnings = self._summary["results"], self._summary["warnings"]
+        self.spec = spec
+        self.parts = list(mechanism.parts)
+        self.results = plain(mechanism.results.as_dict())
+        self.units = dict(mechanism.results.units())
+        self.warnings = [warning.as_problem().message for warning in mechanism.warnings]
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy is calculated again from the spec, which holds the rows of any table that it named."""
         return type(self), (self.spec,)
 
+    def __repr__(self) -> str:
+        from geomgen.export.figures import headline
+
+        return f"<Design {headline(self.spec.kind, self._model.mechanism)}>"
+
+    def _repr_html_(self) -> str:
+        """Return the view that a notebook shows."""
+        from geomgen.export.html.notebook import notebook_view
+
+        return notebook_view(self._model)
+
+    @property
+    def problems(self) -> list[Problem]:
+        """The warnings as data, each with its code, its key and the fixes that avoid it."""
+        return list(self._model.problems)
+
     @property
     def output(self) -> Output:
-        """The position function: `.at(angles)` tabulates it, and `.then(other.output)` drives another with it."""
+        """The position function. `.at(angles)` tabulates it, and `.then(other.output)` drives another with it."""
         if output := self._model.mechanism.output:
             return output
-        if ratio := self.results.get("ratio"):
-            return Output(geared(ratio), turns=True)
-        if travel := self.results.get("travel_per_turn"):
-            return Output(geared(tau / travel), turns=False)
-        raise SpecError("has no output to follow. Use a pair, a train, a cam or a linkage.", "kind", self.spec.kind)
+        problem = "has no output to follow. Use a pair, a train, a cam or a linkage."
+        raise SpecError(problem, "kind", self.spec.kind, code="no_output")
 
     def solid(self, part: str) -> "Solid":
-        """A part as a cadquery solid, in its own frame."""
+        """Return a part as a cadquery solid, in mm and in the part's own frame."""
         if part not in self._solids:
             shape = self._model.solid(self._known(part))
             from cadquery import Solid
 
-            self._solids[part] = Solid(shape.Located(shape.Location()))  # moving it must not move ours
+            self._solids[part] = Solid(shape.Located(shape.Location()))  # The user may move it without moving ours.
         return self._solids[part]
 
     def mesh(self, part: str) -> "Trimesh":
-        """A part as a watertight mesh, in its own frame."""
+        """Return a part as a watertight mesh, in mm and in the part's own frame."""
         if part not in self._meshes:
             self._meshes[part] = self._model.mesh(self._known(part)).copy()
         return self._meshes[part]
 
     def check(self) -> Check:
-        """Run the mechanism, and say of each near pair of parts whether they are clear, in contact or colliding."""
+        """Run the mechanism, and say of each near pair of parts whether it is clear, in contact or colliding.
+
+        Gaps and depths are in mm, volumes in mm³, and input angles in degrees.
+        """
         return self._model.check()
 
     def export(
@@ -98,7 +141,14 @@ class Design:
         check: bool = True,
         progress: Callable[[str], None] | None = None,
     ) -> dict[str, Any]:
-        """Write the files, all of them or none, and return what report.json holds."""
+        """Write the files, all of them or none, and return what report.json holds. Files are in mm.
+
+        Args:
+            folder: Where to write. It is made if it does not exist.
+            formats: Any of step, stl, dxf, csv, drawing, gcode and html, as a list or separated by commas.
+            check: Whether to check the mechanism in motion.
+            progress: Is called with a line of text at each step.
+        """
         names, model = known_formats(formats), self._model
         model.progress = progress or (lambda _: None)
         with writing(Path(folder), fingerprint(model.keys)) as files, model.checking() if check else nullcontext():
@@ -108,10 +158,28 @@ class Design:
 
     def _known(self, part: str) -> str:
         if part not in self.parts:
-            raise SpecError(f"is not in this design. Use {' or '.join(self.parts)}.", "part", part)
+            raise SpecError(f"is not in this design. Use {' or '.join(self.parts)}.", "part", part, code="unknown_part")
         return part
 
 
 def fingerprint(keys: Mapping[str, Any]) -> str:
-    """Equal for builds that give the same files."""
-    return sha256(to_json([version("geomgen"), keys]).encode()).hexdigest()
+    """Return a hash that is equal for builds that give the same files."""
+    return sha256(to_json([VERSION, keys]).encode()).hexdigest()
+
+
+@contextmanager
+def _trying_fixes(keys: Mapping[str, Any], folder: Path = Path()) -> Iterator[None]:
+    """Leave a refusal of these keys with only such fixes as have been seen to work."""
+    try:
+        yield
+    except SpecError as error:
+        error.replace_fixes(working_fixes(keys, error.fixes, partial(_attempt, folder=folder)))
+        raise
+
+
+def _with_working_fixes(keys: Mapping[str, Any], problem: Problem) -> Problem:
+    return replace(problem, fixes=working_fixes(keys, problem.fixes, _attempt))
+
+
+def _attempt(keys: Mapping[str, Any], folder: Path = Path()) -> None:
+    calculate(make_spec(keys, folder))

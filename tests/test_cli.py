@@ -5,9 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from geomgen.geometry.pose import turn
-from geomgen.mechanisms import kinds
-from geomgen.mechanisms.spec import calculate
+from geomgen.geometry.pose import rotation
+from geomgen.mechanisms import calculate, kinds
 from geomgen.reading.templates import templates
 from tests.support.command import refusal, run
 from tests.support.motion import nudged
@@ -54,7 +53,7 @@ def test_formats_and_no_check():
 
 
 def test_a_collision_exits_with_1_and_the_files_are_written(monkeypatch):
-    monkeypatch.setattr("geomgen.design.calculate", lambda spec: nudged(calculate(spec), "wheel", turn(0.01)))
+    monkeypatch.setattr("geomgen.design.calculate", lambda spec: nudged(calculate(spec), "wheel", rotation(0.01)))
     outcome = run("build", "internal_pair", "face_width=4", "-o", "a", "--formats", "dxf")
     assert outcome.status == 1
     assert "check: collision" in outcome.out
@@ -64,7 +63,7 @@ def test_a_collision_exits_with_1_and_the_files_are_written(monkeypatch):
 def test_calc_prints_json_alone_and_writes_nothing():
     outcome = run("calc", "gear", "teeth=10", "bore=", "keyway=", "--json")
     report = json.loads(outcome.out)
-    assert [*report] == ["kind", "spec", "results", "warnings"]
+    assert [*report] == ["kind", "spec", "results", "units", "warnings", "problems"]
     assert (report["spec"]["pressure_angle"], report["results"]["reference_diameter"]) == (20, 20)
     assert "undercut" in report["warnings"][0]
     assert names(".") == set()

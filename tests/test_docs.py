@@ -15,7 +15,7 @@ from geomgen.reading.templates import templates
 from tests.support.command import run
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 REFERENCE = runpy.run_path(str(ROOT / "docs/reference.py"))
 
 
@@ -60,7 +60,9 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_leads_to_every_page_and_every_picture_is_shown():
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in PAGES[0].read_text("utf-8")] == []
+    assert [
+        page.name for page in PAGES[1:] if page.relative_to(ROOT).as_posix() not in PAGES[0].read_text("utf-8")
+    ] == []
     manual = "".join(page.read_text("utf-8") for page in PAGES)
     assert [path.name for path in (ROOT / "docs/pictures").iterdir() if f"pictures/{path.name}" not in manual] == []
 

@@ -9,10 +9,12 @@ import pytest
 
 import geomgen
 from geomgen.export.report import to_json
-from geomgen.geometry.part import sample
+from geomgen.geometry.shape import sample
 from geomgen.mechanisms import kinds
-from geomgen.mechanisms.spec import DrawingKeys, Spec, all_keys, choices
-from geomgen.reading.specs import read_spec, set_key
+from geomgen.model.keys import all_keys, choices
+from geomgen.model.paths import leaves, set_key
+from geomgen.model.spec import DrawingKeys, Spec
+from geomgen.reading.specs import read_spec
 from tests.sweep.outcome import drawn
 
 FOR_THE_WRITERS = {*all_keys(Spec), *DrawingKeys.model_fields}
@@ -46,21 +48,10 @@ def figures(design):
 
 def geometry(design):
     mechanism = design._model.mechanism
-    arrays = [array for part in mechanism.parts.values() for array in shape(part)]
+    arrays = [array for part in mechanism.shapes.values() for array in shape(part)]
     arrays += [instance.poses(mechanism.input_angles) for instance in mechanism.instances]
     arrays += [column for table in mechanism.tables.values() for column in table.values()]
     return [np.round(array, 8).tobytes() for array in arrays]
-
-
-def leaves(keys, prefix=""):
-    for name, value in keys.items():
-        if isinstance(value, dict):
-            yield from leaves(value, f"{prefix}{name}.")
-        elif isinstance(value, list) and value and isinstance(value[0], dict):
-            for number, item in enumerate(value, 1):
-                yield from leaves(item, f"{prefix}{name}[{number}].")
-        else:
-            yield prefix + name, value
 
 
 def unnumbered(key):
@@ -105,7 +96,7 @@ def unheeded_keys(template):
             other = geomgen.build(changed)
             return figures(other) == figures(design) and geometry(other) == metal
         except geomgen.SpecError as error:
-            return error.problem.startswith("is out of range")  # which says nothing of whether the key is used
+            return error.code == "out_of_range"  # which says nothing of whether the key is used
 
     for name, field in all_keys(type(spec)).items():
         if name in FOR_THE_WRITERS or name.rpartition(".")[2] in DrawingKeys.model_fields:

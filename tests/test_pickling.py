@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import geomgen
-from geomgen.geometry.part import sample
+from geomgen.export.report import summary
+from geomgen.geometry.shape import sample
 from geomgen.reading.templates import templates
 from geomgen.workers import end_workers, run_jobs
 
@@ -17,7 +18,7 @@ from geomgen.workers import end_workers, run_jobs
 def numbers_of(mechanism):
     """Return points of each patch, the poses of each instance, and how it bends."""
     fractions, angles = np.linspace(0, 1, 3), mechanism.input_angles[:3]
-    walls = [wall for part in mechanism.parts.values() for wall in part.walls]
+    walls = [wall for part in mechanism.shapes.values() for wall in part.walls]
     points = [sample(patch, fractions, fractions) for wall in walls for strip in wall.pitch for patch in strip]
     bent = [instance.flex(np.eye(3), angles[0]) for instance in mechanism.instances if instance.flex]
     return points, bent, [instance.poses(angles) for instance in mechanism.instances]
@@ -29,7 +30,7 @@ def test_every_template_survives_pickling(name):
     mechanism = design._model.mechanism
     expected = numbers_of(mechanism)  # this also fills its caches
     for twin in (pickle.loads(pickle.dumps(design)), copy.deepcopy(design)):
-        assert (twin.spec, twin.parts, twin._summary) == (design.spec, design.parts, design._summary)
+        assert (twin.spec, twin.parts, summary(twin._model)) == (design.spec, design.parts, summary(design._model))
         np.testing.assert_equal(numbers_of(twin._model.mechanism), expected)
     np.testing.assert_equal(numbers_of(pickle.loads(cloudpickle.dumps(mechanism))), expected)
     (found,) = run_jobs([partial(numbers_of, mechanism)], 60)

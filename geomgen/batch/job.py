@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from typing import Any
 
-VERSION = version("geomgen")
+from geomgen.version import VERSION
 
 
 @dataclass(frozen=True)

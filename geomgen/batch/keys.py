@@ -8,9 +8,10 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from geomgen.errors import SpecError, spell
+from geomgen.errors import SpecError
 from geomgen.mechanisms import kinds
-from geomgen.mechanisms.fields import all_keys, choices, holds_rows, value_types
+from geomgen.model.keys import all_keys, choices, holds_rows, value_types
+from geomgen.problems import format_value
 from geomgen.reading.cells import Cell
 from geomgen.reading.numerals import to_number
 from geomgen.reading.specs import parse_value
@@ -73,7 +74,7 @@ def value_for(key: str, kind: str, cell: Cell, marks: set[str]) -> Any:
 
 
 def as_text(cell: Cell) -> str:
-    return spell(cell) if isinstance(cell, bool | float) else str(cell)
+    return format_value(cell) if isinstance(cell, bool | float) else str(cell)
 
 
 @cache

@@ -4,7 +4,8 @@ import re
 import sys
 import unicodedata
 
-from geomgen.errors import SpecError, spell
+from geomgen.errors import SpecError
+from geomgen.problems import format_value
 
 SUMMARY = "summary.csv"
 LONGEST_NAME = 120
@@ -15,7 +16,7 @@ _RESERVED = re.compile(r"(con|prn|aux|nul|(com|lpt)[\d¹²³]) *(\..*)?", re.IGN
 
 def check_name(name: str) -> None:
     if (safe := _safe(name)) != name:
-        raise SpecError(f"cannot name a folder. Use {spell(safe)}.")
+        raise SpecError(f"cannot name a folder. Use {format_value(safe)}.")
 
 
 def folder_key(name: str) -> str:

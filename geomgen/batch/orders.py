@@ -7,11 +7,13 @@ from typing import Any
 
 from geomgen.batch.keys import as_text, heads_notes, key_for, takes_text, unknown_heading, value_for
 from geomgen.batch.names import check_name, folder_key
-from geomgen.errors import SpecError, spell
-from geomgen.mechanisms.spec import Spec
+from geomgen.errors import SpecError
+from geomgen.model.paths import set_key
+from geomgen.model.spec import Spec
+from geomgen.problems import format_value
 from geomgen.reading.cells import Row, Unreadable
 from geomgen.reading.numerals import decimal_marks
-from geomgen.reading.specs import make_spec, set_key
+from geomgen.reading.specs import make_spec
 from geomgen.reading.tables import at, read_table
 
 
@@ -41,7 +43,7 @@ class Orders:
                 if column not in self._notes and not str(cell).isascii():
                     return [
                         f"the table is not Unicode, and is read as Windows-1252: row {row.number}, column {column} is "
-                        f"{spell(cell)}. If that is wrong, save it as CSV UTF-8 or as XLSX."
+                        f"{format_value(cell)}. If that is wrong, save it as CSV UTF-8 or as XLSX."
                     ]
         return []
 
@@ -94,7 +96,7 @@ class Orders:
                 if column not in self._table.header.cells:
                     raise SpecError("has no heading. Give the column a key, or # for notes.")
                 if not key_for(heading := str(self._table.header.cells[column])):
-                    raise SpecError(f"stands under {spell(heading)}, which {unknown_heading(heading)}")
+                    raise SpecError(f"stands under {format_value(heading)}, which {unknown_heading(heading)}")
                 if (first := keys.setdefault(self._key(row, column), column)) != column:
                     raise SpecError(f"gives the same key as column {first}. Keep one.")
         return keys

@@ -9,7 +9,8 @@ from threading import Event
 
 from geomgen.batch.job import Built, Failed, Job
 from geomgen.batch.worker import run_job
-from geomgen.errors import GeomgenError, spell
+from geomgen.errors import GeomgenError
+from geomgen.problems import format_value
 from geomgen.workers import WorkerError, cancelled_by, cores, end_workers
 
 CONNECT_SECONDS = 3
@@ -57,9 +58,9 @@ def dask_pool(address: str) -> Iterator[Pool]:
     try:
         client = Client(address.strip(), timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception:  # each protocol has its own errors for an address
-        raise GeomgenError(f"no Dask scheduler answers at {spell(address)}. {advice}") from None
+        raise GeomgenError(f"no Dask scheduler answers at {format_value(address)}. {advice}") from None
     executor = client.get_executor(pure=False)
-    lost = f"lost the scheduler at {spell(address)}. Run the batch again to build the rest."
+    lost = f"lost the scheduler at {format_value(address)}. Run the batch again to build the rest."
 
     def submit(job: Job) -> Answer:
         try:

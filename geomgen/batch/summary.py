@@ -10,7 +10,8 @@ from typing import Any, Literal
 
 from geomgen.batch.folders import read_report
 from geomgen.batch.names import SUMMARY
-from geomgen.errors import GeomgenError, spell
+from geomgen.errors import GeomgenError
+from geomgen.problems import format_value
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,6 @@ def _single_values(results: Mapping[str, Any], prefix: str = "") -> Iterator[tup
 def _cell(value: Any) -> str:
     """An apostrophe keeps text from being run as a formula, also where a spreadsheet splits at semicolons."""
     if not isinstance(value, str):
-        return "" if value is None else spell(value)
+        return "" if value is None else format_value(value)
     text = "".join(letter if letter.isprintable() else " " for letter in value)
     return re.sub(r"""(^|;)(?=[ "]*[-+=@\uff0b\uff0d\uff1d\uff20])""", r"\1'", text)

@@ -3,10 +3,11 @@
 from functools import partial
 from pathlib import Path
 
-from geomgen.batch.job import VERSION, Built, Failed, Job
+from geomgen.batch.job import Built, Failed, Job
 from geomgen.design import build
 from geomgen.errors import GeomgenError, describe_fault
 from geomgen.export.folder import intact_files
+from geomgen.version import VERSION
 from geomgen.workers import Failure, run_jobs, temporary_folder
 
 ROW_MINUTES = 20.0

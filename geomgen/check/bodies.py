@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from geomgen.geometry.mechanism import Motion
 from geomgen.geometry.numbers import Array, Indices
 from geomgen.geometry.pose import IDENTITY, Pose, inverse
 from geomgen.geometry.vectors import cross, length
 from geomgen.meshes.convert import as_manifold
+from geomgen.model.assembly import Motion
 
 Flags = NDArray[np.bool_]
 

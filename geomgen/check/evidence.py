@@ -10,7 +10,7 @@ from geomgen.check.bodies import Body, Exact
 from geomgen.check.separation import Separation
 from geomgen.check.surfaces import surface_of
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import IDENTITY, Pose, inverse, move
+from geomgen.geometry.pose import IDENTITY, Pose, inverse, transform
 from geomgen.geometry.vectors import cross, length, unit
 
 _AGREEMENT = 1e-3
@@ -32,9 +32,9 @@ def evidence(a: Body, b: Body, pose: Pose, found: Separation, tolerance: float) 
     views = (a, IDENTITY), (b, inverse(pose))
     distance, feet = 0.0, []
     for body, view in views:
-        point = move(view, found.point)
+        point = transform(view, found.point)
         (signed,), (foot,), (triangle,) = surface_of(body).distances(point[None])
-        feet.append(move(inverse(view), foot))
+        feet.append(transform(inverse(view), foot))
         distance += signed
         if body.exact and not body.ball and (piece := surface_of(body).tree.pieces[triangle])["surface"] >= 0:
             if (measured := _confirmed_distance(body.exact, piece, point, foot, abs(signed))) is None:
@@ -47,7 +47,7 @@ def evidence(a: Body, b: Body, pose: Pose, found: Separation, tolerance: float) 
     if round(distance, 6) >= -tolerance or not (a.closed and b.closed):
         return Evidence(distance, np.mean(feet, 0) if distance >= -tolerance else found.point, True)
     for point in _witnesses(a, b, pose, found, feet):
-        if all(_is_confirmed_inside(body, move(view, point)) for body, view in views):
+        if all(_is_confirmed_inside(body, transform(view, point)) for body, view in views):
             return Evidence(distance, point, True)
     return Evidence(distance, found.point, False)
 
@@ -91,7 +91,7 @@ def _witnesses(a: Body, b: Body, pose: Pose, found: Separation, feet: list[Array
     ):
         points = (found.point + depth * np.reshape(fractions, (-1, 1, 1)) * ways).reshape(-1, 3)
         inside = -np.maximum(
-            surface_of(a).distances(points)[0], surface_of(b).distances(move(inverse(pose), points))[0]
+            surface_of(a).distances(points)[0], surface_of(b).distances(transform(inverse(pose), points))[0]
         )
         if inside.max() > depth / 10:
             break

@@ -15,7 +15,7 @@ from geomgen.check.definitions import Table
 from geomgen.check.gaps import gap_numbers, gap_sides, lie_backward
 from geomgen.check.repair import joined
 from geomgen.geometry.numbers import Array, Indices
-from geomgen.geometry.pose import move
+from geomgen.geometry.pose import transform
 from geomgen.geometry.vectors import NEXT
 from geomgen.solids.topology import pose_of
 
@@ -87,7 +87,7 @@ class _Mesh:
         triangles = np.array([mesh.Triangle(index + 1).Get() for index in range(mesh.NbTriangles())]) - 1
         self.triangles.append(self.count + triangles)
         uv = np.zeros((len(nodes), 2)) if flat else np.array([mesh.UVNode(node).Coord() for node in nodes])
-        self._add_face(number, surface, points if place.IsIdentity() else move(pose_of(place), points), uv)
+        self._add_face(number, surface, points if place.IsIdentity() else transform(pose_of(place), points), uv)
 
     def add_outline(self, number: int, face: TopoDS_Face) -> None:
         """Take only the edges of a face on which the mesher has failed."""

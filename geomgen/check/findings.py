@@ -10,7 +10,7 @@ from geomgen.check import NOT_CHECKED, PROMISED_BOUND, Demands, Pair, severity
 from geomgen.check.bodies import Placed
 from geomgen.check.neighbors import shared_angles
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import move
+from geomgen.geometry.pose import transform
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def as_pair(a: Placed, b: Placed, found: Finding, demands: Demands) -> Pair:
         gap=round(max(float(distance), 0.0), 6) + 0.0,
         depth=round(max(-float(distance), 0.0), 6) + 0.0,
         volume=float(f"{found.volume:.6g}"),
-        point=(move(a.pose(found.angle), found.point).round(6) + 0.0).tolist(),
+        point=(transform(a.pose(found.angle), found.point).round(6) + 0.0).tolist(),
         input_angle=round(float(np.degrees(found.angle)), 6) if moves else None,
     )
     if moves:

@@ -11,12 +11,13 @@ from geomgen.check import Check, Demands, overall
 from geomgen.check.bodies import Ball, Body, Placed
 from geomgen.check.engine import TRIANGLE_BYTES, check_placed
 from geomgen.check.solids import MESH_SECONDS
-from geomgen.errors import BuildError, SpecError, spell
-from geomgen.geometry.mechanism import Mechanism
+from geomgen.errors import BuildError, SpecError
 from geomgen.geometry.numbers import COINCIDENT, Array, Indices
-from geomgen.geometry.part import Part, sample
 from geomgen.geometry.pose import to_plane
+from geomgen.geometry.shape import Shape, sample
 from geomgen.meshes.build import build_mesh
+from geomgen.model.mechanism import Mechanism
+from geomgen.problems import format_value
 from geomgen.workers import Failure, Progress, memory, run_jobs
 
 Result = TypeVar("Result")
@@ -30,7 +31,7 @@ def check_mechanism(mechanism: Mechanism, tolerance: float, progress: Progress =
 
 def placed_parts(mechanism: Mechanism, tolerance: float, key: str, progress: Progress) -> list[Placed]:
     """Return the instances in their order, each with its motion against its mates."""
-    parts = {instance.part: mechanism.parts[instance.part] for instance in mechanism.instances}
+    parts = {instance.part: mechanism.shapes[instance.part] for instance in mechanism.instances}
     bodies = part_bodies(parts, tolerance, key, progress)
     return [
         Placed(one.name, bodies[one.part], one.motion, mechanism.input_angles, one.flex, periodic=True)
@@ -38,15 +39,15 @@ def placed_parts(mechanism: Mechanism, tolerance: float, key: str, progress: Pro
     ]
 
 
-def part_bodies(parts: Mapping[str, Part], tolerance: float, key: str, progress: Progress) -> dict[str, Body]:
+def part_bodies(parts: Mapping[str, Shape], tolerance: float, key: str, progress: Progress) -> dict[str, Body]:
     """Return the body of each part by its name. `key` is what the user sets the tolerance by."""
 
-    def for_each(work: Callable[[Part], Result], doing: str, job_bytes: int = 0) -> list[Result]:
+    def for_each(work: Callable[[Shape], Result], doing: str, job_bytes: int = 0) -> list[Result]:
         results = []
         jobs = [partial(work, part) for part in parts.values()]
         for name, result in zip(parts, run_jobs(jobs, MESH_SECONDS, doing, progress, job_bytes), strict=True):
             if isinstance(result, Failure):
-                raise BuildError(f"the meshing of {name} {result.reason}. Try {key} = {spell(4 * tolerance)}.")
+                raise BuildError(f"the meshing of {name} {result.reason}. Try {key} = {format_value(4 * tolerance)}.")
             results.append(result)
         return results
 
@@ -56,7 +57,7 @@ def part_bodies(parts: Mapping[str, Part], tolerance: float, key: str, progress:
     return dict(zip(parts, bodies, strict=True))
 
 
-def part_body(part: Part, tolerance: float) -> Body:
+def part_body(part: Shape, tolerance: float) -> Body:
     """Two meshes that each lie within a quarter of the tolerance cannot turn a touch into a collision."""
     mesh, error = build_mesh(part, tolerance / 4), tolerance / 4
     vertices, triangles = np.array(mesh.vertices, float), np.array(mesh.faces, np.int64)
@@ -64,7 +65,7 @@ def part_body(part: Part, tolerance: float) -> Body:
     return Body(vertices, triangles, ball=ball, round=_is_round(part), error=0.0 if ball else error)
 
 
-def _coarse_counts(part: Part, tolerance: float) -> list[int]:
+def _coarse_counts(part: Shape, tolerance: float) -> list[int]:
     return [len(build_mesh(part, factor * tolerance).faces) for factor in (4, 16)]
 
 
@@ -75,7 +76,7 @@ def _fine_count(counts: Indices, tolerance: float, key: str) -> float:
     if (needed := counts[:, 0] @ 16**powers) > most:
         factor = next(factor for factor in count(2) if counts[:, 0] @ (16 / factor) ** powers < 0.7 * most)
         size = f"{needed * TRIANGLE_BYTES / 1e9:.2g} GB"
-        advice = f"Use at least {spell(factor * tolerance)}, or leave the check out."
+        advice = f"Use at least {format_value(factor * tolerance)}, or leave the check out."
         raise SpecError(f"takes more memory to check than there is ({size}). {advice}", key, tolerance)
     return float(needed)
 
@@ -92,7 +93,7 @@ def _ball(vertices: Array, triangles: Indices, error: float) -> Ball | None:
     return Ball(center, float(radii.mean())) if sags.max() < 1.5 * error else None
 
 
-def _is_round(part: Part) -> bool:
+def _is_round(part: Shape) -> bool:
     """Whether each wall is one strip, which keeps its radius and its height all the way round."""
     if part.joins or part.cuts or any(len(wall.pitch) + len(wall.closing) > 1 or wall.count > 1 for wall in part.walls):
         return False

@@ -16,7 +16,7 @@ from geomgen.check.shared import Shared, shared_volume
 from geomgen.check.solids import finer_body
 from geomgen.check.surfaces import forget_large_trees
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import inverse, move
+from geomgen.geometry.pose import inverse, transform
 from geomgen.geometry.vectors import length
 
 MOST_SHAPES = 24
@@ -28,7 +28,7 @@ def measure(a: Placed, b: Placed, demands: Demands) -> Finding:
     forget_large_trees()
     if _roundness(a.body) > _roundness(b.body):
         found = measure(b, a, demands)
-        return replace(found, point=move(relative_pose(a, b, found.angle), found.point))
+        return replace(found, point=transform(relative_pose(a, b, found.angle), found.point))
     angles = shared_angles(a, b)
     if angles is None or not np.ptp(angles):
         return _at_angle(a, b, 0.0 if angles is None else float(angles[0]), demands)
@@ -62,7 +62,7 @@ def _on_course(a: Body, b: Body, course: Course, demands: Demands) -> Finding:
         return replace(finding, failure="the kernel does not confirm what the meshes show")
     if demands.verdict(shown.distance) != "collision":
         return finding
-    sags = facet_sag(a, shown.point) + facet_sag(b, move(inverse(pose), shown.point))
+    sags = facet_sag(a, shown.point) + facet_sag(b, transform(inverse(pose), shown.point))
     faceted = -shown.distance < demands.tolerance + 1.2 * sags
     volume, volume_error = shared_volume(found.shared or Shared.of(a, b, pose, -shown.distance))
     note = "the facets alone may explain this: check STEP or finer meshes" * bool(faceted)
@@ -98,7 +98,7 @@ def _bend(one: Placed, start: float, end: float) -> float:
 def _longest_step(a: Placed, b: Placed, angles: Array) -> float:
     """Return how far the points of one body move against the other from one listed pose to the next."""
     poses = inverse(a.poses(angles)) @ b.poses(angles)
-    views = move(poses, b.body.corners), move(inverse(poses), a.body.corners)
+    views = transform(poses, b.body.corners), transform(inverse(poses), a.body.corners)
     return float(min(length(np.diff(paths, axis=0)).max() for paths in views))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from geomgen.check.bodies import Placed
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import move
+from geomgen.geometry.pose import transform
 from geomgen.geometry.vectors import length
 
 _AT_REST = np.zeros(1)
@@ -50,7 +50,7 @@ def likeness(a: Placed, b: Placed) -> Hashable:
     """Return a key that is equal for pairs of the same bodies in the same places, as seen from the first."""
     angles = shared_angles(a, b)
     at = _AT_REST if angles is None else np.r_[angles, angles[:-1] + 0.37 * np.diff(angles)]
-    corners = move(np.linalg.solve(a.poses(at), b.poses(at)), b.body.corners)
+    corners = transform(np.linalg.solve(a.poses(at), b.poses(at)), b.body.corners)
     return a.body, b.body, a.flex, b.flex, (corners.round(6) + 0.0).tobytes()
 
 
@@ -65,7 +65,7 @@ def _step_boxes(one: Placed, angles: Array | None) -> tuple[Array, Array]:
     if one.flex:
         # Where a wave runs round a body, no point goes much farther than the farthest does at any one angle.
         pad += 2 * float(length(one.flex(one.body.vertices, float(at[0])) - one.body.vertices).max())
-    paths = move(one.poses(at), points)
+    paths = transform(one.poses(at), points)
     low, high = paths.min(1) - pad, paths.max(1) + pad
     if len(at) < 2:
         return low, high

@@ -9,7 +9,7 @@ import numpy as np
 from geomgen.check.bodies import Body, Placed
 from geomgen.check.compiled.layouts import Path
 from geomgen.geometry.numbers import COINCIDENT, Array
-from geomgen.geometry.pose import Pose, inverse, move, shift, to_plane, turn
+from geomgen.geometry.pose import Pose, inverse, rotation, to_plane, transform, translation
 from geomgen.geometry.vectors import cross, length
 
 FEWEST_STEPS, MOST_STEPS = 256, 65536
@@ -58,7 +58,7 @@ class Course:
         axis = np.linalg.svd(changes[:, :3], full_matrices=False)[2][-1]
         axis = axis * np.sign(axis.sum() + 0.1) * (abs(changes[:, :3] @ axis).max() < COINCIDENT / 1000)
         back = inverse(self.poses[0])
-        return np.array([center, axis]), np.array([move(back, center), back[:3, :3] @ axis])
+        return np.array([center, axis]), np.array([transform(back, center), back[:3, :3] @ axis])
 
     def angle(self, time: float) -> float:
         return float(np.interp(time, np.arange(len(self.angles)), self.angles))
@@ -74,7 +74,7 @@ class Course:
 
     def own_point(self, time: float, point: Array) -> Array:
         """Return where a point lies in the first body as that really turns."""
-        return move(turn(np.interp(time, np.arange(len(self.spins)), self.spins)), point)
+        return transform(rotation(np.interp(time, np.arange(len(self.spins)), self.spins)), point)
 
 
 def at_rest(pose: Pose, angle: float = 0.0) -> Course:
@@ -91,7 +91,7 @@ def course_of(a: Placed, b: Placed, start: float, end: float, steps: int, error:
     while True:
         poses: Pose = inverse(_table(a, start, end, steps)) @ _table(b, start, end, steps)
         poses, spins = _without_spin(a.body, b.body, poses)
-        paths = [move(poses, b.body.corners)] + [move(inverse(poses), a.body.corners)] * (not b.body.ball)
+        paths = [transform(poses, b.body.corners)] + [transform(inverse(poses), a.body.corners)] * (not b.body.ball)
         if np.ptp(paths[0], axis=0).max() < COINCIDENT:
             return Course(poses[:1], np.array([start]), spins[:1])
         stray = max(map(straying, paths))
@@ -122,12 +122,12 @@ def _without_spin(a: Body, b: Body, poses: Pose) -> tuple[Pose, Array]:
     """Take out the spin of round bodies and of a ball. It changes nothing, and surfaces that slide are slow to test."""
     spins: Array = np.zeros(len(poses))
     if a.round and (b.round or b.ball):
-        places = to_plane(move(poses, b.box.mean(0)[None])[:, 0] if b.ball else poses[:, :3, 3])
+        places = to_plane(transform(poses, b.box.mean(0)[None])[:, 0] if b.ball else poses[:, :3, 3])
         if abs(places).min() > b.size / 10:
             spins = np.unwrap(np.angle(places / places[0]))
-            poses = turn(-spins) @ poses
+            poses = rotation(-spins) @ poses
     if b.ball:
-        return shift(*(move(poses, b.ball.center[None])[:, 0] - b.ball.center).T), spins
+        return translation(*(transform(poses, b.ball.center[None])[:, 0] - b.ball.center).T), spins
     axes = poses[:, :3, 2]
     if b.round and (axes @ axes[0]).min() > -0.5:
         # The shortest rotation from the first direction of the axis, by Rodrigues' formula.

@@ -10,11 +10,11 @@ from geomgen.check import Check
 from geomgen.check.bodies import Body, Placed
 from geomgen.check.division import divided
 from geomgen.check.shared import Shared
-from geomgen.geometry.pose import move, shift, turn
+from geomgen.geometry.pose import rotation, transform, translation
 
 _GLASS = PBRMaterial("part", baseColorFactor=[170, 178, 188, 70], alphaMode="BLEND", metallicFactor=0.0)
 _RED = PBRMaterial("shared", baseColorFactor=[255, 0, 0, 255], emissiveFactor=[0.5, 0, 0], metallicFactor=0.0)
-_TO_GLTF = turn(-np.pi / 2, (1, 0, 0)) @ np.diag([1e-3, 1e-3, 1e-3, 1])
+_TO_GLTF = rotation(-np.pi / 2, (1, 0, 0)) @ np.diag([1e-3, 1e-3, 1e-3, 1])
 """glTF is in meters, with Y up."""
 
 
@@ -39,7 +39,7 @@ def overlaps_glb(placed: Sequence[Placed], check: Check) -> bytes:
             pieces = [_shared_mesh(a, b, angle, pair["depth"]) for a in by_name[pair["a"]] for b in by_name[pair["b"]]]
             # Where the meshes share nothing that shows, a ball marks the place.
             size = min(by_name[name][0].body.size for name in (pair["a"], pair["b"]))
-            mark = trimesh.creation.icosphere(2, size / 30).apply_transform(shift(*pair["point"]))
+            mark = trimesh.creation.icosphere(2, size / 30).apply_transform(translation(*pair["point"]))
             mesh = trimesh.util.concatenate([piece for piece in pieces if len(piece.faces)] or [mark])
             name = f"{pair['a']} in {pair['b']}"
             scene.add_geometry(_painted(mesh, _RED), name, name, transform=_TO_GLTF)
@@ -54,7 +54,7 @@ def _smooth_mesh(body: Body) -> trimesh.Trimesh:
 def _shared_mesh(a: Placed, b: Placed, angle: float, depth: float) -> trimesh.Trimesh:
     first, second = a.pose(angle), b.pose(angle)
     shared = Shared.of(a.shape(angle), b.shape(angle), np.linalg.solve(first, second), max(depth, 0.01))
-    return trimesh.Trimesh(move(first, shared.vertices), shared.triangles, process=False)
+    return trimesh.Trimesh(transform(first, shared.vertices), shared.triangles, process=False)
 
 
 def _painted(mesh: trimesh.Trimesh, material: PBRMaterial) -> trimesh.Trimesh:

@@ -11,7 +11,7 @@ from geomgen.check.compiled.pairs import TOUCH, search
 from geomgen.check.paths import Course
 from geomgen.check.surfaces import Surface, surface_of, with_room
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import inverse, move
+from geomgen.geometry.pose import inverse, transform
 
 PROOF_WORK = 30_000_000
 """The most tests of two boxes that one proof may take: some seconds."""
@@ -70,13 +70,13 @@ class Search:
         """Return the places where a shell of one lies inside the other at the start."""
         pose, places = self.course.poses[0], []
         for host, points, back in (
-            (self.a, move(pose, self.b.landmarks), np.eye(4)),
-            (self.b, move(inverse(pose), self.a.landmarks), pose),
+            (self.a, transform(pose, self.b.landmarks), np.eye(4)),
+            (self.b, transform(inverse(pose), self.a.landmarks), pose),
         ):
             root = host.tree.nodes[0]
             points = points[((points >= root["low"]) & (points <= root["high"])).all(1)]
             if host.tree.closed and len(points):
-                places += [np.r_[0, point] for point in move(back, points[host.distances(points)[0] < 0])]
+                places += [np.r_[0, point] for point in transform(back, points[host.distances(points)[0] < 0])]
         return places
 
     def approach(self, tolerance: float) -> float:

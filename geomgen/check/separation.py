@@ -18,7 +18,7 @@ from geomgen.check.search import Search
 from geomgen.check.shared import Shared
 from geomgen.check.surfaces import surface_of, with_room
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import IDENTITY, Pose, inverse, move
+from geomgen.geometry.pose import IDENTITY, Pose, inverse, transform
 from geomgen.geometry.vectors import cross, unit
 
 _MOST_CORES = 7
@@ -110,10 +110,10 @@ def _best_face(a: Body, b: Body, course: Course, gap: float) -> list[Array]:
     if course.steps:
         return []
     pose = course.poses[0]
-    points = np.concatenate([a.face_points, move(pose, b.face_points)])
+    points = np.concatenate([a.face_points, transform(pose, b.face_points)])
     for body, own in ((a, IDENTITY), (b, inverse(pose))):
         points = points[
-            (abs(move(own, points) - body.box.mean(0)) <= np.ptp(body.box, axis=0) / 2 + gap + TOUCH).all(1)
+            (abs(transform(own, points) - body.box.mean(0)) <= np.ptp(body.box, axis=0) / 2 + gap + TOUCH).all(1)
         ]
     points = points[:: len(points) // _MOST_FACES + 1]
     rows = _descend(a, b, course, np.c_[np.zeros(len(points)), points], 1, 0.0)
@@ -152,7 +152,7 @@ def _reach_through(a: Body, b: Body, pose: Pose, point: Array) -> float:
         heights = (corners - plane[0]) @ unit(cross(plane[1] - plane[0], plane[2] - plane[0]))
         return max(min(heights.max(), -heights.min()), 0.0)
 
-    first, second = triangle(a, point), move(pose, triangle(b, move(inverse(pose), point)))
+    first, second = triangle(a, point), transform(pose, triangle(b, transform(inverse(pose), point)))
     return min(through(first, second), through(second, first))
 
 

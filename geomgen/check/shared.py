@@ -15,7 +15,7 @@ from geomgen.check.division import divided
 from geomgen.check.repair import proper, signed_volumes
 from geomgen.check.surfaces import surface_of
 from geomgen.geometry.numbers import Array, Indices
-from geomgen.geometry.pose import IDENTITY, Pose, inverse, move
+from geomgen.geometry.pose import IDENTITY, Pose, inverse, transform
 from geomgen.meshes.convert import as_manifold
 
 _FIRST_SAG = 1 / 8
@@ -43,7 +43,7 @@ class Shared:
 
     @staticmethod
     def of(a: Body, b: Body, pose: Pose, depth: float) -> "Shared":
-        regions = move(pose, b.corners), move(inverse(pose), a.corners)
+        regions = transform(pose, b.corners), transform(inverse(pose), a.corners)
         return _intersected((a, b), (a, b), pose, _FIRST_SAG * depth, regions)
 
     def refined(self, sag: float) -> "Shared":
@@ -51,7 +51,7 @@ class Shared:
             return Shared.of(*self.bodies, self.pose, sag / _FIRST_SAG)
         low, high = self.vertices.min(0), self.vertices.max(0)
         corners = box_corners(np.array([low, high]) + np.array([[-1], [1]]) * (8 * self.sag + 0.15 * (high - low)))
-        return _intersected(self.bodies, self.finer, self.pose, sag, (corners, move(inverse(self.pose), corners)))
+        return _intersected(self.bodies, self.finer, self.pose, sag, (corners, transform(inverse(self.pose), corners)))
 
     def volume(self) -> tuple[float, float]:
         """Return the volume between the true faces, and about how far off it can be.
@@ -68,7 +68,7 @@ class Shared:
             return float(volume), whole
         layers = 2 * (abs(first).max() + abs(second).max())
         points, share = self._by_area(_PROBES), self._areas.sum() / 2 / _PROBES
-        sums = sum(surface_of(body).distances(move(view, points))[0] for body, view in self._views(self.bodies))
+        sums = sum(surface_of(body).distances(transform(view, points))[0] for body, view in self._views(self.bodies))
         sums = np.where(np.abs(sums) > 2 * ACCURACY, sums, 0.0)
         # Where the true faces are apart, the layers have taken out more than the film.
         apart, thin = share * np.maximum(sums, 0).sum(), -share * np.sum(sums, where=(sums < 0) & (sums > -layers))
@@ -106,7 +106,7 @@ class Shared:
         """Return how high the true faces of one body stand over each triangle. It is 0 over those of the other."""
         (body, view), heights = self._views(self.finer)[which], np.zeros(len(self.triangles))
         if body.exact and len(rows := np.flatnonzero(self.labels // _LABELS == which + 1)):
-            corners, own = move(view, self.vertices)[self.triangles[rows]], np.empty(len(rows))
+            corners, own = transform(view, self.vertices)[self.triangles[rows]], np.empty(len(rows))
             mean_heights(body.exact.table, body.exact.pieces, self.labels[rows] % _LABELS, corners, own)
             heights[rows] = own
         return heights

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from geomgen.assembly import UNITS, check_assembly
-from geomgen.cli.display import print_check, print_warnings, progress
+from geomgen.cli.display import errors_as_json, print_check, print_warnings, progress
 from geomgen.export.report import to_json
 
 MOST_HARMLESS = 30
@@ -38,7 +38,7 @@ def check(
     ] = None,
 ) -> None:
     """Say which parts of an assembly collide, where, and by how much."""
-    with progress() as show:
+    with errors_as_json(as_json), progress() as show:
         found = check_assembly(
             files,
             tolerance=tolerance,

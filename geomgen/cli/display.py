@@ -2,12 +2,14 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 from geomgen.check import Check
+from geomgen.errors import GeomgenError
 from geomgen.export.figures import figure, result_tables
+from geomgen.export.report import to_json
+from geomgen.model.results import Results
 
 MOST_PAIRS = 6
 
@@ -35,6 +37,17 @@ def progress() -> Iterator[Callable[[str], None]]:
         yield show
 
 
+@contextmanager
+def errors_as_json(wanted: bool) -> Iterator[None]:
+    """If it is wanted, also print a refusal as JSON on standard output, where a script expects the report."""
+    try:
+        yield
+    except GeomgenError as error:
+        if wanted:
+            print(to_json({"error": error.as_problem().as_dict()}))
+        raise
+
+
 def print_table(rows: Iterable[Sequence[str]]) -> None:
     rows = [*rows]
     widths = [
@@ -44,8 +57,8 @@ def print_table(rows: Iterable[Sequence[str]]) -> None:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=False)).rstrip())
 
 
-def print_results(results: Mapping[str, Any]) -> None:
-    for index, table in enumerate(result_tables(results)):
+def print_results(results: Results) -> None:
+    for index, table in enumerate(result_tables(results.entries())):
         if index:
             print()
         print_table(table)

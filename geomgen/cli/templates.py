@@ -9,9 +9,10 @@ from typing import Annotated
 import typer
 
 from geomgen.cli.display import print_table
-from geomgen.errors import GeomgenError, spell
+from geomgen.errors import GeomgenError
 from geomgen.mechanisms import kinds
-from geomgen.mechanisms.fields import all_keys, allowed, usual
+from geomgen.model.keys import all_keys, describe_default, describe_values
+from geomgen.problems import format_value
 from geomgen.reading.specs import read_spec
 from geomgen.reading.templates import headline, templates
 
@@ -27,7 +28,7 @@ def list_(kind: Annotated[str, typer.Argument(metavar="[KIND]", help="A kind, or
     width = max(len(key) for key, _ in keys) + 2
     for key, field in keys:
         if key != "kind":
-            text = f"{field.description} ({allowed(field)}; {usual(field)})"
+            text = f"{field.description} ({describe_values(field)}; {describe_default(field)})"
             print(textwrap.fill(text, 120, initial_indent=key.ljust(width), subsequent_indent=" " * width))
 
 
@@ -56,4 +57,4 @@ def _template(name: str) -> Path:
         return path
     nearest = get_close_matches(name[:60].lower(), known, n=1)
     hint = f"Did you mean {nearest[0]}?" if nearest else "`geomgen list` shows them."
-    raise GeomgenError(f"{spell(name)} is not a template. {hint}")
+    raise GeomgenError(f"{format_value(name)} is not a template. {hint}")

@@ -19,7 +19,7 @@ MILLIMETERS = 4
 
 def write(model: Model, folder: Folder) -> None:
     tolerance, kerf, version = (model.keys[key] for key in ("tolerance", "kerf", "dxf_version"))
-    for name, part in model.mechanism.parts.items():
+    for name, part in model.mechanism.shapes.items():
         model.progress(f"writing the contours of {name}")
         with building(name):
             for section in part.sections:

@@ -3,12 +3,15 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from geomgen.errors import BuildError
-from geomgen.geometry.mechanism import Instance, Mechanism
-from geomgen.geometry.part import bent
+from geomgen.geometry.shape import bent
+from geomgen.model.assembly import Assembly, Instance
+from geomgen.model.mechanism import Mechanism
+from geomgen.model.part import Part
+from geomgen.problems import Problem
 
 if TYPE_CHECKING:
     from OCP.TopoDS import TopoDS_Solid
@@ -22,6 +25,8 @@ class Model:
     mechanism: Mechanism
     keys: Mapping[str, Any]
     """The spec, with its defaults filled in."""
+    try_fixes: Callable[[Problem], Problem] = lambda problem: problem
+    """Returns a warning with only those of its fixes that build."""
     progress: Callable[[str], None] = lambda _: None
     _checked: "Check | None" = None
     _awaited: "Callable[[], Check] | None" = None
@@ -29,13 +34,18 @@ class Model:
     _meshes: dict[str, "Trimesh"] = field(default_factory=dict)
     _volumes: dict[str, float] = field(default_factory=dict)
 
+    @cached_property
+    def problems(self) -> list[Problem]:
+        """The mechanism's warnings. Trying their fixes takes a calculation each, so it waits until they are needed."""
+        return [self.try_fixes(warning.as_problem()) for warning in self.mechanism.warnings]
+
     def solid(self, name: str) -> "TopoDS_Solid":
         from geomgen.solids.build import valid_solid
 
         if name not in self._solids:
             self.progress(f"building {name}")
             with building(name):
-                self._solids[name] = valid_solid(self.mechanism.parts[name], self.keys["tolerance"])
+                self._solids[name] = valid_solid(self.mechanism.shapes[name], self.keys["tolerance"])
         return self._solids[name]
 
     def proven_solid(self, name: str) -> "TopoDS_Solid":
@@ -56,7 +66,7 @@ class Model:
         if name not in self._meshes:
             self.progress(f"meshing {name}")
             with building(name):
-                mesh = build_mesh(self.mechanism.parts[name], self.keys["mesh_tolerance"])
+                mesh = build_mesh(self.mechanism.shapes[name], self.keys["mesh_tolerance"])
                 if not mesh.is_volume:
                     raise BuildError("its mesh is not watertight")
             self._meshes[name] = mesh
@@ -66,8 +76,9 @@ class Model:
         """The model in which an instance's part has the shape that it takes in the first pose."""
         if not (flex := instance.flex):
             return self
-        part = bent(self.mechanism.parts[instance.part], lambda points: flex(points, self.mechanism.input_angles[0]))
-        return Model(replace(self.mechanism, parts={instance.part: part}), self.keys, self.progress)
+        part = bent(self.mechanism.shapes[instance.part], lambda points: flex(points, self.mechanism.input_angles[0]))
+        assembly = Assembly({instance.part: Part(part)})
+        return Model(replace(self.mechanism, assembly=assembly), self.keys, progress=self.progress)
 
     def volume(self, name: str) -> float:
         """Of the solid where that has been written, and else of the mesh."""

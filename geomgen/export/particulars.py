@@ -35,7 +35,8 @@ class Particulars:
 def particulars(model: Model, part: str) -> Particulars:
     """A part may go without the name of its unit, such as a first stage, under which its results stand."""
     keys, results = (
-        sorted(groups(top), key=lambda group: len(words(group[1]))) for top in (model.keys, model.mechanism.results)
+        sorted(groups(top), key=lambda group: len(words(group[1])))
+        for top in (model.keys, model.mechanism.results.as_dict())
     )
     names = [part]
     if not any(starts_with(part, start) for _, start, _ in results[1:]):

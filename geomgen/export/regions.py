@@ -10,11 +10,11 @@ from geomgen.geometry.numbers import Array, Plane
 from geomgen.geometry.pose import to_plane
 from geomgen.geometry.surfaces import Surface
 
-Shape = Any
+Region = Any
 """A geometry of shapely's."""
 
 
-def region(section: Any) -> Shape:
+def region(section: Any) -> Region:
     """A cross section of manifold3d's, as polygons."""
     polygons = [shapely.Polygon()]
     for piece in section.decompose():
@@ -27,16 +27,16 @@ def xy(points: Plane) -> Array:
     return np.stack([points.real, points.imag], -1)
 
 
-def vertices(shape: Shape) -> Plane:
+def vertices(shape: Region) -> Plane:
     return shapely.get_coordinates(shape) @ np.array([1, 1j])
 
 
-def rings(shape: Shape) -> list[Plane]:
+def rings(shape: Region) -> list[Plane]:
     """The outlines and the holes of a region."""
     return [vertices(ring) for ring in shapely.get_rings(shapely.get_parts(shape)) if not ring.is_empty]
 
 
-def swept_zone(among: Sequence[Surface], tolerance: float) -> Shape:
+def swept_zone(among: Sequence[Surface], tolerance: float) -> Region:
     """The region of z + i radius that some surfaces sweep as the part turns: what a lathe cannot clear."""
     cells = []
     for surface in among:

@@ -13,11 +13,17 @@ from geomgen.export.model import Model
 
 
 def summary(model: Model) -> dict[str, Any]:
-    """The report without what has to be built."""
-    mechanism = model.mechanism
-    return plain(
-        {"kind": model.keys["kind"], "spec": model.keys, "results": mechanism.results, "warnings": mechanism.warnings}
-    )
+    """Return the report without what has to be built."""
+    results = model.mechanism.results
+    report = {
+        "kind": model.keys["kind"],
+        "spec": model.keys,
+        "results": results.as_dict(),
+        "units": results.units(),
+        "warnings": [problem.message for problem in model.problems],
+        "problems": [problem.as_dict() for problem in model.problems],
+    }
+    return plain(report)
 
 
 def write_report(model: Model, folder: Folder, checked: bool) -> dict[str, Any]:

@@ -103,7 +103,7 @@ def _colored(text: bytes, model: Model) -> bytes:
         if product:
             name = "".join(product.decode().split())
         else:
-            color = model.mechanism.parts[name].color
+            color = model.mechanism.shapes[name].color
             styles += _STYLE.format(*range(free, free + 9), context=int(context), solid=int(solid), color=color)
             free += 9
     return data + styles.encode() + end + rest

@@ -10,7 +10,7 @@ import numpy as np
 from geomgen.errors import BuildError
 from geomgen.geometry.contour import Contour, Curve
 from geomgen.geometry.numbers import COINCIDENT, Array, Plane
-from geomgen.geometry.pose import move, powers, to_plane, to_space
+from geomgen.geometry.pose import powers, to_plane, to_space, transform
 
 _SAMPLES = np.linspace(0, 1, 257)
 _FEWEST_SAMPLES = 12
@@ -56,7 +56,7 @@ class Arcs:
 
 def contour_arcs(contour: Contour, tolerance: float) -> Arcs:
     pitch = chain_arcs(contour.pitch, tolerance)
-    points = to_plane(move(powers(contour.step, contour.count), to_space(pitch.points[:-1]))).ravel()
+    points = to_plane(transform(powers(contour.step, contour.count), to_space(pitch.points[:-1]))).ravel()
     turns = np.tile(pitch.turns, contour.count)
     if contour.closing:
         closing = chain_arcs(contour.closing, tolerance)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import turn
+from geomgen.geometry.pose import rotation
 
 _SCAN = np.linspace(-pi / 2, pi / 2, 33)
 _GOLDEN = (sqrt(5) - 1) / 2
@@ -36,8 +36,8 @@ def envelope(
         spread = np.arccos(steady / abs(swing))
     first, second = ((np.angle(swing) + side * spread - near + pi) % tau - pi for side in (-1, 1))
     angles = np.where(abs(first) < abs(second), first, second) + near
-    contacts = (turn(angles)[..., :3, :3] @ points[..., None])[..., 0] - origin
-    return (turn(-ratio * angles, axis)[..., :3, :3] @ contacts[..., None])[..., 0], angles
+    contacts = (rotation(angles)[..., :3, :3] @ points[..., None])[..., 0] - origin
+    return (rotation(-ratio * angles, axis)[..., :3, :3] @ contacts[..., None])[..., 0], angles
 
 
 def deepest(reach: Callable[[Array], Array], start: Array, end: Array) -> tuple[Array, Array]:

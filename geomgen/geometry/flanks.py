@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from geomgen.errors import BuildError, SpecError
 from geomgen.geometry.chebyshev import nodes, weights
 from geomgen.geometry.generated import Band, Cut
-from geomgen.geometry.numbers import COINCIDENT, Array, Plane, between
-from geomgen.geometry.part import Patch
+from geomgen.geometry.numbers import COINCIDENT, Array, Plane, interpolate
 from geomgen.geometry.pose import to_space
+from geomgen.geometry.shape import Patch
 
 Sheet = Callable[[Array, Array], tuple[Plane, Array]]
 """A patch, as circles and angles."""
@@ -55,11 +55,11 @@ class Teeth:
             return behind.at(strip, u, v)
         if strip == 2:
             (circles, start), (_, end) = (side.at(1, np.ones(1), v) for side in (behind, ahead))
-            return circles, between(start, end, u)
+            return circles, interpolate(start, end, u)
         if strip < ROOT_LAND:
             return ahead.at(4 - strip, 1 - u, v)
         (circles, start), (_, end) = (side.at(0, np.zeros(1), v) for side in (ahead, behind))
-        return circles, between(start, end + self.pitch, u)
+        return circles, interpolate(start, end + self.pitch, u)
 
     @cached_property
     def sides(self) -> list[list["_Side"]]:
@@ -105,7 +105,7 @@ class _Side:
 def _circles(band: Band, feet: Array, piece: int, u: Array, v: Array) -> Plane:
     """The fillet leaves the root at a tangent, and the flank bends most at its foot: heights crowd at both."""
     foot = np.clip(weights(len(feet) - 1, v) @ feet, _SLIVER / 2, 1)
-    return band.circles(between(foot, 1, u * (0.3 + 0.7 * u)) if piece else foot * u**2, v)
+    return band.circles(interpolate(foot, 1, u * (0.3 + 0.7 * u)) if piece else foot * u**2, v)
 
 
 def _grid(band: Band, feet: Array, up: int, along: int) -> Plane:
@@ -122,7 +122,7 @@ def _fitted(cut: Cut, side: int, bands: Sequence[Band], tolerance: float, straig
     @cache
     def feet(band: Band, degree: int) -> Array:
         found = _feet(cut, side, band, nodes(degree))
-        return between(found[0], found[-1], nodes(degree)) if band in straight else found
+        return interpolate(found[0], found[-1], nodes(degree)) if band in straight else found
 
     @cache
     def sampled(band: Band, up: int, along: int) -> _Side:

@@ -14,7 +14,7 @@ import numpy as np
 from geomgen.geometry.chebyshev import nodes
 from geomgen.geometry.contour import Curve
 from geomgen.geometry.envelope import deepest
-from geomgen.geometry.numbers import Array, Plane, between
+from geomgen.geometry.numbers import Array, Plane, interpolate
 
 Cut = Callable[[Plane, int], tuple[Array, Array]]
 """For circles and a side: the flank's angle, and how far past its rounded corner the tool touches there."""
@@ -55,7 +55,7 @@ class Band:
         return self.root(stations) * (1 - shares) + self.tip(stations) * shares
 
     def stretch(self, start: float, end: float) -> "Band":
-        return Band(lambda at: self.root(between(start, end, at)), lambda at: self.tip(between(start, end, at)))
+        return Band(lambda at: self.root(interpolate(start, end, at)), lambda at: self.tip(interpolate(start, end, at)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,8 +21,8 @@ from geomgen.geometry.cutters import Ball, Cutter
 from geomgen.geometry.lands import STEEP, Edge, land, ruled
 from geomgen.geometry.meridian import Path
 from geomgen.geometry.numbers import COINCIDENT, Array, Plane
-from geomgen.geometry.part import Patch, Strip, Track, Wall, revolve
-from geomgen.geometry.pose import to_plane, to_space, turn
+from geomgen.geometry.pose import rotation, to_plane, to_space
+from geomgen.geometry.shape import CutterPath, Patch, Strip, Wall, revolve
 from geomgen.geometry.trimming import Sheet, stations, trimmed
 from geomgen.geometry.undercut import Undercut, find_undercuts
 
@@ -47,7 +47,7 @@ class Relief:
         long = [
             curve for curve in curves if np.ptp(curve(np.linspace(0, 1, 5)).view(float).reshape(-1, 2), 0).max() > 1e-5
         ]
-        return Loop(long, self.periods, turn((-tau if backward else tau) / self.periods))
+        return Loop(long, self.periods, rotation((-tau if backward else tau) / self.periods))
 
 
 Stretch = Sequence[Curve | Relief]
@@ -149,10 +149,10 @@ def face_cam(path: Path, cutter: Cutter, levels: tuple[float, float], travels: t
     return _joined(path, before, *bands, after)
 
 
-def track(path: Path, cutter: Cutter, level: float) -> Track:
+def track(path: Path, cutter: Cutter, level: float) -> CutterPath:
     """How a mill of the cutter's shape makes the groove in a blank whose face is at the level."""
     floor, ball_ended = float(cutter.level(np.array(cutter.floor))), isinstance(cutter, Ball)
-    return Track(
+    return CutterPath(
         lambda share: path.points(share * path.periods, 0 if ball_ended else floor),
         lambda share: path.normals(share * path.periods) * np.sign(level - floor),
         2 * cutter.radius,
@@ -184,7 +184,7 @@ def turned(meridian: Stretch) -> list[Wall]:
             ]
             for strip in relief.strips
         ]
-        walls.append(Loop(strips, relief.periods, turn(tau / relief.periods)))
+        walls.append(Loop(strips, relief.periods, rotation(tau / relief.periods)))
     return walls
 
 

@@ -6,10 +6,10 @@ from math import tau
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.meridian import Path
-from geomgen.geometry.numbers import COINCIDENT, Array, Plane, between
-from geomgen.geometry.part import Patch
+from geomgen.geometry.numbers import COINCIDENT, Array, Plane, interpolate
+from geomgen.geometry.shape import Patch
 
 Edge = Callable[[Array], Plane]
 """Angle + i travel along one strip."""
@@ -25,7 +25,7 @@ def ruled(path: Path, first: Edge, second: Edge, start_level: float, end_level: 
     def patch(u: Array, v: Array) -> Array:
         start = first(u)
         end = start if second is first else second(u)
-        return path.surface.points(start + (end - start) * v, between(start_level, end_level, v))
+        return path.surface.points(start + (end - start) * v, interpolate(start_level, end_level, v))
 
     return patch
 
@@ -40,7 +40,7 @@ def land(path: Path, rims: Sequence[Edge], level: float, travel: float, leaving:
 
     def patch(index: int, u: Array, v: Array) -> Array:
         rim = rims[index](u)
-        far = (rim.real if angles is None else between(angles[index], angles[index + 1], u)) + 1j * travel
+        far = (rim.real if angles is None else interpolate(angles[index], angles[index + 1], u)) + 1j * travel
         return path.surface.points(rim + (far - rim) * (v if leaving else 1 - v), level)
 
     return [[partial(patch, index)] for index in range(len(rims))]
@@ -55,10 +55,10 @@ def _leaning(places: Plane, leads: Array, long: Array, travel: float, pitch: flo
     for index, strip in enumerate(kept):
         if min(leads[strip, :8].min(), leads[kept[index - 1], -8:].min()) < 3 * STEEP:
             receding = (places[strip, 1] - places[strip, 0]).imag * (travel - places[strip, 0].imag) < 0
-            far[index] = between(near[index], around[index + (2 if receding else 0)], 0.7)
+            far[index] = interpolate(near[index], around[index + (2 if receding else 0)], 0.7)
     angles = np.r_[far, far[0] + pitch][np.r_[0, long.cumsum()]]
-    rays = between(angles[:-1, None], angles[1:, None], _ALONG) + 1j * travel - places
+    rays = interpolate(angles[:-1, None], angles[1:, None], _ALONG) + 1j * travel - places
     turns = (np.diff(places).conj() * rays[:, 1:]).imag * np.sign(rays[:, 1:].imag)
     if (np.diff(angles) < 0).any() or turns[long].min() < -1e-9:
-        raise Unsound(OVERHANG)
+        raise InfeasibleGeometry(OVERHANG)
     return angles

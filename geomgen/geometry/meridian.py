@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geomgen.geometry.contour import Curve
-from geomgen.geometry.numbers import Array, Plane, between
+from geomgen.geometry.numbers import Array, Plane, interpolate
 from geomgen.geometry.pose import to_space
 
 
@@ -53,7 +53,7 @@ class Surface:
         return to_space(meridian.real * np.exp(1j * place.real), meridian.imag)
 
     def meridian(self, start: float, end: float, level: float) -> Curve:
-        return lambda share: self.at(between(start, end, share), level)
+        return lambda share: self.at(interpolate(start, end, share), level)
 
 
 @dataclass(frozen=True, eq=False)

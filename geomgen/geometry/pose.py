@@ -10,7 +10,7 @@ Pose = Array
 IDENTITY: Pose = np.eye(4)
 
 
-def turn(angle: ArrayLike, axis: ArrayLike = (0, 0, 1)) -> Pose:
+def rotation(angle: ArrayLike, axis: ArrayLike = (0, 0, 1)) -> Pose:
     """A right-handed turn about an axis through the origin."""
     direction = np.asarray(axis, float) / np.linalg.norm(np.asarray(axis, float))
     cross = np.zeros((4, 4))
@@ -19,7 +19,7 @@ def turn(angle: ArrayLike, axis: ArrayLike = (0, 0, 1)) -> Pose:
     return IDENTITY + np.sin(angles) * cross + (1 - np.cos(angles)) * (cross @ cross)
 
 
-def shift(x: ArrayLike = 0, y: ArrayLike = 0, z: ArrayLike = 0) -> Pose:
+def translation(x: ArrayLike = 0, y: ArrayLike = 0, z: ArrayLike = 0) -> Pose:
     offset = np.stack(np.broadcast_arrays(x, y, z), -1)
     poses = np.tile(IDENTITY, (*offset.shape[:-1], 1, 1))
     poses[..., :3, 3] = offset
@@ -41,7 +41,7 @@ def powers(step: Pose, count: int) -> Pose:
     return poses[:count]
 
 
-def move(pose: Pose, points: Array) -> Array:
+def transform(pose: Pose, points: Array) -> Array:
     """Points of shape (..., 3) under one pose, or points of shape (n, 3) under each of many."""
     moved = points @ np.swapaxes(pose[..., :3, :3], -1, -2)
     return moved + (pose[:3, 3] if pose.ndim == 2 else pose[..., None, :3, 3])

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from geomgen.geometry.numbers import Array, Plane
-from geomgen.geometry.part import Patch, Wall, sample
-from geomgen.geometry.pose import IDENTITY, Pose, move, powers, to_plane
+from geomgen.geometry.pose import IDENTITY, Pose, powers, to_plane, transform
+from geomgen.geometry.shape import Patch, Wall, sample
 
 EXACT = 1e-5
 """Sizes that differ by less, in mm, are one size."""
@@ -68,7 +68,7 @@ class Surface:
         """In radius + i z, if the surface is a plane, cylinder, cone, sphere or torus about Z."""
         plan = to_plane(self.points)
         radial = (to_plane(self.normal) * np.exp(-1j * np.angle(plan[4, 4]))).real
-        if abs(move(self.copies[-1], self.points[4, 4]) ** 2 @ [1, 1, 0] - abs(plan[4, 4]) ** 2) > 100 * EXACT:
+        if abs(transform(self.copies[-1], self.points[4, 4]) ** 2 @ [1, 1, 0] - abs(plan[4, 4]) ** 2) > 100 * EXACT:
             return None
         return _profile(abs(plan) + 1j * self.points[..., 2], complex(radial, self.normal[2]))
 
@@ -108,13 +108,13 @@ def surfaces(walls: Sequence[Wall]) -> list[Surface]:
 
 def farthest(among: Sequence[Surface], measure: Callable[[Array], Array]) -> Array:
     """The point of some surfaces, and of their copies, at which a measure is greatest."""
-    rough = [measure(move(surface.copies, surface.points.reshape(-1, 3))).max(1) for surface in among]
+    rough = [measure(transform(surface.copies, surface.points.reshape(-1, 3))).max(1) for surface in among]
     found = []
     for index in np.argsort([-values.max() for values in rough], kind="stable")[:4]:
         surface, pose = among[index], among[index].copies[rough[index].argmax()]
         u, v, reach = np.linspace(0, 1, 257), _GRID, np.array([1 / 256, 1 / 8])
         for _ in range(5):
-            points = move(pose, sample(surface.patch, u, v))
+            points = transform(pose, sample(surface.patch, u, v))
             row, column = np.unravel_index(measure(points).argmax(), points.shape[:2])
             u, v = (
                 np.clip(at + side * (2 * _GRID - 1), 0, 1) for at, side in zip((u[row], v[column]), reach, strict=True)

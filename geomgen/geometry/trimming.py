@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from geomgen.errors import Unsound
-from geomgen.geometry.numbers import COINCIDENT, Array, Plane, between
+from geomgen.errors import InfeasibleGeometry
+from geomgen.geometry.numbers import COINCIDENT, Array, Plane, interpolate
 from geomgen.geometry.undercut import SAME_DEPTH, TANGLED, Offset, Undercut, meet
 
 Sheet = Callable[[Array, Array], tuple[Plane, Array]]
@@ -49,7 +49,7 @@ def trimmed(
     for lower, upper in pairwise(bands):
         for first, second in zip(lower, upper, strict=True):
             if abs(first(_FEW, np.ones(1))[0] - second(_FEW, np.zeros(1))[0]).max() > COINCIDENT / 2:
-                raise Unsound(TANGLED)
+                raise InfeasibleGeometry(TANGLED)
     return [[*strip] for strip in zip(*bands, strict=True)]
 
 
@@ -61,12 +61,12 @@ def _spacing(start: float, end: float, onsets: Sequence[float]) -> Callable[[Arr
 
     def eased(v: Array) -> Array:
         if behind and ahead:
-            return between(start, end, np.sin(np.pi / 2 * v) ** 2)
+            return interpolate(start, end, np.sin(np.pi / 2 * v) ** 2)
         if not near:
-            return between(start, end, v)
+            return interpolate(start, end, v)
         onset = min(near, key=lambda onset: abs(2 * onset - start - end))
         roots = abs(start - onset) ** 0.5, abs(end - onset) ** 0.5
-        return onset + np.sign(start + end - 2 * onset) * between(*roots, v) ** 2
+        return onset + np.sign(start + end - 2 * onset) * interpolate(*roots, v) ** 2
 
     return lambda v: np.where(v <= 0, start, np.where(v >= 1, end, eased(v)))
 
@@ -93,7 +93,7 @@ def _passings(undercut: Undercut, starts: Sequence[float]) -> list[float]:
                 guess = (np.interp([mark], own[order], values[order]) for values in (finer, other))
                 found.append(float(meet(apart, *guess)[0][0]))
             if any(not span[0] <= depth <= span[1] for depth in found if len(undercut.spans) == 1):
-                raise Unsound(TANGLED)
+                raise InfeasibleGeometry(TANGLED)
     return found
 
 
@@ -124,7 +124,7 @@ class _Crease:
             self._steps = steps
             if abs(self._sides(v)[1]).max() < limit:
                 return
-        raise Unsound(TANGLED)
+        raise InfeasibleGeometry(TANGLED)
 
     def sides(self, v: Array) -> tuple[Array, Plane]:
         """The shares before and after the bend, and the little way from the wall at the first to that at the second."""
@@ -159,9 +159,9 @@ def _sheet(offset: Offset, band: tuple[float, float], creases: Sequence[_Crease]
             if before - 1e-9 < share - whole < after + 1e-9:
                 found.append((crease, whole))
         if len(found) > 1:
-            raise Unsound(TANGLED)
+            raise InfeasibleGeometry(TANGLED)
         if not found:
-            return None, lambda v: (np.asarray(share), between(*band, v), np.zeros((), complex))
+            return None, lambda v: (np.asarray(share), interpolate(*band, v), np.zeros((), complex))
         ((crease, whole),) = found
         later = int((start + end) / 2 > crease.bend + whole)
 
@@ -173,11 +173,11 @@ def _sheet(offset: Offset, band: tuple[float, float], creases: Sequence[_Crease]
 
     (first, left), (second, right) = side(start), side(end)
     if first and second and (left(_FEW)[0] > right(_FEW)[0] + 1e-9).any():
-        raise Unsound(TANGLED)
+        raise InfeasibleGeometry(TANGLED)
 
     def sheet(u: Array, v: Array) -> tuple[Plane, Array]:
         (low, shallow, pull), (high, deep, other_pull) = left(v), right(v)
-        depth = shallow if np.array_equal(shallow, deep) else between(shallow, deep, u)
-        return offset(between(low, high, u), depth) + pull + (other_pull - pull) * u, depth
+        depth = shallow if np.array_equal(shallow, deep) else interpolate(shallow, deep, u)
+        return offset(interpolate(low, high, u), depth) + pull + (other_pull - pull) * u, depth
 
     return sheet

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from geomgen.errors import Unsound
-from geomgen.geometry.numbers import Array, Plane, between
+from geomgen.errors import InfeasibleGeometry
+from geomgen.geometry.numbers import Array, Plane, interpolate
 
 Offset = Callable[[Array, Array], Plane]
 """From a share of the path's period and a depth, the wall before trimming, laid flat with about true lengths."""
@@ -59,7 +59,7 @@ class Undercut:
 
     def _roughly(self, depths: Array) -> tuple[Array, Array]:
         """The outermost crossing of two polygons, which start at the bend and have ever longer sides."""
-        shares = between(self.bend, np.array([[self.crest], [self.crest + 1]]), _OUTWARD)
+        shares = interpolate(self.bend, np.array([[self.crest], [self.crest + 1]]), _OUTWARD)
         points = self.offset(shares, depths[:, None, None])
         first, second = np.diff(points[:, 0])[:, :, None], np.diff(points[:, 1])[:, None, :]
         gap = points[:, 1, None, :-1] - points[:, 0, :-1, None]
@@ -100,7 +100,7 @@ def find_undercuts(
 
     def slowest(low: float, high: float, depth: float) -> float:
         for _ in range(4):
-            shares = between(low, high, _ZOOM)
+            shares = interpolate(low, high, _ZOOM)
             best = int(speed(shares, depth).argmin())
             low, high = shares[max(best - 1, 0)], shares[min(best + 1, len(shares) - 1)]
         nearest = min(marks, key=lambda mark: abs(mark - shares[best]))
@@ -114,18 +114,18 @@ def find_undercuts(
         for _ in range(2):
             share, bracket = slowest(low, high, depth), (start, end)
             for _ in range(3):
-                at = between(*bracket, _ZOOM)
+                at = interpolate(*bracket, _ZOOM)
                 # At a joint, only one side may be slow.
                 speeds = speed(share + np.array([-_STEP, _STEP]), at).min(0)
                 index = int(((speeds[1:] < 0) != (speeds[0] < 0)).argmax())
                 bracket = at[index], at[index + 1]
-            depth = float(between(*bracket, np.clip(speeds[index] / (speeds[index] - speeds[index + 1]), 0, 1)))
+            depth = float(interpolate(*bracket, np.clip(speeds[index] / (speeds[index] - speeds[index + 1]), 0, 1)))
         return depth, share
 
     breaks = sorted({0.0, 0.5, *joints})
     marks = [mark + whole for whole in (0, 1) for mark in breaks]
     dense = (1 - np.cos(np.linspace(0, np.pi, 64, endpoint=False))) / 2
-    shares = np.concatenate([between(*ends, dense) for ends in pairwise([*breaks, 1.0])])
+    shares = np.concatenate([interpolate(*ends, dense) for ends in pairwise([*breaks, 1.0])])
     top = int((side * center(shares).imag).argmax())
     shares, grid = np.r_[shares[top:], shares[: top + 1] + 1], np.linspace(min(depths), max(depths), 9)
     speeds = speed(shares, grid)
@@ -136,7 +136,7 @@ def find_undercuts(
         if least.min() > -SLIGHT:
             continue
         if first == 0 or last == len(shares):
-            raise Unsound(TANGLED)
+            raise InfeasibleGeometry(TANGLED)
         low, high = shares[first - 1], shares[last]
         changes: list[int] = np.flatnonzero(np.diff(least < 0)).tolist()
         found = [onset(low, high, grid[max(index - 1, 0)], grid[min(index + 2, 8)]) for index in changes]

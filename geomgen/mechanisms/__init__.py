@@ -1,18 +1,38 @@
-"""A spec in; results, part descriptions and motion out. Each family's `specs` module declares its kinds."""
+"""The families of mechanisms, one in each folder.
 
+A family's `specs` module declares its kinds. Beside the class of each kind lies a module of the kind's name, whose
+function `calculate` takes that spec and returns a `Mechanism`. That module is imported only when it is needed.
+"""
+
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
 
-from geomgen.mechanisms.spec import Spec
+from geomgen.model.advice import naming_written_keys
+from geomgen.model.mechanism import Mechanism
+from geomgen.model.settings import with_settings
+from geomgen.model.spec import Spec, given_keys
 
 
 @cache
 def kinds() -> dict[str, type[Spec]]:
-    """Every spec class, by the value of its `kind`."""
+    """Return every spec class, by the value of its `kind`."""
     found = {}
     for family in iter_modules(__path__, f"{__name__}."):
-        for member in vars(import_module(f"{family.name}.specs")).values() if family.ispkg else ():
+        for member in vars(import_module(f"{family.name}.specs")).values():
             if isinstance(member, type) and issubclass(member, Spec) and not member.model_fields["kind"].is_required():
                 found[member.model_fields["kind"].default] = member
     return dict(sorted(found.items()))
+
+
+def calculate(spec: Spec) -> Mechanism:
+    """Return the mechanism of a spec. Raises SpecError, whose fixes have not been tried yet."""
+    package = kinds()[spec.kind].__module__.rpartition(".")[0]
+    with naming_written_keys(spec):
+        mechanism = import_module(f"{package}.{spec.kind}").calculate(spec)
+    if hasattr(mechanism, "upgraded"):
+        mechanism = mechanism.upgraded()
+    keys = given_keys(spec)
+    parts = {name: with_settings(part, keys) for name, part in mechanism.parts.items()}
+    return replace(mechanism, assembly=replace(mechanism.assembly, parts=parts))

@@ -11,13 +11,13 @@ from scipy.sparse.csgraph import connected_components
 
 from geomgen.geometry.caps import find_caps
 from geomgen.geometry.numbers import COINCIDENT, Array, Indices
-from geomgen.geometry.part import Part, Thread, Wall
-from geomgen.geometry.pose import move, powers
+from geomgen.geometry.pose import powers, transform
+from geomgen.geometry.shape import Shape, Thread, Wall
 from geomgen.meshes.convert import from_manifold, renumbered, to_manifold
 from geomgen.meshes.spacing import Cells, divide
 
 
-def build_mesh(part: Part, tolerance: float) -> trimesh.Trimesh:
+def build_mesh(part: Shape, tolerance: float) -> trimesh.Trimesh:
     """A watertight, outward mesh within the tolerance of the part's patches."""
     if not (part.joins or part.cuts):
         return _enclosed(part.walls, tolerance)
@@ -70,7 +70,7 @@ def _wall_grid(wall: Wall, tolerance: float) -> tuple[Array, Array]:
     strips = [*map(_joined, divide([*wall.pitch, *wall.closing], copies, tolerance))]
     pitch, closing = strips[: len(wall.pitch)], strips[len(wall.pitch) :]
     points = np.concatenate([strip.points for strip in pitch])
-    repeated = move(powers(wall.step, wall.count), points.reshape(-1, 3)).reshape(-1, *points.shape[1:])
+    repeated = transform(powers(wall.step, wall.count), points.reshape(-1, 3)).reshape(-1, *points.shape[1:])
     rising = np.tile(np.concatenate([strip.rising for strip in pitch]), (wall.count, 1))
     return (
         np.concatenate([repeated, *(strip.points for strip in closing)]),

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from geomgen.errors import BuildError, SpecError
 from geomgen.geometry.numbers import COINCIDENT, Array
-from geomgen.geometry.part import Patch, Strip, sample
+from geomgen.geometry.shape import Patch, Strip, sample
 from geomgen.geometry.vectors import cross, length
 
 MOST_TRIANGLES = 12_000_000

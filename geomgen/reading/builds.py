@@ -16,10 +16,11 @@ from geomgen.check.bodies import Placed
 from geomgen.check.mechanism import part_bodies, placed_parts
 from geomgen.errors import GeomgenError, SpecError
 from geomgen.export.folder import intact_files
-from geomgen.geometry.mechanism import Instance, Mechanism
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import IDENTITY, Pose, to_plane
-from geomgen.mechanisms.spec import calculate
+from geomgen.mechanisms import calculate
+from geomgen.model.assembly import Instance
+from geomgen.model.mechanism import Mechanism
 from geomgen.reading.files import content_of
 from geomgen.reading.parts import Source, read_parts
 from geomgen.reading.specs import make_spec
@@ -62,7 +63,7 @@ def read_build(folder: Path, tolerance: float | None, among_others: bool, progre
         there = [path for suffix in ("step", "stl") if (path := folder / f"{part}.{suffix}").is_file()]
         changed = [path for path in there if path.name not in intact]
         if mechanism and not changed and ("report.json" in intact or not there):
-            calculated[part] = mechanism.parts[part]
+            calculated[part] = mechanism.shapes[part]
         elif there:
             files[part] = Source(part, (changed or there)[0])
         else:

@@ -13,7 +13,8 @@ from math import prod
 from pathlib import Path
 from typing import Any
 
-from geomgen.errors import SpecError, spell
+from geomgen.errors import SpecError
+from geomgen.problems import format_value
 from geomgen.reading.text import decode, read_bytes
 
 LARGEST_TABLE = 5_000_000
@@ -103,7 +104,7 @@ def _split(text: str, separator: str) -> Iterator[Row]:
 def _best_sheet(sheets: Mapping[str, list[Row]], likeness: Likeness) -> Grid:
     fitting = [name for name, rows in sheets.items() if _score(rows, likeness)]
     if len(fitting) > 1:
-        names = " and ".join(map(spell, fitting[:2]))
+        names = " and ".join(map(format_value, fitting[:2]))
         raise SpecError(f"has tables on the sheets {names}. Hide or delete all but the one to read.")
     return Grid(sheets[fitting[0]] if fitting else [])
 
@@ -163,7 +164,7 @@ def _value(shown: Any, typed: Any) -> Cell:
             else ""
         )
     if shown.data_type == "e":
-        return Unreadable(f"holds the error {spell(value)}. Mend its formula.")
+        return Unreadable(f"holds the error {format_value(value)}. Mend its formula.")
     if isinstance(value, str):
         return decode(value.encode("utf-8", "replace")).strip()
     if isinstance(value, bool | int | float):

@@ -8,7 +8,7 @@ import numpy as np
 
 from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import IDENTITY, Pose, move
+from geomgen.geometry.pose import IDENTITY, Pose, transform
 from geomgen.reading.exact import Solids
 from geomgen.solids.topology import BUILDER
 from geomgen.solids.transfer import healed, shape_to_bytes
@@ -101,7 +101,7 @@ def gather(parts: Iterable[Part]) -> Solids:
         placed, corners = [], []
         for piece in pieces:
             if not is_exact(piece.shape):
-                corners.append(move(piece.matrix, _corners(piece.shape).reshape(-1, 3)).reshape(-1, 3, 3))
+                corners.append(transform(piece.matrix, _corners(piece.shape).reshape(-1, 3)).reshape(-1, 3, 3))
                 continue
             scale, pose = _split_scale(piece.matrix, name)
             if (key := (originals.Add(piece.shape), scale)) not in numbers:
@@ -178,7 +178,7 @@ def _corners(shape: TopoDS_Shape) -> Array:
             triangles = np.array([mesh.Triangle(index + 1).Get() for index in range(mesh.NbTriangles())]) - 1
             if face.Orientation() == TopAbs_REVERSED:
                 triangles = triangles[:, ::-1]
-            corners.append(move(_matrix(location), points)[triangles])
+            corners.append(transform(_matrix(location), points)[triangles])
     return np.concatenate(corners)
 
 

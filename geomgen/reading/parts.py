@@ -11,8 +11,9 @@ import trimesh
 
 from geomgen.check.bodies import Body
 from geomgen.check.solids import solid_bodies
-from geomgen.errors import SpecError, spell
-from geomgen.geometry.pose import IDENTITY, Pose, move
+from geomgen.errors import SpecError
+from geomgen.geometry.pose import IDENTITY, Pose, transform
+from geomgen.problems import format_value
 from geomgen.reading.exact import Solids, read_step_job
 from geomgen.reading.files import content_of, is_step
 from geomgen.reading.meshes import Mesh, read_corners, read_mesh, read_solids
@@ -81,7 +82,8 @@ def _mesh_members(source: Source, meshes: Sequence[Mesh], reading: Reading) -> l
         name = name or source.name
         if tangled:
             reading.unread.append(
-                f"{source} has shells in {spell(name)} that share faces and cannot be told apart, so an overlap among "
+                f"{source} has shells in {format_value(name)} that share faces and cannot be told apart, "
+                "so an overlap among "
                 "them would be missed. Export each part as its own file or named solid."
             )
         if bodies:
@@ -111,7 +113,7 @@ def _scene_members(source: Source, scale: float, tolerance: float, reading: Read
                 stretch[:3, :3], pose[:3, :3] = matrix[:3, :3], np.eye(3)
             pose[:3, 3] *= scale
             if (key := (name, stretch.tobytes())) not in parts:
-                stretched = read_mesh(name, move(stretch, mesh.vertices) * scale, mesh.faces, tolerance)
+                stretched = read_mesh(name, transform(stretch, mesh.vertices) * scale, mesh.faces, tolerance)
                 (parts[key],) = _mesh_members(source, [stretched], reading)
             members.append(Member(str(node), [(body, pose) for body, _ in parts[key].solids]))
     if not members:

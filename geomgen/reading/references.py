@@ -6,7 +6,8 @@ import unicodedata
 from collections.abc import Sequence
 from pathlib import Path, PureWindowsPath
 
-from geomgen.errors import SpecError, spell
+from geomgen.errors import SpecError
+from geomgen.problems import format_value
 from geomgen.reading.files import is_step
 
 _STEP_NAME = re.compile(r"(?i)\.(ste?p|p21|stp?z|stepz)(\.gz|\.zip)?$")
@@ -28,7 +29,7 @@ def part_files(assembly: Path, names: Sequence[str]) -> list[Path]:
     """Return the STEP files among those that are named for one part. Others are the same part in another format."""
     paths = []
     for name in [name for name in names if is_step_name(name)] or names[:1]:
-        path, shown = _find(assembly.parent, name), spell(PureWindowsPath(name).name)
+        path, shown = _find(assembly.parent, name), format_value(PureWindowsPath(name).name)
         if path is None and is_step_name(name):
             raise SpecError(
                 f"keeps a part in {shown}, which is not beside it. Put it there, or export the assembly as one file."

@@ -9,17 +9,18 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from geomgen.errors import SpecError, spell
+from geomgen.errors import SpecError
 from geomgen.mechanisms import kinds
-from geomgen.mechanisms.fields import all_keys, holds_rows
-from geomgen.mechanisms.spec import Spec
+from geomgen.model.keys import all_keys, holds_rows
+from geomgen.model.paths import set_key
+from geomgen.model.spec import Spec, Table, given_keys
+from geomgen.problems import format_value
 from geomgen.reading.tables import read_numbers
 from geomgen.reading.templates import templates
 from geomgen.reading.text import decode, read_bytes
 
 LARGEST_SPEC = 250_000
 """In bytes."""
-LONGEST_KEY = 200
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){20}""")
 
 
@@ -40,26 +41,31 @@ def locate(source: str | Path) -> Path:
 
 
 def read_spec(source: str | Path, overrides: Iterable[str] = ()) -> Spec:
-    """Each override is `key=value`; one with no value takes the key out."""
+    """Return the spec of a file or a template, with overrides as `read_keys` takes them."""
+    return make_spec(*read_keys(source, overrides))
+
+
+def read_keys(source: str | Path, overrides: Iterable[str] = ()) -> tuple[dict[str, Any], Path]:
+    """Return the keys of a file or a template, and its folder. Each override is `key=value`, or `key=` to remove it."""
     path = locate(source)
     keys = _parse(decode(read_bytes(path, LARGEST_SPEC)))
     for override in overrides:
         key, equals, text = override.partition("=")
         if not equals:
-            raise SpecError(f"{spell(override)} is not an override. Write KEY=VALUE, such as module=2.")
+            raise SpecError(f"{format_value(override)} is not an override. Write KEY=VALUE, such as module=2.")
         set_key(keys, key, parse_value(text))
-    return make_spec(keys, path.parent)
+    return keys, path.parent
 
 
 def make_spec(keys: Mapping[str, Any], folder: Path = Path()) -> Spec:
     """The spec of the kind that the keys name. Files that they name are looked for in the folder."""
-    keys, known = _lowered(keys), kinds()
+    keys, known = normalize_keys(keys), kinds()
     if "kind" not in keys:
         raise SpecError(f'is missing. Start with a line such as kind = "gear"; there are {", ".join(known)}.', "kind")
     kind = known.get(name := str(keys["kind"]).strip().lower())
     if kind is None:
         options = get_close_matches(name[:60], known, n=1) or known
-        raise SpecError(f"is not known. Use {' or '.join(map(spell, options))}.", "kind", keys["kind"])
+        raise SpecError(f"is not known. Use {' or '.join(map(format_value, options))}.", "kind", keys["kind"])
     tabular = {key: _column_names(field) for key, field in all_keys(kind).items() if holds_rows(field)}
     return kind(**_with_rows(keys, "", tabular, folder))
 
@@ -75,31 +81,6 @@ def parse_value(text: str) -> Any:
         return text or None
 
 
-def set_key(keys: dict[str, Any], key: str, value: Any) -> None:
-    """Set a dotted key, or take it out for None. The tables of a list count from 1: `motion[2].lift`."""
-    if len(key) > LONGEST_KEY or not re.fullmatch(r"\w+(\.\w+|\[\d+\])*", key := key.strip().lower(), re.ASCII):
-        raise SpecError(f"{spell(key)} is not a key. Write a name such as module or pinion.teeth.")
-    steps: list[Any] = [int(step) - 1 if step.isdigit() else step for step in re.findall(r"\w+", key)]
-    table: Any = keys
-    for index, step in enumerate(steps):
-        if isinstance(table, list) and not (isinstance(step, int) and 0 <= step <= len(table)):
-            raise SpecError(f"needs the number, from 1 to {len(table) + 1}, of an item: {steps[index - 1]}[1].", key)
-        if not isinstance(table, list if isinstance(step, int) else dict):
-            raise SpecError("is not a key here. `geomgen list KIND` explains the keys.", key)
-        last = index == len(steps) - 1
-        empty: Any = None if last else [] if isinstance(steps[index + 1], int) else {}
-        if isinstance(table, dict):
-            table.setdefault(step, empty)
-        elif step == len(table):
-            table.append(empty)
-        if not last:
-            table = table[step]
-    if value is not None or (table[step] is None and isinstance(table, dict)):
-        table[step] = value  # so that validation still sees a misspelled key
-    else:
-        del table[step]
-
-
 def _parse(text: str) -> dict[str, Any]:
     def plain(match: re.Match[str]) -> str:
         return match[0].lower() if match[1] else match[0]
@@ -109,14 +90,14 @@ def _parse(text: str) -> dict[str, Any]:
         raise SpecError(f"line {text.count(chr(10), 0, long_key.start()) + 1} is not valid TOML: its key is too long.")
     text = re.sub(r"""(?i)"[^"\n]*"|'[^'\n]*'|#.*|\b(true|false)\b""", plain, text)
     try:
-        return _lowered(tomllib.loads(text))
+        return normalize_keys(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
         reason, _, where = str(error).partition(" (at ")
         lines = text.rstrip().split("\n")
         number = min(int(found[1]) if (found := re.match(r"line (\d+)", where)) else len(lines), len(lines))
         hint = 'Write key = value, with a point in decimals and "straight quotes" round text.'
         raise SpecError(
-            f"line {number}, {spell(lines[number - 1].strip())}, is not valid TOML: {reason}. {hint}"
+            f"line {number}, {format_value(lines[number - 1].strip())}, is not valid TOML: {reason}. {hint}"
         ) from None
     except SpecError:
         raise
@@ -124,16 +105,19 @@ def _parse(text: str) -> dict[str, Any]:
         raise SpecError("is not valid TOML: a value is nested too deeply, or too long.") from None
 
 
-def _lowered(value: Any) -> Any:
+def normalize_keys(value: Any) -> Any:
+    """Return keys in small letters, with every table as a plain dict."""
+    if isinstance(value, Table):
+        return given_keys(value)
     if isinstance(value, list):
-        return [*map(_lowered, value)]
+        return [*map(normalize_keys, value)]
     if not isinstance(value, Mapping):
         return value
     lowered = {}
     for key, item in value.items():
         if (name := str(key).strip().lower()) in lowered:
-            raise SpecError("is given twice, in different letter case. Keep one.", spell(name).strip('"'))
-        lowered[name] = _lowered(item)
+            raise SpecError("is given twice, in different letter case. Keep one.", format_value(name).strip('"'))
+        lowered[name] = normalize_keys(item)
     return lowered
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 
-from geomgen.errors import SpecError, spell
+from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import IDENTITY
+from geomgen.problems import format_value
 from geomgen.reading.exact import Solids
 from geomgen.reading.files import step_text
 from geomgen.reading.gathering import Part, Piece, best_name, gather, is_exact, pieces_of, within
@@ -91,7 +92,7 @@ class _File:
             if is_step_name(name) or not all(self._own[one] or one.uses for one in self._own):
                 part_files(self._path, [name])
                 self.unread.append(
-                    f"names the file {spell(name)} but not the part that it holds, so it is not checked."
+                    f"names the file {format_value(name)} but not the part that it holds, so it is not checked."
                 )
         return parts
 
@@ -101,7 +102,7 @@ class _File:
             yield from self._placed(use.product, best_name(use.name, use.product.name, name), matrix @ use.matrix)
         for use in product.unplaced:
             if any(self._placed(use.product, "", IDENTITY)):
-                shown = spell(best_name(use.name, use.product.name) or use.product.name)
+                shown = format_value(best_name(use.name, use.product.name) or use.product.name)
                 self.unread.append(f"gives no place for the part {shown}, so it is not checked.")
         if product not in self._own:
             pieces = self._pieces(product)
@@ -121,9 +122,13 @@ class _File:
         # AP242 may give a part twice, exactly and as triangles.
         exact = [piece for piece in pieces if is_exact(piece.shape)]
         if exact and meshes > len(exact):
-            self.unread.append(f"gives some solids of {spell(product.name)} only as triangles, which are not checked.")
+            self.unread.append(
+                f"gives some solids of {format_value(product.name)} only as triangles, which are not checked."
+            )
         if not pieces and any(isinstance(item, _MESHES) for group in product.groups for item in group.items):
-            self.unread.append(f"gives {spell(product.name)} as triangles that cannot be read, so it is not checked.")
+            self.unread.append(
+                f"gives {format_value(product.name)} as triangles that cannot be read, so it is not checked."
+            )
         return exact or pieces
 
     def _shape(self, item: Entity, product: Product) -> TopoDS_Shape | None:
@@ -134,11 +139,13 @@ class _File:
         shape = self._model.shape(item)
         if shape is None or not within(shape, TopAbs_FACE):
             if not isinstance(item, StepShape_SolidModel):
-                self.unread.append(f"has surfaces in {spell(product.name)} that cannot be read, and are not checked.")
+                self.unread.append(
+                    f"has surfaces in {format_value(product.name)} that cannot be read, and are not checked."
+                )
             return None
         self._read.add(item)
         if lost := lost_faces(item, shape):
-            self.unread.append(f"is damaged: {lost} of the faces of {spell(product.name)} cannot be read.")
+            self.unread.append(f"is damaged: {lost} of the faces of {format_value(product.name)} cannot be read.")
         return shape
 
     def _parts_elsewhere(self, product: Product) -> list[Part]:
@@ -148,13 +155,15 @@ class _File:
             # An assembly whose parts are listed here may also name its original, or this very file.
             for name in filter(is_step_name, names):
                 if PureWindowsPath(name).stem.casefold() != self._path.stem.casefold():
-                    self.unread.append(f"names {spell(name)} for an assembly that has parts here, so it is not read.")
+                    self.unread.append(
+                        f"names {format_value(name)} for an assembly that has parts here, so it is not read."
+                    )
             return []
         parts = []
         for path in part_files(self._path, names):
             if self._files.is_open(path):
                 raise SpecError(
-                    f"keeps a part in {spell(path.name)}, which in turn contains this file. "
+                    f"keeps a part in {format_value(path.name)}, which in turn contains this file. "
                     "Export the assembly as one file."
                 )
             parts += self._files.parts(path)

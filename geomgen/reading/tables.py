@@ -8,7 +8,8 @@ from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
-from geomgen.errors import SpecError, spell
+from geomgen.errors import SpecError
+from geomgen.problems import format_value
 from geomgen.reading.cells import SAMPLE, Cell, Grid, Row, Unreadable, read_grid
 from geomgen.reading.headings import check_unit, holds_units, split_unit, with_units
 from geomgen.reading.numerals import decimal_marks, readings, to_number
@@ -92,7 +93,7 @@ def at(row: Row, column: int) -> Iterator[Cell]:
             raise SpecError(cell.problem)
         yield cell
     except SpecError as error:
-        shown = "" if cell == "" or isinstance(cell, Unreadable) else f", {spell(cell)},"
+        shown = "" if cell == "" or isinstance(cell, Unreadable) else f", {format_value(cell)},"
         raise SpecError(f"row {row.number}, column {column}{shown} {error}") from None
 
 

@@ -13,13 +13,13 @@ from OCP.TopTools import TopTools_ListOfShape
 
 from geomgen.errors import BuildError
 from geomgen.geometry.caps import find_caps
-from geomgen.geometry.part import Feature, Part, Wall
+from geomgen.geometry.shape import Boolean, Shape, Wall
 from geomgen.solids.measure import is_valid
 from geomgen.solids.topology import BUILDER, bounded_face, children, location
 from geomgen.solids.walls import Rim, wall_faces
 
 
-def valid_solid(part: Part, tolerance: float) -> TopoDS_Solid:
+def valid_solid(part: Shape, tolerance: float) -> TopoDS_Solid:
     """A fitted edge lies a hair off its face, and a cut that crosses it at a flat angle can tangle there.
 
     So a part that is machined is tried again with closer fits.
@@ -30,7 +30,7 @@ def valid_solid(part: Part, tolerance: float) -> TopoDS_Solid:
     raise BuildError("the kernel finds its solid invalid")
 
 
-def build_solid(part: Part, tolerance: float) -> TopoDS_Solid:
+def build_solid(part: Shape, tolerance: float) -> TopoDS_Solid:
     """A solid whose faces lie within the tolerance of the part's patches."""
     solid = _enclosed(part.walls, tolerance)
     for operation, features in ((BRepAlgoAPI_Fuse, part.joins), (BRepAlgoAPI_Cut, part.cuts)):
@@ -62,7 +62,7 @@ def _enclosed(walls: Sequence[Wall], tolerance: float) -> TopoDS_Solid:
 
 
 def _machined(
-    solid: TopoDS_Solid, operation: BRepAlgoAPI_BooleanOperation, features: Sequence[Feature], tolerance: float
+    solid: TopoDS_Solid, operation: BRepAlgoAPI_BooleanOperation, features: Sequence[Boolean], tolerance: float
 ) -> TopoDS_Solid:
     blank, tools = TopTools_ListOfShape(), TopTools_ListOfShape()
     blank.Append(solid)

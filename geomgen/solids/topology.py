@@ -20,7 +20,7 @@ from OCP.TopTools import TopTools_IndexedMapOfShape
 from scipy.interpolate import make_interp_spline
 
 from geomgen.geometry.numbers import COINCIDENT, Array
-from geomgen.geometry.pose import Pose, move
+from geomgen.geometry.pose import Pose, transform
 from geomgen.geometry.splines import DEGREE, Basis
 from geomgen.solids.analytic import Locate, Surface, recognize_curve
 from geomgen.solids.splines import spline_curve
@@ -43,7 +43,10 @@ class Edge:
         locate, back = self.locate, np.linalg.inv(pose)
         shape = TopoDS.Edge(self.shape.Moved(location))
         return replace(
-            self, shape=shape, marks=move(pose, self.marks), locate=locate and (lambda on: locate(move(back, on)))
+            self,
+            shape=shape,
+            marks=transform(pose, self.marks),
+            locate=locate and (lambda on: locate(transform(back, on))),
         )
 
 

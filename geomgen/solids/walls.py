@@ -8,8 +8,8 @@ import numpy as np
 from OCP.TopoDS import TopoDS_Shape
 
 from geomgen.geometry.numbers import COINCIDENT, Array
-from geomgen.geometry.part import Patch, Strip, Wall, moved_strip, sample
-from geomgen.geometry.pose import move, powers
+from geomgen.geometry.pose import powers, transform
+from geomgen.geometry.shape import Patch, Strip, Wall, moved_strip, sample
 from geomgen.geometry.splines import LINEAR, Basis, fit
 from geomgen.solids.analytic import Surface, recognize_surface
 from geomgen.solids.splines import spline_surface
@@ -64,7 +64,7 @@ def wall_faces(wall: Wall, tolerance: float) -> tuple[list[TopoDS_Shape], list[R
             edges = wire(strip.rims[end].shape.Moved(places[turn]) for strip, turn in open_end)
             pieces = [strip.rim_points[end] for strip, _ in open_end]
             turns = np.repeat([turn for _, turn in open_end], [*map(len, pieces)])
-            polygon = move(poses[turns], np.concatenate(pieces)[:, None])[:, 0]
+            polygon = transform(poses[turns], np.concatenate(pieces)[:, None])[:, 0]
             rims.append(Rim(edges, polygon) if end else Rim(edges.Reversed(), polygon[::-1]))
     return faces, rims
 

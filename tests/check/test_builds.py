@@ -13,7 +13,7 @@ import geomgen
 from geomgen.check import Demands
 from geomgen.check.bodies import standing
 from geomgen.check.engine import check_placed
-from geomgen.geometry.pose import shift, turn
+from geomgen.geometry.pose import rotation, translation
 from geomgen.reading.parts import Source, read_parts
 from geomgen.reading.templates import templates
 from tests.support.cases import among
@@ -52,7 +52,7 @@ def test_a_housing_stands_still_round_the_mechanism(built, tmp_path, play, verdi
 
 def test_fixed_parts_meet_the_whole_turn_and_not_only_the_listed_tooth(built):
     """A fixed shaft fills the bore, and a key that fits its keyway for the first 25 degrees only does not."""
-    key = trimesh.creation.box(bounds=[(5, -0.2, 1), (6.5, 0.2, 5)]).apply_transform(turn(np.radians(10)))
+    key = trimesh.creation.box(bounds=[(5, -0.2, 1), (6.5, 0.2, 5)]).apply_transform(rotation(np.radians(10)))
     check = geomgen.check_assembly(built[0], {"shaft": cq.Solid.makeCylinder(6, 6), "key": key}, ignore="key,shaft")
     found = {pair["b"]: pair for pair in check["pairs"] if pair["a"] == "pinion"}
     assert (found["shaft"]["verdict"], found["key"]["verdict"]) == ("contact", "collision")
@@ -69,7 +69,7 @@ def test_a_part_whose_file_was_changed_is_read_from_that_file(folder):
 def test_poses_that_were_changed_are_checked_as_they_are_listed(folder):
     motion = json.loads((folder / "motion.json").read_text())
     poses = motion["instances"][1]["poses"]
-    poses[5] = (shift(-0.5) @ np.reshape(poses[5], (4, 4))).tolist()
+    poses[5] = (translation(-0.5) @ np.reshape(poses[5], (4, 4))).tolist()
     (folder / "motion.json").write_text(json.dumps(motion))
     for part in ("pinion", "wheel"):
         (folder / f"{part}.step").unlink()
@@ -110,7 +110,7 @@ def test_a_templates_assembly_is_free_of_collisions_until_a_part_is_moved_into_i
     a, b, distance = placed[pair["a"]], placed[pair["b"]], 2 * pair["gap"] + 0.5
 
     def collides(way):
-        moved = replace(b, motion=lambda angles: shift(*way * distance) @ b.poses(angles))
+        moved = replace(b, motion=lambda angles: translation(*way * distance) @ b.poses(angles))
         return check_placed([a, moved], Demands())["verdict"] == "collision"
 
     assert any(map(collides, np.r_[np.eye(3), -np.eye(3)]))

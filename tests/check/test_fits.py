@@ -6,7 +6,7 @@ from cadquery import Location, Matrix
 
 import geomgen
 from geomgen import check_assembly
-from geomgen.geometry.pose import turn
+from geomgen.geometry.pose import rotation
 from geomgen.solids.topology import location
 from tests.support.fits import FITS, assembly, edges, placing, write_step
 
@@ -66,7 +66,7 @@ def test_helical_flanks_without_backlash(squeeze, verdict):
     design = geomgen.build({"kind": "gear_pair", "wheel": {"teeth": 20}} | keys)
     arm = 3 * 18 / 2 * np.cos(np.radians(20))  # the base radius times the cosine of the base helix angle
     pinion, wheel = (one.poses(np.array([0.1]))[0] for one in design._model.mechanism.instances)
-    places = {"pinion": pinion @ turn(squeeze / arm), "wheel": wheel}
+    places = {"pinion": pinion @ rotation(squeeze / arm), "wheel": wheel}
     solids = {name: design.solid(name).moved(Location(location(pose))) for name, pose in places.items()}
     (pair,) = check_assembly(solids)["pairs"]
     assert (pair["verdict"], pair["depth"] - pair["gap"]) == (verdict, pytest.approx(squeeze, abs=0.002))

@@ -15,7 +15,7 @@ from geomgen.check import division, facets, tessellation
 from geomgen.check.mechanism import check_mechanism
 from geomgen.check.repair import is_paired, proper
 from geomgen.check.surfaces import surface_of
-from geomgen.geometry.pose import shift, turn
+from geomgen.geometry.pose import rotation, translation
 from geomgen.solids.transfer import shape_to_bytes
 from tests.check.test_mechanism import block, mechanism, ring, rod
 from tests.support.fits import box, placing, sphere
@@ -237,13 +237,13 @@ def test_a_solid_that_is_inside_out_collides_as_any_other():
 
 
 def test_a_blade_thinner_than_a_step_of_the_motion_cannot_pass_through_another():
-    motion = lambda angles: shift(-1000) @ turn(angles - 1.2345) @ shift(1000)  # noqa: E731
+    motion = lambda angles: translation(-1000) @ rotation(angles - 1.2345) @ translation(1000)  # noqa: E731
     (pair,) = check_mechanism(mechanism(block(4, 0.05, 4), block(4, 0.05, 4), motion), 0.01)["pairs"]
     assert (pair["verdict"], pair["input_angle"]) == ("collision", pytest.approx(np.degrees(1.2345), abs=0.01))
 
 
 def test_a_proof_that_costs_too_much_gives_the_bound_that_it_reached(monkeypatch):
-    sliding = mechanism(ring(30, 20), rod(5), lambda angles: turn(angles) @ shift(15) @ turn(-3 * angles))
+    sliding = mechanism(ring(30, 20), rod(5), lambda angles: rotation(angles) @ translation(15) @ rotation(-3 * angles))
     assert check_mechanism(sliding, 0.01)["pairs"][0]["bound"] <= 0.02
     monkeypatch.setattr("geomgen.check.mechanism._is_round", lambda _: False)
     monkeypatch.setattr("geomgen.check.search.PROOF_WORK", 3000)

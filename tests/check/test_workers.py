@@ -15,7 +15,7 @@ import geomgen
 from geomgen.check import engine, solids
 from geomgen.check.bodies import Body, standing
 from geomgen.check.neighbors import near_pairs
-from geomgen.geometry.pose import shift
+from geomgen.geometry.pose import translation
 from tests.support.command import run
 from tests.support.fits import assembly, box, cylinders, write_step
 from tests.support.jobs import crash, in_this_process
@@ -97,7 +97,9 @@ def test_the_sweep_finds_the_pairs_that_comparing_all_does():
     rng = np.random.default_rng(3)
     sizes, places = rng.uniform(0.5, 9, (120, 3)), rng.uniform(0, 40, (120, 3))
     meshes = map(trimesh.creation.box, sizes)
-    placed = [standing(str(i), Body(mesh.vertices, mesh.faces), shift(*places[i])) for i, mesh in enumerate(meshes)]
+    placed = [
+        standing(str(i), Body(mesh.vertices, mesh.faces), translation(*places[i])) for i, mesh in enumerate(meshes)
+    ]
     expected = [
         (i, j)
         for i, j in combinations(range(120), 2)

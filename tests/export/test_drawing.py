@@ -15,13 +15,13 @@ from geomgen.export.drawing import lettering
 from geomgen.export.folder import Folder
 from geomgen.export.model import Model
 from geomgen.geometry.contour import Loop, disc, hole, polyline
-from geomgen.geometry.mechanism import lone_part
-from geomgen.geometry.part import Feature, Part, extrude, plate, revolve
-from geomgen.geometry.pose import shift, turn
+from geomgen.geometry.pose import rotation, translation
+from geomgen.geometry.shape import Boolean, Shape, extrude, plate, revolve
 from geomgen.reading.specs import read_spec
 from geomgen.reading.templates import templates
 from tests.support.cases import among, wider
 from tests.support.command import refusal
+from tests.support.mechanisms import lone_part
 from tests.support.sheets import Sheet, assert_tidy, assert_true_to
 
 QUICK = ["gear", "bevel_pair", "ball_track"]
@@ -82,7 +82,7 @@ def test_each_gear_has_its_own_hand(template, overrides, hands, tmp_path, no_pdf
 def figures(folder, part):
     """Of the sheet of a part that belongs to no kind."""
     keys = {"kind": "test", "tolerance": 1e-3, "mesh_tolerance": 0.01}
-    drawing.write(Model(lone_part("part", part, {}, {}, []), keys), Folder(folder))
+    drawing.write(Model(lone_part("part", part), keys), Folder(folder))
     assert_tidy(sheet := Sheet(folder / "part.drawing.dxf"))
     for text, measured in sheet.dimensions:
         assert re.search(rf"(?<![\d.]){round(measured, 3):g}(?![\d.])", text)
@@ -99,17 +99,17 @@ def test_a_slot_that_leans_has_its_sizes_its_place_and_its_angle(tmp_path, no_pd
 
 def test_a_cone_has_its_angle_and_a_circle_of_holes_its_pitch_and_its_start(tmp_path, no_pdf):
     holes = [extrude(hole(2, 12 * np.exp(1j * np.radians(angle))), 0, 10) for angle in (20, 140, 260)]
-    found, _ = figures(tmp_path, Part([*revolve(polyline(30, 18 + 10j)), *holes]))
+    found, _ = figures(tmp_path, Shape([*revolve(polyline(30, 18 + 10j)), *holes]))
     cone = f"({np.degrees(np.arctan2(12, 10)):.3f}°)"
     assert found == sorted(["Ø60", "Ø36", "10", cone, "Ø24", "3x Ø4 equally spaced", "3x 120°", "20°"])
 
 
 def test_holes_across_have_their_depth_or_their_aim(tmp_path, no_pdf):
     block = plate([Loop(polyline(-9 - 9j, 9 - 9j, 9 + 9j, -9 + 9j, -9 - 9j))], 0, 10)
-    blind = Feature(plate([disc(2)], 2.5, 12), shift(z=4) @ turn(np.pi / 2, (0, 1, 0)))
+    blind = Boolean(plate([disc(2)], 2.5, 12), translation(z=4) @ rotation(np.pi / 2, (0, 1, 0)))
     assert "Ø4, 6.5 deep" in figures(tmp_path, replace(block, cuts=[blind]))[0]
     assert "Ø4" in figures(tmp_path, replace(block, joins=[blind]))[0]
-    leaning = Feature(plate([disc(2)], 5, 30), shift(z=3) @ turn(np.radians(60), (0, 1, 0)))
+    leaning = Boolean(plate([disc(2)], 5, 30), translation(z=3) @ rotation(np.radians(60), (0, 1, 0)))
     _, sheet = figures(tmp_path, replace(plate([disc(12), hole(8)], -2, 20), cuts=[leaning]))
     assert "Hole Ø4, 60° to the axis, aimed at it 5 right of the left end." in sheet.texts
 

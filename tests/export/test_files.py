@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-from dataclasses import replace
 
 import cadquery
 import ezdxf
@@ -17,8 +16,10 @@ from pytest import approx
 import geomgen
 from geomgen.errors import BuildError
 from geomgen.geometry.contour import Loop, disc, hole, polyline
-from geomgen.geometry.part import BRASS, STEEL, plate
+from geomgen.geometry.shape import BRASS, STEEL, plate
+from geomgen.model.part import Part
 from tests.support.files import assert_sound, dxf_vertices, exact_volume, read_dxf, read_step
+from tests.support.mechanisms import altered
 
 PAIR = geomgen.GearPair(module=2, face_width=8, helix_angle=15, pinion={"teeth": 13, "bore": 8}, wheel={"teeth": 21})
 SQUARE = Loop(polyline(0, 20, 20 + 20j, 20j, 0))
@@ -33,14 +34,14 @@ def built(tmp_path_factory):
 def design_of(part, **keys):
     """A design whose part is any that the test likes."""
     design = geomgen.build(geomgen.Gear(module=1, teeth=20, face_width=1, **keys))
-    design._model.mechanism = replace(design._model.mechanism, parts={"gear": part})
+    design._model.mechanism = altered(design._model.mechanism, parts={"gear": Part(part)})
     return design
 
 
 def test_the_report(built):
     folder, report = built
     assert json.loads((folder / "report.json").read_text()) == report
-    assert [*report] == ["kind", "spec", "results", "warnings", "parts", "check"]
+    assert [*report] == ["kind", "spec", "results", "units", "warnings", "problems", "parts", "check"]
     assert report["spec"]["wheel"]["dedendum"] == 1.25
     volume = exact_volume(read_step(folder / "pinion.step"))
     files = ["pinion.step", "pinion.stl", "pinion.dxf"]

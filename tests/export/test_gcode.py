@@ -14,15 +14,15 @@ from geomgen.export import gcode
 from geomgen.export.folder import Folder
 from geomgen.export.model import Model
 from geomgen.geometry.contour import Loop, arc, disc, hole, polyline
-from geomgen.geometry.mechanism import lone_part
-from geomgen.geometry.part import Feature, Part, Section, extrude, plate
-from geomgen.geometry.pose import powers, shift, turn
+from geomgen.geometry.pose import powers, rotation, translation
+from geomgen.geometry.shape import Boolean, Section, Shape, extrude, plate
 from geomgen.reading.specs import read_spec
 from geomgen.reading.templates import templates
 from tests.support.cases import among
 from tests.support.command import refusal
 from tests.support.files import face_points, read_step
 from tests.support.interpreter import Run, interpret
+from tests.support.mechanisms import lone_part
 
 FIVE_MICRONS = 0.005
 GOUGE = 0.002
@@ -36,7 +36,7 @@ def export(folder, template, *overrides, formats="gcode"):
 
 def export_part(folder, part, **cutter):
     model = Model(
-        lone_part("part", part, {}, {}, []),
+        lone_part("part", part),
         {"kind": "test", "tolerance": 1e-3, "mesh_tolerance": 0.01, "cutter": cutter},
     )
     gcode.write(model, files := Folder(folder))
@@ -69,7 +69,7 @@ def is_turned(points):
 
 def assert_makes(model, name, paths, warnings):
     """No gouge anywhere; each face that no lathe makes is cut true, unless a warning owns up to it."""
-    runs, mesh, part = [*map(Run, paths)], model.mesh(name), model.mechanism.parts[name]
+    runs, mesh, part = [*map(Run, paths)], model.mesh(name), model.mechanism.shapes[name]
     booleans = bool(part.cuts or part.joins)
     patches = [*(solid_points(model.solid(name)) if booleans else surface_points(part))]
 
@@ -229,7 +229,7 @@ def test_a_cutter_that_cannot_reach_is_refused_with_the_largest_that_can(contour
         export_part(tmp_path, plate(contours, 0, 2), diameter=6.0)
     model, files = export_part(tmp_path, plate(contours, 0, 2), diameter=largest)
     (run,) = assert_makes(model, "part", [tmp_path / "part.nc"], files.warnings)
-    assert abs(run.gaps(np.concatenate([*surface_points(model.mechanism.parts["part"])]))).max() < FIVE_MICRONS
+    assert abs(run.gaps(np.concatenate([*surface_points(model.mechanism.shapes["part"])]))).max() < FIVE_MICRONS
 
 
 def test_the_advice_suits_every_part_and_nothing_is_written_before(tmp_path):
@@ -257,7 +257,7 @@ def test_a_keyway_takes_a_cutter_up_to_its_width_and_its_corners_are_named(tmp_p
 def test_floors_are_cleared_and_an_overhung_level_is_cut_from_the_other_side(tmp_path):
     levels = [([disc(3, 6j)], -3, 0), ([disc(12, 1)], 0, 2), ([disc(2, 5), disc(2, -5)], 2, 4)]
     walls = [extrude(contour, bottom, top) for contours, bottom, top in levels for contour in contours]
-    model, files = export_part(tmp_path, Part(walls, [Section(*level) for level in levels]), diameter=3.0)
+    model, files = export_part(tmp_path, Shape(walls, [Section(*level) for level in levels]), diameter=3.0)
     assert [*files.files] == ["part.nc", "part.2.nc"] and not files.warnings
     above, below = assert_makes(model, "part", [tmp_path / name for name in files.files], [])
     rng = np.random.default_rng(0)
@@ -273,13 +273,13 @@ def slot(half, radius):
 
 
 def test_bolt_holes_slots_and_blind_pockets_are_milled_from_the_side_that_is_open(tmp_path):
-    tube = Part([extrude(contour, 0, 30) for contour in (disc(20), hole(9), hole(1.5, 14j))])
-    sideways = turn(np.pi / 2, (0, 1, 0))
+    tube = Shape([extrude(contour, 0, 30) for contour in (disc(20), hole(9), hole(1.5, 14j))])
+    sideways = rotation(np.pi / 2, (0, 1, 0))
     cuts = [
-        Feature(plate([slot(3, 2)], 8, 25), shift(z=8) @ turn([0.3, 3.5]) @ sideways),
-        Feature(plate([slot(1, 4)], -40, -17), shift(z=22) @ sideways),  # open toward its own -Z
-        Feature(plate([disc(2)], 5, 40), shift(z=12) @ turn(-1) @ turn(1.1, (0, 1, 0))),
-        Feature(plate([disc(2, -14j)], -1, 2), np.eye(4)),
+        Boolean(plate([slot(3, 2)], 8, 25), translation(z=8) @ rotation([0.3, 3.5]) @ sideways),
+        Boolean(plate([slot(1, 4)], -40, -17), translation(z=22) @ sideways),  # open toward its own -Z
+        Boolean(plate([disc(2)], 5, 40), translation(z=12) @ rotation(-1) @ rotation(1.1, (0, 1, 0))),
+        Boolean(plate([disc(2, -14j)], -1, 2), np.eye(4)),
     ]
     model, files = export_part(tmp_path, replace(tube, cuts=cuts), diameter=2.5, step_down=5.0)
     runs = assert_makes(model, "part", [tmp_path / name for name in files.files], [])
@@ -293,10 +293,10 @@ def test_bolt_holes_slots_and_blind_pockets_are_milled_from_the_side_that_is_ope
 
 
 def test_a_pocket_that_is_covered_or_has_corners_is_named_and_a_large_cutter_gives_way(tmp_path):
-    bar, square = Part([extrude(disc(20), 0, 10)]), Loop(polyline(0, 4, 4 + 4j, 4j, 0))
-    drill = Feature(plate([disc(2, 10)], 5, 11), np.eye(4))
+    bar, square = Shape([extrude(disc(20), 0, 10)]), Loop(polyline(0, 4, 4 + 4j, 4j, 0))
+    drill = Boolean(plate([disc(2, 10)], 5, 11), np.eye(4))
     for shape in (plate([square], 5, 11), plate([disc(3, -20)], 3, 6)):
-        model, files = export_part(tmp_path, replace(bar, cuts=[drill, Feature(shape, np.eye(4))]), diameter=4.0)
+        model, files = export_part(tmp_path, replace(bar, cuts=[drill, Boolean(shape, np.eye(4))]), diameter=4.0)
         assert "too large for the holes and slots of part, which get 3." in files.warnings[0]
         assert "has holes, slots or lugs that its G-code does not make" in files.warnings[1]
         (run,) = assert_makes(model, "part", [tmp_path / name for name in files.files], files.warnings)
@@ -305,11 +305,11 @@ def test_a_pocket_that_is_covered_or_has_corners_is_named_and_a_large_cutter_giv
 
 def test_the_cutter_keeps_clear_of_a_hub_that_no_section_shows(tmp_path):
     pin = [disc(20), hole(5, 12)]
-    part = Part([*plate(pin, 0, 2).walls, extrude(disc(6.9), 2, 8)], [Section(pin, 0, 2)])
+    part = Shape([*plate(pin, 0, 2).walls, extrude(disc(6.9), 2, 8)], [Section(pin, 0, 2)])
     model, files = export_part(tmp_path, part)
     assert_makes(model, "part", [tmp_path / "part.nc"], files.warnings)
     boss = [disc(2, 10)]
-    part = Part([extrude(disc(20), -2, 0), extrude(boss[0], 0, 2), extrude(disc(6), 0, 8)], [Section(boss, 0, 2)])
+    part = Shape([extrude(disc(20), -2, 0), extrude(boss[0], 0, 2), extrude(disc(6), 0, 8)], [Section(boss, 0, 2)])
     with pytest.raises(geomgen.SpecError, match=r"Use at most 1\.9\d\.$"):
         export_part(tmp_path, part, diameter=3.0)
 

@@ -15,12 +15,15 @@ from geomgen.export.html.charts import all_charts, draw
 from geomgen.export.html.frames import bending, frame_angles
 from geomgen.export.html.packing import pack
 from geomgen.geometry.contour import disc, line
-from geomgen.geometry.mechanism import Chart, Instance, lone_part
-from geomgen.geometry.part import plate
-from geomgen.geometry.pose import shift, turn
+from geomgen.geometry.pose import rotation, translation
+from geomgen.geometry.shape import plate
+from geomgen.model.assembly import Instance
+from geomgen.model.mechanism import Chart
+from geomgen.model.part import Part
 from geomgen.reading.templates import templates
+from tests.support.mechanisms import altered, lone_part
 
-DISC = lone_part("disc", plate([disc(5)], 0, 1), {}, {}, [])
+DISC = lone_part("disc", plate([disc(5)], 0, 1))
 
 
 def unpacked(packed):
@@ -72,14 +75,14 @@ def test_the_same_spec_gives_the_same_page(tmp_path):
 @pytest.mark.parametrize(
     ("motion", "span"),
     [
-        (lambda angles: turn(angles / 3) @ shift(9) @ turn(-2 * angles), 360),
-        (lambda angles: shift(4 * angles), 30),
-        (lambda angles: turn(np.sin(angles)), 30),
+        (lambda angles: rotation(angles / 3) @ translation(9) @ rotation(-2 * angles), 360),
+        (lambda angles: translation(4 * angles), 30),
+        (lambda angles: rotation(np.sin(angles)), 30),
     ],
     ids=["planet", "rack", "rocker"],
 )
 def test_only_steady_turning_is_shown_past_its_own_range(motion, span):
-    mechanism = replace(DISC, instances=[Instance("a", "disc", motion)], input_angles=np.radians([10, 25, 40]))
+    mechanism = altered(DISC, instances=[Instance("a", "disc", motion)], input_angles=np.radians([10, 25, 40]))
     angles = np.degrees(frame_angles(mechanism, [0.4321]))
     assert (angles[0], angles[-1]) == pytest.approx((10, 10 + span))
     assert abs(angles - np.degrees(0.4321)).min() < 1e-6
@@ -130,8 +133,8 @@ def test_flat_tiny_and_huge_plots(points):
 
 def test_an_empty_plot_is_left_out_and_an_unrolled_part_is_plotted():
     assert draw(Chart("t", "x", "y", {"a": np.array([np.nan])})) == ""
-    part = replace(DISC.parts["disc"], unrolled={"TRACK": [[line(0, 30 + 4j)]]})
-    (chart,) = all_charts(replace(DISC, parts={"drum": part}))
+    part = replace(DISC.shapes["disc"], unrolled={"TRACK": [[line(0, 30 + 4j)]]})
+    (chart,) = all_charts(altered(DISC, parts={"drum": Part(part)}))
     (((start, *_, end),),), _ = plotted(chart)
     assert (chart.title, [start, end]) == ("drum, unrolled", pytest.approx([0, 30 + 4j], abs=0.02))
 

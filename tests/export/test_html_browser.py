@@ -1,6 +1,7 @@
 """The page in Chromium. `opened` also proves of each that it logs no error and makes no request."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Annotated
 
 import numpy as np
 import pytest
@@ -11,10 +12,14 @@ from geomgen.export import write_format
 from geomgen.export.folder import writing
 from geomgen.export.model import Model
 from geomgen.geometry.contour import Loop, disc, hole, polyline
-from geomgen.geometry.mechanism import Chart, Instance, Mechanism, lone_part
-from geomgen.geometry.part import BRASS, plate
-from geomgen.geometry.pose import IDENTITY, shift, turn
+from geomgen.geometry.pose import IDENTITY, rotation, translation
+from geomgen.geometry.shape import BRASS, plate
+from geomgen.model.assembly import Instance
+from geomgen.model.mechanism import Chart
+from geomgen.model.results import INLINE, Result, Results
+from geomgen.problems import Caution
 from tests.support.browser import chromium, opened, picture
+from tests.support.mechanisms import lone_part, mechanism_from
 
 TURN = np.linspace(0, 2 * np.pi, 25)
 
@@ -23,6 +28,16 @@ TURN = np.linspace(0, 2 * np.pi, 25)
 def browser():
     with chromium() as browser:
         yield browser
+
+
+@dataclass(frozen=True, kw_only=True)
+class TextResults(Results):
+    text: Annotated[str, Result("</table><script>alert(1)</script>")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinkResults(Results):
+    links: Annotated[dict[str, TextResults], INLINE]
 
 
 def block(width, depth, height, holes=()):
@@ -103,7 +118,7 @@ def test_a_pair_turns_with_the_slider_and_answers_each_control(browser, tmp_path
 
 
 def test_a_pose_is_shown_the_right_way_round(browser, tmp_path):
-    with opened(browser, report_of(lone_part("arm", block(40, 4, 2), {}, {}, []), tmp_path)) as page:
+    with opened(browser, report_of(lone_part("arm", block(40, 4, 2)), tmp_path)) as page:
         press(page, "Top")
         rows, columns = np.nonzero(covered(image := slide(page, "#angle", 60)))
         middle = complex(columns.mean() - image.shape[1] / 2, image.shape[0] / 2 - rows.mean())
@@ -112,7 +127,7 @@ def test_a_pose_is_shown_the_right_way_round(browser, tmp_path):
 
 def test_a_section_is_filled_where_there_is_metal_and_nowhere_else(browser, tmp_path):
     part = block(40, 20, 10, [hole(5, 10 + 10j)])
-    mechanism = Mechanism({}, {}, [], {"block": part}, [Instance("block", "block", lambda _: IDENTITY)], TURN)
+    mechanism = mechanism_from({"block": part}, [Instance("block", "block", lambda _: IDENTITY)], TURN)
     with opened(browser, report_of(mechanism, tmp_path)) as page:
         whole = press(page, "Front")
         page.select_option("#axis", "1")
@@ -125,8 +140,8 @@ def test_a_section_is_filled_where_there_is_metal_and_nowhere_else(browser, tmp_
 
 def test_a_collision_is_marked_where_and_when_it_is(browser, tmp_path):
     parts = {"arm": block(30, 4, 6), "post": replace(plate([disc(3)], 1, 5), color=BRASS)}
-    instances = [Instance("arm", "arm", turn), Instance("post", "post", lambda _: shift(0, 20))]
-    with opened(browser, report_of(Mechanism({}, {}, [], parts, instances, TURN), tmp_path)) as page:
+    instances = [Instance("arm", "arm", rotation), Instance("post", "post", lambda _: translation(0, 20))]
+    with opened(browser, report_of(mechanism_from(parts, instances, TURN), tmp_path)) as page:
         assert page.inner_text(".verdict") == "collision"
         assert 70 < float(page.inner_text("#degrees").rstrip("°")) < 100
         page.select_option("#axis", "2")
@@ -145,7 +160,7 @@ def test_a_part_that_bends_is_shown_bent(browser, tmp_path):
         return points * [1 + 0.1 * np.cos(2 * angle), 1 - 0.1 * np.cos(2 * angle), 1]
 
     instances = [Instance("ring", "ring", lambda _: IDENTITY, oval)]
-    mechanism = Mechanism({}, {}, [], {"ring": plate([disc(20)], 0, 2)}, instances, TURN)
+    mechanism = mechanism_from({"ring": plate([disc(20)], 0, 2)}, instances, TURN)
     with opened(browser, report_of(mechanism, tmp_path)) as page:
         press(page, "Top")
         page.locator("canvas").press("-")
@@ -156,10 +171,10 @@ def test_a_part_that_bends_is_shown_bent(browser, tmp_path):
 def test_text_stays_text(browser, tmp_path):
     text = """</script><img src=x onerror="alert(1)"> $title &amp; <!-- 'é'"""
     chart = Chart(text, text, text, {text: np.array([0, 1j])})
-    instances = [Instance(text, text, turn), Instance("other", text, turn)]
-    mechanism = Mechanism(
-        {}, {text: {text: text}}, [text], {text: block(9, 9, 9)}, instances, TURN, {}, lambda: [chart]
-    )
+    instances = [Instance(text, text, rotation), Instance("other", text, rotation)]
+    mechanism = mechanism_from({text: block(9, 9, 9)}, instances, TURN, charts=lambda: [chart])
+    results = LinkResults(links={text: TextResults(text=text)})
+    mechanism = replace(mechanism, results=results, warnings=[Caution("odd", "", text)])
     with opened(browser, report_of(mechanism, tmp_path, material=text)) as page:
         assert page.locator("img").count() == 0
         places = {"#parts": 1, "#warnings": 1, "#results": 3, "#plots": 4, "#check": 1, "#spec": 1}

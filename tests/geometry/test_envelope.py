@@ -2,7 +2,7 @@ import numpy as np
 from pytest import approx
 
 from geomgen.geometry.envelope import deepest, envelope
-from geomgen.geometry.pose import move, turn
+from geomgen.geometry.pose import rotation, transform
 
 
 def test_a_worked_point():
@@ -19,9 +19,9 @@ def test_the_normal_is_square_to_the_relative_speed_on_skew_axes():
     cuts = ~np.isnan(angles)
     assert 100 < cuts.sum() < 200
     for point, normal, angle, found in zip(points[cuts], normals[cuts], angles[cuts], cut[cuts], strict=True):
-        point, normal = move(turn(angle), point), move(turn(angle), normal)
+        point, normal = transform(rotation(angle), point), transform(rotation(angle), normal)
         assert normal @ (np.cross([0, 0, 1], point) - ratio * np.cross(axis, point - origin)) == approx(0, abs=1e-9)
-        assert move(turn(ratio * angle, axis), found) + origin == approx(point)
+        assert transform(rotation(ratio * angle, axis), found) + origin == approx(point)
 
 
 def test_the_other_root_is_taken_on_request():

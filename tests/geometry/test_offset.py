@@ -8,7 +8,7 @@ import geomgen
 from geomgen.geometry.arcs import Arcs, contour_arcs
 from geomgen.geometry.contour import Loop, arc, disc, hole, polyline
 from geomgen.geometry.offset import corners, distances, flattened, offset
-from geomgen.mechanisms.spec import calculate
+from geomgen.mechanisms import calculate
 
 SAG = 2e-5
 
@@ -68,7 +68,7 @@ def wavy(rng):
 
 def gear(rng):
     keys = {"teeth": int(rng.integers(7, 20)), "root_radius": rng.choice([0, 0.1, 0.38])}
-    (section,) = calculate(geomgen.Gear(module=2, face_width=5, **keys)).parts["gear"].sections
+    (section,) = calculate(geomgen.Gear(module=2, face_width=5, **keys)).shapes["gear"].sections
     return contour_arcs(section.contours[0], 1e-3)
 
 

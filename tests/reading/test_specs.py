@@ -1,7 +1,8 @@
 import pytest
 
 import geomgen
-from geomgen.reading.specs import LARGEST_SPEC, parse_value, read_spec, set_key
+from geomgen.model.paths import set_key
+from geomgen.reading.specs import LARGEST_SPEC, parse_value, read_spec
 
 CLEAN = """# Zahnräder, 20°
 kind = "gear_pair"

@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import geomgen
+from geomgen.export.report import plain
 from geomgen.solids.measure import part_volume
 
 FOLDER = Path(__file__).parent / "templates"
@@ -19,7 +20,7 @@ def measure(name):
     design = geomgen.build(FOLDER / f"{name}.toml")
     mechanism = design._model.mechanism
     return {
-        "spec": design._summary["spec"],
+        "spec": plain(design._model.keys),
         "results": design.results,
         "instances": {instance.name: instance.part for instance in mechanism.instances},
         "volumes": {part: part_volume(design.solid(part).wrapped) for part in design.parts},

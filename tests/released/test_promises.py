@@ -10,7 +10,7 @@ import geomgen
 from geomgen.cli import app
 from geomgen.geometry.position import Output
 from geomgen.mechanisms import kinds
-from geomgen.mechanisms.spec import all_keys
+from geomgen.model.keys import all_keys
 
 HERE = Path(__file__).parent
 

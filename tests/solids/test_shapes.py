@@ -10,8 +10,8 @@ from pytest import approx
 
 from geomgen.errors import BuildError
 from geomgen.geometry.contour import Loop, arc, disc, hole, line, polyline
-from geomgen.geometry.part import Feature, Part, plate, revolve
-from geomgen.geometry.pose import shift, turn
+from geomgen.geometry.pose import rotation, translation
+from geomgen.geometry.shape import Boolean, Shape, plate, revolve
 from geomgen.meshes.build import build_mesh
 from geomgen.solids.build import build_solid
 from geomgen.solids.measure import is_valid, part_volume, volume
@@ -19,14 +19,14 @@ from geomgen.solids.topology import BUILDER
 
 BLOCK = plate([Loop(polyline(0, 20, 20 + 10j, 10j, 0))], 0, 8)
 ROD = plate([disc(2)], -1, 11)
-CROSSWISE = shift([5, 15], 0, 4) @ turn(-pi / 2, (1, 0, 0))
+CROSSWISE = translation([5, 15], 0, 4) @ rotation(-pi / 2, (1, 0, 0))
 SHAPES = {
-    "ball": (Part(revolve([arc(0, 5, -pi / 2, pi / 2)])), 500 * pi / 3, {"SPHERE"}),
-    "torus": (Part(revolve([arc(10, 3, 0, 2 * pi)])), 180 * pi**2, {"TORUS"}),
-    "cone": (Part(revolve(polyline(0, 5, 8j, 0))), 200 * pi / 3, {"CONE", "PLANE"}),
-    "stepped": (Part(revolve(polyline(3, 10, 10 + 5j, 6 + 5j, 6 + 9j, 3 + 9j, 3))), 563 * pi, {"CYLINDER", "PLANE"}),
+    "ball": (Shape(revolve([arc(0, 5, -pi / 2, pi / 2)])), 500 * pi / 3, {"SPHERE"}),
+    "torus": (Shape(revolve([arc(10, 3, 0, 2 * pi)])), 180 * pi**2, {"TORUS"}),
+    "cone": (Shape(revolve(polyline(0, 5, 8j, 0))), 200 * pi / 3, {"CONE", "PLANE"}),
+    "stepped": (Shape(revolve(polyline(3, 10, 10 + 5j, 6 + 5j, 6 + 9j, 3 + 9j, 3))), 563 * pi, {"CYLINDER", "PLANE"}),
     "bowl": (
-        Part(revolve([*polyline(0, 9, 9 + 10j, 5 + 10j), arc(10j, 5, 0, -pi / 2)])),
+        Shape(revolve([*polyline(0, 9, 9 + 10j, 5 + 10j), arc(10j, 5, 0, -pi / 2)])),
         810 * pi - 250 * pi / 3,
         {"CYLINDER", "PLANE", "SPHERE"},
     ),
@@ -35,9 +35,9 @@ SHAPES = {
         70 * pi,
         {"BSPLINE", "CYLINDER", "PLANE"},
     ),
-    "star": (plate([Loop([line(4, 1 + 1j), line(1 + 1j, 4j)], 4, turn(pi / 2))], 0, 3), 48, {"PLANE"}),
-    "drilled": (Part(BLOCK.walls, cuts=[Feature(ROD, CROSSWISE)]), 1600 - 80 * pi, {"CYLINDER", "PLANE"}),
-    "pinned": (Part(BLOCK.walls, joins=[Feature(ROD, CROSSWISE)]), 1600 + 16 * pi, {"CYLINDER", "PLANE"}),
+    "star": (plate([Loop([line(4, 1 + 1j), line(1 + 1j, 4j)], 4, rotation(pi / 2))], 0, 3), 48, {"PLANE"}),
+    "drilled": (Shape(BLOCK.walls, cuts=[Boolean(ROD, CROSSWISE)]), 1600 - 80 * pi, {"CYLINDER", "PLANE"}),
+    "pinned": (Shape(BLOCK.walls, joins=[Boolean(ROD, CROSSWISE)]), 1600 + 16 * pi, {"CYLINDER", "PLANE"}),
 }
 
 
@@ -58,7 +58,7 @@ def test_a_ball_s_mesh_keeps_its_tolerance():
 
 def test_a_cut_that_parts_the_part_is_an_error():
     with pytest.raises(BuildError, match="2 pieces"):
-        build_solid(Part(BLOCK.walls, cuts=[Feature(plate([disc(6)], -1, 9), shift(10, 5))]), 0.001)
+        build_solid(Shape(BLOCK.walls, cuts=[Boolean(plate([disc(6)], -1, 9), translation(10, 5))]), 0.001)
 
 
 @pytest.mark.parametrize("fault", ["none", "missing", "reversed"])

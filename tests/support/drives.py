@@ -11,10 +11,12 @@ import pytest
 
 import geomgen
 from geomgen.check.mechanism import check_mechanism, part_body
-from geomgen.geometry.pose import turn
+from geomgen.geometry.pose import rotation
 from geomgen.meshes.build import build_mesh
-from geomgen.reading.specs import parse_value, set_key
+from geomgen.model.paths import set_key
+from geomgen.reading.specs import parse_value
 from tests.support.jobs import in_this_process
+from tests.support.mechanisms import altered
 
 _body, _mesh = lru_cache(8)(part_body), lru_cache(24)(build_mesh)
 
@@ -30,7 +32,7 @@ def check(design, **changes):
         patch("geomgen.check.motion.shared_volume", lambda *_: (0.0, 0.0)),
         in_this_process(),
     ):
-        return check_mechanism(replace(design._model.mechanism, **changes), design.spec.mesh_tolerance)
+        return check_mechanism(altered(design._model.mechanism, **changes), design.spec.mesh_tolerance)
 
 
 def speed(design, name):
@@ -42,7 +44,7 @@ def speed(design, name):
 
 def collides(design, name, mate, nudge):
     """Whether a part runs into another when it is turned by an angle, or moved by a pose. Most do so at once."""
-    moved, pose = instance(design, name), nudge if np.ndim(nudge) else turn(nudge)
+    moved, pose = instance(design, name), nudge if np.ndim(nudge) else rotation(nudge)
     pair = [replace(moved, motion=lambda angles: moved.motion(angles) @ pose), instance(design, mate)]
     cycle = design._model.mechanism.input_angles
     return any(check(design, instances=pair, input_angles=at)["verdict"] == "collision" for at in (cycle[:1], cycle))

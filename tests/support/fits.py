@@ -4,7 +4,7 @@ import cadquery as cq
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from geomgen.geometry.pose import shift
+from geomgen.geometry.pose import translation
 from geomgen.solids.topology import location
 
 Solid = cq.Solid
@@ -98,7 +98,7 @@ FITS = [planes, corner, edges, cylinders, eccentric, crossed_rods, cones, sphere
 
 
 def placing(rng, distance=0.0):
-    pose = shift(*rng.normal(size=3) * distance)
+    pose = translation(*rng.normal(size=3) * distance)
     pose[:3, :3] = Rotation.from_quat(rng.normal(size=4)).as_matrix()
     return cq.Location(location(pose))
 

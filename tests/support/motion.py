@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from geomgen.check.mechanism import check_mechanism
-from geomgen.mechanisms.spec import calculate
+from geomgen.mechanisms import calculate
+from tests.support.mechanisms import altered
 
 
 def nudged_check(spec, name, nudge):
@@ -18,4 +19,4 @@ def nudged(mechanism, name, nudge):
         return replace(instance, motion=lambda angles: instance.motion(angles) @ nudge)
 
     instances = [moved(instance) if instance.name == name else instance for instance in mechanism.instances]
-    return replace(mechanism, instances=instances)
+    return altered(mechanism, instances=instances)

@@ -4,7 +4,7 @@ The answers come from the part's mesh and its motion, measured with trimesh, man
 An obstacle is built along Z, and its tip is the middle of its lower face.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import cadquery as cq
@@ -13,11 +13,12 @@ import trimesh
 from scipy.spatial import ConvexHull
 
 import geomgen
-from geomgen.geometry.pose import move, turn
+from geomgen.geometry.pose import rotation, transform
 from geomgen.meshes.convert import as_manifold
 from geomgen.reading.builds import design_build
 from geomgen.solids.topology import location
 from tests.support.known_pairs import TOLERANCE, log_uniform
+from tests.support.mechanisms import altered
 
 TEMPLATES = {
     "gear_pair": {"pinion": 1, "wheel": 4},
@@ -62,7 +63,7 @@ class Planted:
 def moving_part(template, name):
     """Return one part of a template as the check places it among other parts. It is meshed once."""
     mechanism = geomgen.build(template)._model.mechanism
-    alone = replace(mechanism, instances=[one for one in mechanism.instances if one.name == name])
+    alone = altered(mechanism, instances=[one for one in mechanism.instances if one.name == name])
     (placed,) = design_build(alone, TOLERANCE, True, lambda _: None).placed
     return placed
 
@@ -100,12 +101,12 @@ def _strike(part, turns, rng):
     covered = np.zeros(len(tips))
     if not part.flex:
         others = np.linalg.inv(part.poses(listed[max(step - 200, 0) : step + 200])) @ pose
-        paths = move(others, tips)
+        paths = transform(others, tips)
         covered = (np.reshape(solid.winding_number(paths.reshape(-1, 3)), paths.shape[:2]) != 0).sum(0)
     inside = np.array(solid.winding_number(tips)) != 0
     for index in np.argsort(covered, kind="stable")[:10]:
         if inside[index] and (depth := _surface_distance(mesh, tips[index], 1.01 * reach)) >= 0.03:
-            return move(pose, tips[index]), pose[:3, :3] @ normals[index], angle, depth
+            return transform(pose, tips[index]), pose[:3, :3] @ normals[index], angle, depth
     return _strike(part, turns, rng)
 
 
@@ -115,7 +116,7 @@ def _farthest(part, turns, rng):
     direction /= np.linalg.norm(direction)
     if part.flex:
         # The part turns about Z, so it stays within its greatest radius.
-        shapes = (move(part.pose(angle), _vertices(part, angle)) for angle in rng.uniform(0, 2 * np.pi, 12))
+        shapes = (transform(part.pose(angle), _vertices(part, angle)) for angle in rng.uniform(0, 2 * np.pi, 12))
         points = np.array([shape[np.hypot(*shape[:, :2].T).argmax()] for shape in shapes])
         x, y, z = points[np.hypot(*points[:, :2].T).argmax()]
         return np.hypot(x, y) * direction + [0, 0, z], direction, 0.0
@@ -125,7 +126,7 @@ def _farthest(part, turns, rng):
     own_directions, offsets = direction @ poses[:, :3, :3], poses[:, :3, 3] @ direction
     reaches = np.concatenate([(some @ corners.T).max(1) for some in np.array_split(own_directions, 200)]) + offsets
     best = reaches.argmax()
-    points = move(poses[best], corners)
+    points = transform(poses[best], corners)
     return points[(points @ direction).argmax()], direction, float(angles[best])
 
 
@@ -133,7 +134,7 @@ def _obstacle(tip, direction, length, rng):
     """Return a name and a solid or a mesh. It lies wholly beyond the plane through its tip."""
     shape, width = str(rng.choice(["needle", "blade", "block"])), float(log_uniform(rng, 0.05, 1))
     breadth, length = rng.uniform(1, 5) if shape == "blade" else width, width if shape == "block" else length
-    pose = trimesh.geometry.align_vectors([0, 0, 1], direction) @ turn(rng.uniform(0, 2 * np.pi))
+    pose = trimesh.geometry.align_vectors([0, 0, 1], direction) @ rotation(rng.uniform(0, 2 * np.pi))
     pose[:3, 3] = tip
     if rng.random() < 0.5:
         outline = cq.Workplane().circle(width / 2) if shape == "needle" else cq.Workplane().rect(width, breadth)

@@ -99,7 +99,7 @@ def assert_true_to(sheet, design, name):
             if kind == "CYLINDER" and abs(shape.Axis().Direction().Z()) > 1 - 1e-9 and sweep > 1.25 * np.pi:
                 wanted_diameters.append(2 * radius)
                 seats.append((complex(*place[:2]), radius))
-    for track in design._model.mechanism.parts[name].tracks:
+    for track in design._model.mechanism.shapes[name].tracks:
         levels = track.center(np.linspace(0, 1, 20_001))[:, 2]
         heights.append((levels.min() + levels.max()) / 2)
     heights, offsets = np.unique(np.round(heights, 5)), np.unique(np.round(offsets, 5))
@@ -137,7 +137,7 @@ def _between_walls(walls, corners, box):
 def _crests(design, name):
     """The extreme diameters of lobes, on which no vertex need lie, from a dense sampling of the patches."""
     shares = np.linspace(0, 1, 401)
-    for wall in design._model.mechanism.parts[name].walls:
+    for wall in design._model.mechanism.shapes[name].walls:
         if wall.count > 1:
             grids = [patch(shares[:, None], shares[::50]) for strip in wall.pitch for patch in strip]
             radii = np.concatenate([np.hypot(grid[..., 0], grid[..., 1]).ravel() for grid in grids])

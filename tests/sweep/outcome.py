@@ -3,7 +3,6 @@
 The module of each family here has `DRAWS`: by kind, a function of a random generator and `ordinary` that gives a spec.
 """
 
-import re
 import tempfile
 import zlib
 from functools import partial
@@ -58,9 +57,9 @@ def assert_builds(spec, files):
         report = design.export(folder)
         assert_sound(Path(folder), report)
     if report["check"]["verdict"] == "collision":
-        needed = re.search(r"may jam. Use clearance >= (\S+)", " ".join(design.warnings))
-        assert needed, f"collides: {report['check']['pairs'][0]} {design.warnings}"
-        raise Jam(f"jams the drive. Use at least {needed[1]}", "clearance", spec["clearance"])
+        jams = [problem for problem in design.problems if problem.code == "may_jam"]
+        assert jams, f"collides: {report['check']['pairs'][0]} {design.warnings}"
+        raise Jam("jams the drive.", "clearance", spec["clearance"], fixes=jams[0].fixes)
 
 
 def assert_alike(found, expected, key="results"):

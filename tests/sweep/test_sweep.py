@@ -3,6 +3,7 @@ import pytest
 import geomgen
 from geomgen.errors import SpecError
 from geomgen.mechanisms import kinds
+from geomgen.problems import use
 from tests.support.cases import among
 from tests.sweep.advice import follow
 from tests.sweep.outcome import drawn, draws, outcome
@@ -50,10 +51,10 @@ def test_a_cut_that_tangles_on_a_fitted_edge_is_made_again_with_a_closer_fit():
     assert design.solid("outer_cam_plug").isValid()
 
 
-@pytest.mark.parametrize(("other", "fault"), [("is even", "leads nowhere"), ("is odd", "does not work")])
-def test_advice_that_leads_nowhere_is_a_fault(other, fault):
+@pytest.mark.parametrize(("teeth", "fault"), [(20, "lead nowhere"), (2, "does not work")])
+def test_a_fix_that_leads_nowhere_is_a_fault(teeth, fault):
     def attempt(spec):
-        raise SpecError("is odd. Use 2." if spec["teeth"] == 1 else f"{other}. Use 1.", "teeth", spec["teeth"])
+        raise SpecError("is wrong.", "teeth", spec["teeth"], fixes=[use("teeth", teeth)])
 
     with pytest.raises(AssertionError, match=fault):
-        follow({"teeth": 1}, attempt)
+        follow({"kind": "gear", "module": 1, "face_width": 5, "teeth": 1}, attempt)

@@ -12,7 +12,7 @@ from geomgen.export.drawing.lettering import SMALL, figure, width
 from geomgen.export.drawing.sizes import Angle, Callout, Sizes, Span
 from geomgen.export.drawing.sketch import ARROW, Dimension, Label, Sketch, arrow
 from geomgen.export.drawing.views import View
-from geomgen.export.regions import Shape, rings, vertices, xy
+from geomgen.export.regions import Region, rings, vertices, xy
 from geomgen.geometry.numbers import Plane
 
 FIRST_ROW, ROW = 11.0, 7.0
@@ -73,7 +73,7 @@ def add_dimensions(sketch: Sketch, view: View, sizes: Sizes, scale: float, lette
         taken += [line, lettered[-1]]
 
 
-def _first_clear(options: Iterable[Dimension], taken: list[Shape], lettered: list[Shape]) -> tuple[Dimension, Shape]:
+def _first_clear(options: Iterable[Dimension], taken: list[Region], lettered: list[Region]) -> tuple[Dimension, Region]:
     """With the lines that it adds. Those of a linear dimension are there already, but for its last."""
     for option in options:
         margin = 0.5 if option.form in ("linear", "angular") else 1.5 * GAP  # a shelf must not run along another line

@@ -20,7 +20,7 @@ from geomgen.export.drawing.tables import data_tables
 from geomgen.export.drawing.turned import section_sizes
 from geomgen.export.model import Model
 from geomgen.export.particulars import Particulars
-from geomgen.geometry.part import Part
+from geomgen.geometry.shape import Shape
 
 LEGIBLE = 55.0
 """The least size of a part on paper, in mm, before a larger sheet is taken."""
@@ -29,7 +29,7 @@ UNROLLED_WIDTH = 200.0
 
 
 def lay_out(model: Model, name: str, facts: Particulars) -> Sheet:
-    part = model.mechanism.parts[name]
+    part = model.mechanism.shapes[name]
     subject = Subject(part, facts)
     sizes = face_sizes(subject), section_sizes(subject)
     tables = data_tables(model, name, subject)
@@ -93,7 +93,7 @@ def _views(subject: Subject, on_face: Sizes, on_section: Sizes, scale: float) ->
     return Sketch(insets=[(0j, face), (face.bounds()[1].real + 10 - section.bounds()[0].real, section)])
 
 
-def _unrolled(part: Part, largest: float) -> Sketch:
+def _unrolled(part: Shape, largest: float) -> Sketch:
     shares = np.linspace(0, 1, 200)
     chains: Sequence[tuple[str, np.ndarray]] = [
         (layer, np.concatenate([curve(shares) for curve in chain]))

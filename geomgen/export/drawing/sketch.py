@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from geomgen.export.drawing.lettering import SMALL, literal, width
-from geomgen.export.regions import Shape, vertices, xy
+from geomgen.export.regions import Region, vertices, xy
 from geomgen.geometry.numbers import Plane
 
 ARROW = 2.5
@@ -30,7 +30,7 @@ class Label:
     def middle(self) -> complex:
         return self.at + self.heading * complex(self.length, self.height) / 2
 
-    def box(self, margin: float = 0.5) -> Shape:
+    def box(self, margin: float = 0.5) -> Region:
         low, high = -complex(margin, margin), complex(self.length + margin, self.height + margin)
         corners = np.array([low, complex(high.real, low.imag), high, complex(low.real, high.imag)])
         return shapely.Polygon(xy(self.at + self.heading * corners))
@@ -76,7 +76,7 @@ class Sketch:
             height = min(height, room / max(width(text, 1), 1e-9))
             self.labels.append(Label(text, at - align * width(text, height), height))
 
-    def shapes(self) -> list[Shape]:
+    def shapes(self) -> list[Region]:
         """All that text must keep clear of."""
         lines = [line for _, line in self.lines] + self.filled
         lines += [line for dimension in self.dimensions for line in dimension.lines + dimension.arrows]

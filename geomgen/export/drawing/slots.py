@@ -9,8 +9,8 @@ import numpy as np
 from geomgen.export.drawing.lettering import times
 from geomgen.export.drawing.sizes import Angle, Sizes, Span
 from geomgen.export.drawing.subject import Subject, along, moved
-from geomgen.geometry.part import Wall
 from geomgen.geometry.pose import to_plane, to_space
+from geomgen.geometry.shape import Wall
 from geomgen.geometry.surfaces import EXACT, Profile, Surface, farthest
 
 

@@ -12,10 +12,10 @@ from trimesh import Trimesh
 
 from geomgen.export.drawing.views import View, face_view, section_view
 from geomgen.export.particulars import Particulars
-from geomgen.export.regions import Shape, swept_zone
+from geomgen.export.regions import Region, swept_zone
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.part import Feature, Part, Patch, Strip, Wall, moved_strip
-from geomgen.geometry.pose import IDENTITY, Pose, move, to_plane, turn
+from geomgen.geometry.pose import IDENTITY, Pose, rotation, to_plane, transform
+from geomgen.geometry.shape import Boolean, Patch, Shape, Strip, Wall, moved_strip
 from geomgen.geometry.surfaces import EXACT, Profile, Surface, farthest, surfaces
 from geomgen.meshes.build import build_mesh
 
@@ -39,12 +39,14 @@ class Recess:
 
 @dataclass(eq=False)
 class Subject:
-    part: Part
+    part: Shape
     facts: Particulars
 
     @cached_property
     def tolerance(self) -> float:
-        found = [move(s.copies, s.points[::2, ::2].reshape(-1, 3)).reshape(-1, 3) for s in surfaces(self.part.walls)]
+        found = [
+            transform(s.copies, s.points[::2, ::2].reshape(-1, 3)).reshape(-1, 3) for s in surfaces(self.part.walls)
+        ]
         return float(np.ptp(np.concatenate(found), axis=0).max()) / FINENESS
 
     @cached_property
@@ -63,8 +65,8 @@ class Subject:
         if self.is_fragment:
             cut = self.part.cuts[-1].poses.reshape(-1, 4, 4)[0]
             toward = to_plane(cut[:3, 3]) or to_plane(self._unmoved.bounds.mean(0))
-            return turn(pi / 2 - np.angle(toward))
-        return IDENTITY if length > 1.3 * height and not self.part.cuts else turn(pi / 2).round()
+            return rotation(pi / 2 - np.angle(toward))
+        return IDENTITY if length > 1.3 * height and not self.part.cuts else rotation(pi / 2).round()
 
     @cached_property
     def mesh(self) -> Trimesh:
@@ -89,7 +91,7 @@ class Subject:
             middle = np.array([surface.points[:-1] for surface in surfaces(cut.shape.walls)]).mean((0, 1, 2))
             for level in range(levels.max() + 1):
                 row = poses[levels == level]
-                angles = np.degrees(np.angle(to_plane(move(row, middle[None])[:, 0]) / 1j)).round(4) % 360
+                angles = np.degrees(np.angle(to_plane(transform(row, middle[None])[:, 0]) / 1j)).round(4) % 360
                 pose, count = row[angles.argmin()], len(row)
                 own = [surface for surface in surfaces(cut.shape.walls) if self._remains(surface, pose)]
                 if walls := [*dict.fromkeys(surface.wall for surface in own)]:
@@ -114,7 +116,7 @@ class Subject:
         profile = surface.meridian or surface.plan
         if not profile or not (self.part.cuts or self.part.joins):
             return True
-        points = move(np.linalg.inv(pose), self.mesh.triangles_center)
+        points = transform(np.linalg.inv(pose), self.mesh.triangles_center)
         flat = abs(to_plane(points)) + 1j * points[:, 2] if surface.meridian else to_plane(points)
         low, high = surface.heights
         level = (low - EXACT < points[:, 2]) & (points[:, 2] < high + EXACT)
@@ -165,7 +167,7 @@ class Subject:
         return "right hand" if twist > 0 else "left hand"
 
     @cached_property
-    def teeth(self) -> Shape:
+    def teeth(self) -> Region:
         """As z + i radius."""
         turning = [surface for surface in self.toothed if turns(surface.wall)]
         return swept_zone(turning, self.tolerance) if turning else shapely.Polygon()
@@ -249,12 +251,12 @@ def along(direction: Array) -> Callable[[Array], Array]:
     return lambda points: points @ direction
 
 
-def _round_across(joins: Sequence[Feature]) -> Iterator[tuple[Feature, bool]]:
+def _round_across(joins: Sequence[Boolean]) -> Iterator[tuple[Boolean, bool]]:
     """Pins that are joined on sideways, and the holes in lugs that are; and whether each is a hole."""
     for join in joins:
         for surface in surfaces(join.shape.walls) if abs(join.poses[..., 2, 2]).max() < 1 - 1e-9 else ():
             if surface.whole and surface.plan:
-                yield Feature(Part([surface.wall]), join.poses), surface.plan.hollow
+                yield Boolean(Shape([surface.wall]), join.poses), surface.plan.hollow
 
 
 def _placed(walls: Sequence[Wall], pose: Pose, inside_out: bool) -> list[Surface]:

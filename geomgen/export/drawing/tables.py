@@ -46,7 +46,7 @@ def data_tables(model: Model, name: str, subject: Subject) -> list[Sketch]:
     # Such as the second gear of a stepped planet.
     for prefix, start, group in groups(model.keys):
         if words(start)[1:] == words(name) and not any(starts_with(part, start) for part in parts):
-            results = [found for at, _, found in groups(model.mechanism.results) if at == prefix]
+            results = [found for at, _, found in groups(model.mechanism.results.as_dict()) if at == prefix]
             tables += _listed(_heading(start.strip()), _merged([group], results))
     for key, items in values.items():
         if isinstance(items, list) and items and _is_program(key, items, model):

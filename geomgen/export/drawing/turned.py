@@ -14,8 +14,8 @@ from geomgen.export.drawing.recesses import add_recess
 from geomgen.export.drawing.sizes import DIAMETER, Angle, Callout, Sizes, Span
 from geomgen.export.drawing.subject import Subject, turns
 from geomgen.export.regions import swept_zone
-from geomgen.geometry.part import Track
 from geomgen.geometry.pose import to_plane
+from geomgen.geometry.shape import CutterPath
 from geomgen.geometry.surfaces import EXACT, Profile, Surface, farthest
 
 
@@ -199,7 +199,7 @@ def _tracks(subject: Subject, sizes: Sizes) -> Iterator[float]:
         yield z
 
 
-def _refined(track: Track, share: float, sign: int) -> float:
+def _refined(track: CutterPath, share: float, sign: int) -> float:
     return sign * float((sign * track.center((share + np.linspace(-1, 1, 201) / 3600) % 1)[:, 2]).max())
 
 

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from trimesh import Trimesh
 
-from geomgen.export.regions import Shape, region, rings, vertices, xy
+from geomgen.export.regions import Region, region, rings, vertices, xy
 from geomgen.geometry.numbers import Array, Plane
 from geomgen.geometry.pose import to_plane
 from geomgen.meshes.convert import from_manifold, to_manifold
@@ -21,14 +21,14 @@ _CHUNK = 2000
 @dataclass(frozen=True, eq=False)
 class View:
     edges: list[Plane]
-    covered: Shape
+    covered: Region
     """Where the part is."""
-    cut: Shape = field(default_factory=shapely.Polygon)
+    cut: Region = field(default_factory=shapely.Polygon)
     in_front: list[Plane] = field(default_factory=list)
     """The outline of what the section has taken away, if that would make the part look shorter than it is."""
 
     @cached_property
-    def lines(self) -> Shape:
+    def lines(self) -> Region:
         lines = shapely.MultiLineString([*map(xy, self.edges)])
         shapely.prepare(lines)
         return lines
@@ -39,7 +39,7 @@ def face_view(mesh: Trimesh, tolerance: float) -> View:
     return View(_joined(_visible_edges(mesh, tolerance), tolerance), region(to_manifold(mesh).project()))
 
 
-def section_view(mesh: Trimesh, x: float, teeth: Shape, tolerance: float) -> View:
+def section_view(mesh: Trimesh, x: float, teeth: Region, tolerance: float) -> View:
     """What lies beyond a plane of constant x, as z + iy. Teeth are shown whole and unhatched, as ISO 2203 asks."""
     x += tolerance / 50  # seams lie on the plane through the axis
     metal = to_manifold(mesh).transform(_FROM_THE_LEFT)
@@ -64,7 +64,7 @@ def section_view(mesh: Trimesh, x: float, teeth: Shape, tolerance: float) -> Vie
     return View(_joined(segments, tolerance) + outlines, covered, cut)
 
 
-def _opened(shape: Shape, distance: float) -> Shape:
+def _opened(shape: Region, distance: float) -> Region:
     """Without its slivers."""
     return shape.buffer(-distance, join_style="mitre").buffer(distance, join_style="mitre")
 

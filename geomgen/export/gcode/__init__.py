@@ -63,7 +63,7 @@ def _programs(job: Job, keys: dict[str, float], folder: Folder) -> list[Program]
 
 
 def _job(model: Model, name: str) -> Job:
-    part = model.mechanism.parts[name]
+    part = model.mechanism.shapes[name]
 
     def mesh() -> Trimesh:
         fine = model.keys["mesh_tolerance"] <= MESH_TOLERANCE

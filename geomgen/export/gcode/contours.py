@@ -11,19 +11,19 @@ from trimesh import Trimesh
 
 from geomgen.export.gcode.program import Program, Tool, number
 from geomgen.export.gcode.stock import MESH_TOLERANCE, SLACK, Stock, as_lines
-from geomgen.export.regions import Shape
+from geomgen.export.regions import Region
 from geomgen.geometry.arcs import Arcs, contour_arcs
 from geomgen.geometry.contour import signed_area
 from geomgen.geometry.offset import corners, distances, flattened, offset
-from geomgen.geometry.part import Section
-from geomgen.geometry.pose import turn
+from geomgen.geometry.pose import rotation
+from geomgen.geometry.shape import Section
 
 REACH = 0.002
 """A cutter that comes this near, in mm, to every point of a contour reaches it."""
 GOUGE = 0.0008
 STEP_OVER = 0.85
 """Between rings that clear a floor, in radii of the cutter."""
-TURNED_OVER = turn(pi, (1, 0, 0)).round()
+TURNED_OVER = rotation(pi, (1, 0, 0)).round()
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Edge:
         return signed_area(flattened(self.chain, 1e-3)) < 0
 
     @cached_property
-    def line(self) -> Shape:
+    def line(self) -> Region:
         line = as_lines([self.chain], GOUGE / 4)
         shapely.prepare(line)
         return line
@@ -62,7 +62,7 @@ class Side:
     edges: Sequence[Edge]
     turned_over: bool
     _paths: dict[tuple[Edge, float], tuple[list[Arcs], float]] = field(default_factory=dict)
-    _others: dict[float, Shape] = field(default_factory=dict)
+    _others: dict[float, Region] = field(default_factory=dict)
 
     def reaches(self, diameter: float) -> bool:
         return all(self.paths(edge, diameter / 2)[0] for edge in self.edges)
@@ -76,7 +76,7 @@ class Side:
             self._paths[edge, radius] = (paths, left or 0) if clear else ([], 0)
         return self._paths[edge, radius]
 
-    def _clears(self, path: Shape, z: float, radius: float) -> bool:
+    def _clears(self, path: Region, z: float, radius: float) -> bool:
         """The contours are known exactly. Other metal, known from the mesh alone, is given a wider berth."""
         lines = [edge.line for edge in self.edges if edge.top > z + 1e-6]
         if z not in self._others:
@@ -121,7 +121,7 @@ class Side:
             if not floors:
                 continue
             room = shapely.union_all(floors).difference(self.stock.shadow(z).buffer(1.02 * radius + 2 * SLACK))
-            rings: list[Shape] = []
+            rings: list[Region] = []
             while not room.is_empty:
                 rings[:0] = shapely.get_rings(shapely.get_parts(room.simplify(min(SLACK, radius / 20))))
                 room = room.buffer(-STEP_OVER * radius, quad_segs=4)

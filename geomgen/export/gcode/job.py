@@ -18,8 +18,8 @@ from geomgen.export.gcode.tracks import Holding, follow, form_cutter, holdings, 
 from geomgen.export.regions import swept_zone
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.offset import distances
-from geomgen.geometry.part import Part, Track
 from geomgen.geometry.pose import IDENTITY, to_plane
+from geomgen.geometry.shape import CutterPath, Shape
 from geomgen.geometry.surfaces import surfaces
 from geomgen.meshes.build import build_mesh
 from geomgen.meshes.convert import to_manifold
@@ -33,7 +33,7 @@ SLENDER = 10
 @dataclass(eq=False)
 class Job:
     name: str
-    part: Part
+    part: Shape
     make_mesh: Callable[[], Trimesh]
     tolerance: float
 
@@ -47,7 +47,7 @@ class Job:
         return sides(prismatic, self.mesh, self.tolerance) if prismatic else []
 
     @cached_property
-    def tracks(self) -> list[tuple[Track, Holding]]:
+    def tracks(self) -> list[tuple[CutterPath, Holding]]:
         """Those that can be reached, and are not cut as plane contours already."""
         if not self.part.tracks:
             return []
@@ -155,7 +155,7 @@ class Job:
     def _metal(self) -> Manifold:
         return to_manifold(self.blank)
 
-    def _left_on_floor(self, track: Track) -> float:
+    def _left_on_floor(self, track: CutterPath) -> float:
         """A flat end touches a cylinder or a cone along one line only, which does not span a groove where it climbs."""
         turned = [surface for surface in surfaces(self.part.walls) if surface.turned and not surface.whole]
         floors = [

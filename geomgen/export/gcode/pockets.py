@@ -17,8 +17,8 @@ from geomgen.geometry.arcs import Arcs, contour_arcs
 from geomgen.geometry.contour import Curve
 from geomgen.geometry.numbers import COINCIDENT
 from geomgen.geometry.offset import corners, distances, flattened, offset
-from geomgen.geometry.part import Strip, Wall
-from geomgen.geometry.pose import Pose, move, to_plane, to_space
+from geomgen.geometry.pose import Pose, to_plane, to_space, transform
+from geomgen.geometry.shape import Strip, Wall
 from geomgen.geometry.surfaces import surfaces
 
 
@@ -85,7 +85,7 @@ def _entered(shape: Prism, pose: Pose, blank: Manifold, end: int) -> Pocket | No
     holding = Holding(abs(tilt) < 90, tilt)
     angle = round(float(np.angle(to_plane(axis))), 9) % tau if holding.rotary else 0.0
     to_machine = holding.to_machine(np.eye(3), np.full(3, angle)).T
-    rims = move(pose, to_space(shape.chain.points, [[shape.bottom], [shape.top]])) @ to_machine.T
+    rims = transform(pose, to_space(shape.chain.points, [[shape.bottom], [shape.top]])) @ to_machine.T
     chain = Arcs(to_plane(rims[0]), end * shape.chain.turns)
     chain = climbing(chain) if chain.turns.sum() > 0 else chain
     bottom, top = np.sort(rims[:, 0, 2])

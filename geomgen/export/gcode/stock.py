@@ -9,7 +9,7 @@ import shapely
 from manifold3d import Manifold
 from trimesh import Trimesh
 
-from geomgen.export.regions import Shape, region, rings, xy
+from geomgen.export.regions import Region, region, rings, xy
 from geomgen.geometry.arcs import Arcs
 from geomgen.geometry.numbers import Plane
 from geomgen.geometry.offset import flattened
@@ -25,7 +25,7 @@ _ABOVE = 1e-4
 @dataclass(eq=False)
 class Stock:
     mesh: Trimesh
-    _shadows: dict[float, Shape] = field(default_factory=dict)
+    _shadows: dict[float, Region] = field(default_factory=dict)
 
     @cached_property
     def _metal(self) -> Manifold:
@@ -35,23 +35,23 @@ class Stock:
     def top(self) -> float:
         return float(self.mesh.bounds[1, 2])
 
-    def shadow(self, z: float) -> Shape:
+    def shadow(self, z: float) -> Region:
         """The plan of all that stands above a height."""
         if z not in self._shadows:
             self._shadows[z] = region(self._metal.trim_by_plane((0, 0, 1), z + _ABOVE).project())
             shapely.prepare(self._shadows[z])
         return self._shadows[z]
 
-    def floors(self, z: float) -> list[Shape]:
+    def floors(self, z: float) -> list[Region]:
         """The faces at a height that are open from above."""
         floor = region(self._metal.slice(z - _ABOVE)).difference(self.shadow(z))
         return [face for face in shapely.get_parts(floor) if not face.buffer(-SLACK).is_empty]
 
-    def clears(self, path: Shape, z: float, radius: float) -> bool:
+    def clears(self, path: Region, z: float, radius: float) -> bool:
         """Whether a cutter can follow a path with its tip at a height."""
         return not shapely.dwithin(self.shadow(z), path, max(radius - SLACK, 0)) or radius <= SLACK
 
-    def outline_apart_from(self, lines: Sequence[Shape], z: float) -> Shape:
+    def outline_apart_from(self, lines: Sequence[Region], z: float) -> Region:
         """What is left of a shadow's outline without the stretches that run along some lines."""
         pieces = [np.empty((0, 2), complex)]
         for ring in rings(self.shadow(z).segmentize(self.mesh.scale / 500)):
@@ -68,5 +68,5 @@ class Stock:
         return float(self.mesh.triangles[met, :, 2].max(initial=-np.inf))
 
 
-def as_lines(chains: Iterable[Arcs], sag: float) -> Shape:
+def as_lines(chains: Iterable[Arcs], sag: float) -> Region:
     return shapely.MultiLineString([xy(flattened(chain, sag)) for chain in chains])

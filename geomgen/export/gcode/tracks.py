@@ -12,8 +12,8 @@ from trimesh import Trimesh
 from geomgen.export.gcode.program import Program, Tool, number, words
 from geomgen.export.gcode.stock import SLACK
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.part import Track
 from geomgen.geometry.pose import to_plane, to_space
+from geomgen.geometry.shape import CutterPath
 
 CHORD = 0.0004
 """How far, in mm, a straight move may leave the track."""
@@ -29,11 +29,11 @@ class Holding:
     tilt: float
     """The angle, in degrees, from the part's XY plane up to the tool's axis: 90 or -90 on three axes."""
 
-    def tool_axes(self, track: Track, shares: Array) -> Array:
+    def tool_axes(self, track: CutterPath, shares: Array) -> Array:
         """In the part's frame."""
         return to_space(cos(radians(self.tilt)) * np.exp(1j * self._angles(track, shares)), sin(radians(self.tilt)))
 
-    def positions(self, track: Track, shares: Array) -> Array:
+    def positions(self, track: CutterPath, shares: Array) -> Array:
         """X, Y and Z of the tool's tip, and A in radians."""
         tips = track.center(shares) - self.tool_axes(track, shares) * track.ball_ended * track.diameter / 2
         angles = self._angles(track, shares)
@@ -64,11 +64,11 @@ class Holding:
             "Blank": blank,
         }
 
-    def _angles(self, track: Track, shares: Array) -> Array:
+    def _angles(self, track: CutterPath, shares: Array) -> Array:
         return np.unwrap(np.angle(to_plane(_axes(track, shares)))) if self.rotary else np.zeros(len(shares))
 
 
-def holdings(tracks: Sequence[Track], mesh: Trimesh) -> list[Holding | None]:
+def holdings(tracks: Sequence[CutterPath], mesh: Trimesh) -> list[Holding | None]:
     """For each track, the simplest way to hold the part so that the cutter and its shank touch nothing else."""
     model = fcl.BVHModel()
     model.beginModel(len(mesh.vertices), len(mesh.faces))
@@ -78,7 +78,7 @@ def holdings(tracks: Sequence[Track], mesh: Trimesh) -> list[Holding | None]:
     return [next((way for way in _ways(track) if _clears(way, track, mesh, metal)), None) for track in tracks]
 
 
-def follow(program: Program, holding: Holding, track: Track) -> None:
+def follow(program: Program, holding: Holding, track: CutterPath) -> None:
     shares = _fine_shares(holding, track)
     positions = holding.positions(track, shares)
     lengths = np.linalg.norm(np.diff(track.center(shares), axis=0), axis=1)
@@ -103,11 +103,11 @@ def follow(program: Program, holding: Holding, track: Track) -> None:
     program.leave()
 
 
-def form_cutter(track: Track, keys: dict[str, float]) -> Tool:
+def form_cutter(track: CutterPath, keys: dict[str, float]) -> Tool:
     return Tool(round(track.diameter, 6), track.ball_ended, keys)
 
 
-def left_by(track: Track, points: Array) -> Array:
+def left_by(track: CutterPath, points: Array) -> Array:
     """How far some points lie from all that the cutter sweeps."""
     shares = np.linspace(0, 1, 6007)
     centers, axes, found = track.center(shares), _axes(track, shares), [np.empty(0)]
@@ -120,11 +120,11 @@ def left_by(track: Track, points: Array) -> Array:
     return np.concatenate(found)
 
 
-def _axes(track: Track, shares: Array) -> Array:
+def _axes(track: CutterPath, shares: Array) -> Array:
     return np.broadcast_to(track.axis(shares), (len(shares), 3))
 
 
-def _ways(track: Track) -> Iterator[Holding]:
+def _ways(track: CutterPath) -> Iterator[Holding]:
     """A roller's axis must be the tool's. A ball can be reached from any side that is open."""
     tilts = np.degrees(np.arcsin(np.clip(_axes(track, _STATIONS)[:, 2], -1, 1)))
     middle = round(float(tilts.min() + tilts.max()) / 2, 4) + 0.0
@@ -139,7 +139,7 @@ def _ways(track: Track) -> Iterator[Holding]:
     yield from (Holding(False, 90.0), Holding(False, -90.0))
 
 
-def _clears(holding: Holding, track: Track, mesh: Trimesh, metal: fcl.CollisionObject) -> bool:
+def _clears(holding: Holding, track: CutterPath, mesh: Trimesh, metal: fcl.CollisionObject) -> bool:
     radius, length = track.diameter / 2, 2 * float(mesh.scale)
     centers, axes = track.center(_STATIONS), holding.tool_axes(track, _STATIONS)
     shank = fcl.CollisionObject(fcl.Cylinder(max(radius - SLACK, radius / 2), length))
@@ -167,7 +167,7 @@ def _from_shanks(points: Array, centers: Array, axes: Array) -> Array:
     return np.linalg.norm(rays - along * axes, axis=-1)
 
 
-def _fine_shares(holding: Holding, track: Track) -> Array:
+def _fine_shares(holding: Holding, track: CutterPath) -> Array:
     """Halve the moves until the machine, going evenly on all axes, keeps to the track."""
     shares = np.linspace(0, 1, 361)
     arm = float(abs(to_plane(track.center(shares))).max()) + track.depth

@@ -25,7 +25,7 @@ def write(model: Model, folder: Folder) -> None:
     assembled = bool(model.mechanism.instances)
     sections = [
         section("Warnings", warning_list(report["warnings"] + folder.warnings + limits)),
-        section("Results", value_tables(report["results"])),
+        section("Results", value_tables(model.mechanism.results.entries())),
         section("Plots", "".join(map(draw, all_charts(model.mechanism)))),
         section("Check in motion", check_section(model.checked) if assembled else ""),
         section("Spec", spec_section(report["spec"])),

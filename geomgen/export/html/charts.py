@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geomgen.geometry.contour import Curve
-from geomgen.geometry.mechanism import Chart, Mechanism
 from geomgen.geometry.numbers import Array, Plane
+from geomgen.model.mechanism import Chart, Mechanism
 
 WIDTH, HEIGHT = 560, 340
 LEFT, RIGHT, TOP, BOTTOM = 64, 544, 10, 294
@@ -19,7 +19,7 @@ COLORS = ("#0b6fb8", "#d9730d", "#1a8a5a", "#c2364d", "#7d56b0", "#8a6a3b", "#17
 
 def all_charts(mechanism: Mechanism) -> Iterator[Chart]:
     yield from mechanism.charts()
-    for name, part in mechanism.parts.items():
+    for name, part in mechanism.shapes.items():
         if part.unrolled:
             lines = {layer.lower().replace("_", " "): _traced(chains) for layer, chains in part.unrolled.items()}
             yield Chart(f"{name}, unrolled", "mm", "mm", lines, true_shape=True)

@@ -5,8 +5,8 @@ from math import tau
 
 import numpy as np
 
-from geomgen.geometry.mechanism import Mechanism
 from geomgen.geometry.numbers import COINCIDENT, Array
+from geomgen.model.mechanism import Mechanism
 
 STEPS_PER_TURN = 720
 FEWEST_STEPS, MOST_STEPS = 90, 2880

@@ -9,9 +9,9 @@ from geomgen.export.html.frames import bending, frame_angles
 from geomgen.export.html.packing import pack
 from geomgen.export.html.sections import shown_pairs
 from geomgen.export.model import Model
-from geomgen.geometry.mechanism import Instance
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import move
+from geomgen.geometry.pose import transform
+from geomgen.model.assembly import Instance
 
 CREASE = radians(30)
 """Faces that meet more sharply than this have a line drawn between them."""
@@ -48,7 +48,7 @@ def _part(model: Model, name: str) -> dict[str, Any]:
     mesh = model.mesh(name)
     creases = np.sort(mesh.face_adjacency_edges[mesh.face_adjacency_angles > CREASE], 1)
     return {
-        "color": model.mechanism.parts[name].color,
+        "color": model.mechanism.shapes[name].color,
         "center": mesh.bounds.mean(0).tolist(),
         "radius": float(mesh.scale / 2),
         "vertices": pack(mesh.vertices, _step(model)),
@@ -81,6 +81,6 @@ def _bounds(model: Model, angles: Array) -> Array:
     for instance in model.mechanism.instances:
         vertices = np.asarray(model.mesh(instance.part).vertices)
         few = vertices[np.r_[vertices.argmin(0), vertices.argmax(0), 0 : len(vertices) : len(vertices) // 300 + 1]]
-        placed = move(instance.poses(angles[:: len(angles) // 37 + 1]), few).reshape(-1, 3)
+        placed = transform(instance.poses(angles[:: len(angles) // 37 + 1]), few).reshape(-1, 3)
         corners += [placed.min(0), placed.max(0)]
     return np.array([np.min(corners, 0), np.max(corners, 0)])

@@ -7,7 +7,7 @@ from typing import Any
 
 from geomgen.check import Check, Pair
 from geomgen.export.figures import figure, result_tables
-from geomgen.geometry.mechanism import Mechanism
+from geomgen.model.mechanism import Mechanism
 
 MOST_PAIRS = 24
 
@@ -18,7 +18,7 @@ def section(title: str, content: str) -> str:
 
 def part_list(mechanism: Mechanism) -> str:
     quantities, items = Counter(instance.part for instance in mechanism.instances), []
-    for name, part in mechanism.parts.items():
+    for name, part in mechanism.shapes.items():
         color = "".join(f"{round(255 * share):02x}" for share in part.color)
         count = f" <small>&times;{quantities[name]}</small>" if quantities[name] != 1 else ""
         items.append(
@@ -32,7 +32,7 @@ def warning_list(warnings: Iterable[str]) -> str:
 
 
 def value_tables(values: Mapping[str, Any]) -> str:
-    single, *groups = result_tables(values)
+    single, *groups = result_tables(values, labeled=True)
     return _table([], single) + "".join(_table(header, rows) for header, *rows in groups)
 
 

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.elements.hubs import Hub, make_hub
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import Loop
 from geomgen.geometry.flanks import ROOT_LAND, Sheet, Teeth, as_patch
 from geomgen.geometry.generated import Survey
-from geomgen.geometry.numbers import Array, Plane, between
-from geomgen.geometry.part import Part, moved_strip
-from geomgen.geometry.pose import shift, turn
+from geomgen.geometry.numbers import Array, Plane, interpolate
+from geomgen.geometry.pose import rotation, translation
+from geomgen.geometry.shape import Shape, moved_strip
 from geomgen.mechanisms.bevel.cones import Cone
 from geomgen.mechanisms.bevel.crown import Gear
 from geomgen.mechanisms.bevel.specs import BevelGear
-from geomgen.mechanisms.body import Body, body
 
 SHOULDER = 0.3
 """How far, in modules, the cones at both ends of the teeth reach under the root."""
@@ -58,13 +58,13 @@ def _end(survey: Survey, station: int, shoulder: float, inward: complex) -> End:
         for angles in (survey.behind[:, station], survey.ahead[:, station])
     )
     if behind.max() >= ahead.min():
-        raise Unsound("undercuts the teeth to a thin neck")
+        raise InfeasibleGeometry("undercuts the teeth to a thin neck")
     return End(complex(circle), float(behind.max() + ahead.min()) / 2)
 
 
 def bevel_part(
     spec: BevelGear, gear: Gear, shape: Blank, tolerance: float, color: tuple[float, float, float]
-) -> tuple[Part, dict[str, Any], float]:
+) -> tuple[Shape, dict[str, Any], float]:
     """The part, the values chosen for its keys, and the height of its apex."""
     held = _body(spec, shape)
     back = held.keys.get("hub_length", 0)
@@ -74,18 +74,18 @@ def bevel_part(
         span = pitch if index == ROOT_LAND else 0  # only the root land has any width on the turned faces
         heel, toe = _fan(sheets[0], shape.heel, span, 0), _fan(sheets[-1], shape.toe, span, 1)
         strips.append([as_patch(piece, apex) for piece in (_back_cone(shape, span), heel, *sheets, toe)])
-    upside_down = shift(z=back) @ turn(pi, (1, 0, 0))
+    upside_down = translation(z=back) @ rotation(pi, (1, 0, 0))
     walls = [wall.map(lambda strip: moved_strip(strip, upside_down)) for wall in held.walls]
-    return Part([Loop(strips, gear.cone.teeth, turn(pitch)), *walls], color=color), held.keys, apex
+    return Shape([Loop(strips, gear.cone.teeth, rotation(pitch)), *walls], color=color), held.keys, apex
 
 
-def _body(spec: BevelGear, shape: Blank) -> Body:
+def _body(spec: BevelGear, shape: Blank) -> Hub:
     """With its back face up, at z = 0. A hub may be wider than the front face, which bounds what goes through."""
     front, back, bottom = shape.toe.circle.real, shape.back.real, shape.back.imag - shape.toe.circle.imag
     if spec.holes or back <= front or (spec.hub_diameter is None and spec.hub_length is None):
-        return body(spec, bottom, 0, min(front, back), "the teeth")
-    body(spec.model_copy(update={"hub_diameter": None, "hub_length": None}), bottom, 0, front, "the teeth")
-    return body(spec, bottom, 0, back, "the back cone")
+        return make_hub(spec, bottom, 0, min(front, back), "the teeth")
+    make_hub(spec.model_copy(update={"hub_diameter": None, "hub_length": None}), bottom, 0, front, "the teeth")
+    return make_hub(spec, bottom, 0, back, "the back cone")
 
 
 def _back_cone(shape: Blank, span: float) -> Sheet:
@@ -96,6 +96,6 @@ def _fan(sheet: Sheet, end: End, span: float, station: int) -> Sheet:
     def fan(u: Array, v: Array) -> tuple[Plane, Array]:
         circles, angles = sheet(u, np.full(1, station))
         share = 1 - v if station else v
-        return end.circle + (circles - end.circle) * share, between(end.angle + span * u, angles, share)
+        return end.circle + (circles - end.circle) * share, interpolate(end.angle + span * u, angles, share)
 
     return fan

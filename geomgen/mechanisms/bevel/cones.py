@@ -5,10 +5,11 @@ from math import atan2, copysign, cos, degrees, pi, radians, sin, tan
 
 import numpy as np
 
-from geomgen.geometry.numbers import Array, Plane, solve
-from geomgen.geometry.pose import Pose, shift, turn
-from geomgen.mechanisms.advice import Beyond
+from geomgen.geometry.numbers import Array, Plane
+from geomgen.geometry.pose import Pose, rotation, translation
+from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.bevel.specs import BevelPair
+from geomgen.model.advice import LimitExceeded
 
 HYPOID_SPIRAL_ANGLE = 45.0
 _WIDEST_SKEW = radians(40)
@@ -44,7 +45,7 @@ class Cone:
     @property
     def pitch_plane(self) -> Pose:
         """The frame whose X runs along the generator over +X, and whose Z points out of the cone."""
-        return turn(pi / 2 - self.angle, (0, 1, 0))
+        return rotation(pi / 2 - self.angle, (0, 1, 0))
 
     def over_pitch_plane(self, circles: Plane, bearings: Array) -> tuple[Array, Array, Array]:
         """Distance from the apex, azimuth and height of points, in that frame."""
@@ -71,8 +72,8 @@ class Cones:
     @property
     def seat(self) -> Pose:
         """The wheel's frame in the pinion's."""
-        touching = shift(self.pinion.mean_distance) @ turn(-self.skew) @ turn(pi, (1, 0, 0))
-        return self.pinion.pitch_plane @ touching @ shift(-self.wheel.mean_distance) @ self.wheel.pitch_plane.T
+        touching = translation(self.pinion.mean_distance) @ rotation(-self.skew) @ rotation(pi, (1, 0, 0))
+        return self.pinion.pitch_plane @ touching @ translation(-self.wheel.mean_distance) @ self.wheel.pitch_plane.T
 
     @property
     def crossings(self) -> Array:
@@ -93,7 +94,7 @@ def pitch_cones(spec: BevelPair) -> Cones:
     widest = degrees(np.arccos(-min(ratio, 1 / ratio)))
     if spec.shaft_angle > widest + 1e-9:
         problem = "would put the larger gear's teeth inside its cone, where no crown gear can cut them"
-        raise Beyond(problem, "shaft_angle", "at most", [widest, widest - 5])
+        raise LimitExceeded(problem, "shaft_angle", "at most", [widest, widest - 5])
     spiral = radians(spec.spiral_angle if spec.spiral_angle is not None else HYPOID_SPIRAL_ANGLE * bool(spec.offset))
     hand, angle = int(copysign(1, spiral + 0.0)), atan2(sin(shafts), 1 / ratio + cos(shafts))
     radius = spec.module * spec.wheel.teeth / 2
@@ -124,13 +125,15 @@ def _skew_cones(spec: BevelPair, width: float, spiral: float, hand: int) -> Cone
         return (pinion_radius * np.cos(wheel) + wheel_radius * np.cos(pinion)) * np.sin(skew) / sin(shafts)
 
     widest = _WIDEST_SKEW if spec.offset > 0 else -min(_WIDEST_SKEW, radians(65) - spiral)
-    skew = solve(lambda skew: offset(skew) - spec.offset, min(widest, 0), max(widest, 0))
+    skew = bisect(lambda skew: offset(skew) - spec.offset, min(widest, 0), max(widest, 0))
     pinion, wheel, pinion_radius, wheel_radius = map(float, cones(skew))
     slimmest = min(pinion, wheel, pi / 2 - pinion, pi / 2 - wheel)
     if abs(offset(skew) - spec.offset) > 1e-6 or slimmest < _SLIMMEST_CONE or wheel_radius <= 0:
         reach = copysign(min(abs(spec.offset), abs(float(offset(np.array(widest))))), spec.offset)
         offsets = reach * np.array([0.99, 0.8, 0.6, 0.4, 0.2])
-        raise Beyond("leaves the gears no pitch cones", "offset", "at most" if spec.offset > 0 else "at least", offsets)
+        raise LimitExceeded(
+            "leaves the gears no pitch cones", "offset", "at most" if spec.offset > 0 else "at least", offsets
+        )
     return Cones(
         Cone(spec.pinion.teeth, pinion, pinion_radius / sin(pinion), width / cos(skew), hand * spiral),
         Cone(spec.wheel.teeth, wheel, wheel_radius / sin(wheel), width, -hand * (spiral - float(skew))),

@@ -6,12 +6,12 @@ from math import atan, atan2, cos, pi, radians, sin, tan
 
 import numpy as np
 
+from geomgen.elements.tooth_depths import Depths
 from geomgen.geometry.contour import line
 from geomgen.geometry.generated import Band, Cut, generate, rounded
 from geomgen.geometry.numbers import Array, Plane
 from geomgen.mechanisms.bevel.cones import Cone
 from geomgen.mechanisms.bevel.specs import BevelPair
-from geomgen.mechanisms.depths import Depths
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import SpecError, Unsound, spell
+from geomgen.elements.tooth_depths import LEAST_LAND, Depths, depth_remedies, fitted_depths
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.contour import line
 from geomgen.geometry.generated import Band, Survey, root_land
-from geomgen.mechanisms.advice import Beyond, at_least, at_most
 from geomgen.mechanisms.bevel.blank import Blank, blank
 from geomgen.mechanisms.bevel.cones import Cones, pitch_cones
 from geomgen.mechanisms.bevel.crown import Gear, Trace, cut_by_crown
 from geomgen.mechanisms.bevel.hypoid import cut_hypoid
 from geomgen.mechanisms.bevel.specs import BevelPair
-from geomgen.mechanisms.depths import LEAST_LAND, Depths, depth_remedies, fitted_depths
-from geomgen.mechanisms.spec import LONGEST
+from geomgen.model.advice import LimitExceeded
+from geomgen.model.spec import MAX_LENGTH
+from geomgen.problems import format_value, round_down, round_up
 
 WIDEST_FACE = 0.6
 """Of the cone distance. The teeth have a quarter of their depth left at the toe."""
@@ -55,9 +56,9 @@ def cut_pair(spec: BevelPair) -> Pairing:
     if (excess := slimmest.face_width / slimmest.outer_distance / WIDEST_FACE) > 1 and spec.face_width:
         problem = f"runs into the apex (cone distance {cones.wheel.outer_distance:.2f}), where the teeth vanish"
         widest = min(spec.face_width / excess, WIDEST_FACE * cones.wheel.outer_distance)
-        raise Beyond(problem, "face_width", "at most", widest * np.array([1, 0.9, 0.8, 0.65, 0.5, 0.3]))
+        raise LimitExceeded(problem, "face_width", "at most", widest * np.array([1, 0.9, 0.8, 0.65, 0.5, 0.3]))
     if excess > 1:
-        raise Unsound("brings the apex into the teeth")
+        raise InfeasibleGeometry("brings the apex into the teeth")
     traces = _traces(spec, cones)
 
     def cut(depths: Depths) -> list[Gear]:
@@ -77,7 +78,7 @@ def cut_pair(spec: BevelPair) -> Pairing:
 def _pinion_shift(spec: BevelPair) -> float:
     pinion, wheel = spec.pinion.profile_shift, spec.wheel.profile_shift
     if pinion is not None and wheel is not None and abs(pinion + wheel) > 1e-9:
-        problem = f"must be the opposite of the pinion's, as one tool cuts both. Use {spell(0 - pinion)}."
+        problem = f"must be the opposite of the pinion's, as one tool cuts both. Use {format_value(0 - pinion)}."
         raise SpecError(problem, "wheel.profile_shift", wheel)
     return pinion if pinion is not None else 0 - (wheel or 0.0)
 
@@ -89,15 +90,15 @@ def _traces(spec: BevelPair, cones: Cones) -> list[Trace]:
     steepest = max(abs(wheel.spiral_sine(end)) for end in (cones.wheel.inner_distance, cones.wheel.outer_distance))
     problem, too_steep = "turns the teeth back before they have crossed the face", steepest > sin(STEEPEST_SPIRAL)
     if radius and radius < round(mean, 3) and (too_steep or radius < 3 * spec.module):
-        raise Beyond(problem, "cutter_radius", "at least", np.geomspace(radius, mean, 7)[1:])
+        raise LimitExceeded(problem, "cutter_radius", "at least", np.geomspace(radius, mean, 7)[1:])
     if too_steep:
-        raise Unsound(problem)
+        raise InfeasibleGeometry(problem)
     return [pinion, wheel]
 
 
 def _with_core(gear: Gear) -> Gear:
     if not (gear.band.root(np.array([0.0, 1.0])).real > 0.02 * gear.cone.face_width).all():
-        raise Unsound("lets the tool cut through to the axis")
+        raise InfeasibleGeometry("lets the tool cut through to the axis")
     return gear
 
 
@@ -105,16 +106,16 @@ def _member(gear: Gear, module: float) -> Member:
     ends = np.array([0.0, 1.0])
     roots, tips = gear.band.root(ends), gear.band.tip(ends)
     if (((tips - roots) / gear.cone.generator).imag < 0.2 * module).any():
-        raise Unsound("leaves the teeth no height at the toe")
+        raise InfeasibleGeometry("leaves the teeth no height at the toe")
     survey = Survey.of(gear.cut, gear.band)
     share = 1.0 if survey.standing(LEAST_LAND * module) == 1 else survey.standing(2.5 * LEAST_LAND * module)
     if share < 0.6:
-        raise Unsound("lets the flanks of a tooth cross")
+        raise InfeasibleGeometry("lets the flanks of a tooth cross")
     if share < 1:
         gear = replace(gear, band=Band(gear.band.root, line(*(roots + (tips - roots) * share))))
         survey = Survey.of(gear.cut, gear.band)
     if not (survey.thickness.min() > 0 and root_land(gear.cut, gear.band, gear.cone.pitch) > 0):
-        raise Unsound("lets the flanks of a tooth cross")
+        raise InfeasibleGeometry("lets the flanks of a tooth cross")
     lost = float(abs(tips - roots)[0] * (1 - share))
     # An undercut is steepest just where it meets the flank, which the coarse grid steps over.
     outlines = Survey.of(gear.cut, gear.band, 400, 2) if survey.overhangs else survey
@@ -129,11 +130,11 @@ def remedies(spec: BevelPair) -> dict[str, list[Any]]:
     if spec.wheel.cone_angle:
         trials["wheel.cone_angle"] = [None]
     if spec.offset:
-        trials["offset"] = [float(at_most(spec.offset * share)) for share in (0.6, 0.3)]
+        trials["offset"] = [round_down(spec.offset * share) for share in (0.6, 0.3)]
     if spec.face_width:
-        trials["face_width"] = [float(at_most(spec.face_width * share)) for share in (0.7, 0.4)]
+        trials["face_width"] = [round_down(spec.face_width * share) for share in (0.7, 0.4)]
     if spec.cutter_radius:
-        trials["cutter_radius"] = [float(at_least(min(spec.cutter_radius * 3, LONGEST)))]
+        trials["cutter_radius"] = [round_up(min(spec.cutter_radius * 3, MAX_LENGTH))]
     if abs(spec.spiral_angle or 0) > 35:
         trials["spiral_angle"] = [copysign(35, spec.spiral_angle or 0)]
     fewest = "pinion" if spec.pinion.teeth <= spec.wheel.teeth else "wheel"

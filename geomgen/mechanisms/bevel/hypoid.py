@@ -6,16 +6,17 @@ from math import radians, sin, tan
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.elements.tooth_depths import Depths
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.chebyshev import nodes, weights
 from geomgen.geometry.contour import Curve, line
 from geomgen.geometry.generated import Band, generate, rounded
-from geomgen.geometry.numbers import Array, Plane, between, solve
-from geomgen.geometry.pose import Pose, move, to_plane, to_space
+from geomgen.geometry.numbers import Array, Plane, interpolate
+from geomgen.geometry.pose import Pose, to_plane, to_space, transform
+from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.bevel.cones import Cone, Cones
 from geomgen.mechanisms.bevel.crown import Gear, Trace, tapered_band, tooth_half_angle
 from geomgen.mechanisms.bevel.specs import BevelPair
-from geomgen.mechanisms.depths import Depths
 
 _ROOT_DEGREE = 12
 _WIDEST_BEARING = 1.6
@@ -57,7 +58,7 @@ class WheelTool:
     ratio: float
 
     def in_wheel(self, circles: Plane, bearings: Array) -> tuple[Plane, Array]:
-        points = move(self.from_pinion, to_space(circles.real * np.exp(1j * bearings), circles.imag))
+        points = transform(self.from_pinion, to_space(circles.real * np.exp(1j * bearings), circles.imag))
         plan = to_plane(points)
         return abs(plan) + 1j * points[..., 2], np.angle(plan)
 
@@ -75,20 +76,20 @@ class WheelTool:
 
     def grazing(self, surface: Curve, cone: Cone, stations: Array) -> Array:
         """The heights over the pinion's pitch cone of the circles that just touch one of the wheel's cones."""
-        distances, heights = between(cone.outer_distance, cone.inner_distance, stations), np.zeros(len(stations))
+        distances, heights = interpolate(cone.outer_distance, cone.inner_distance, stations), np.zeros(len(stations))
         step = 1e-5 * cone.face_width
         for _ in range(5):
             circles = (distances + 1j * np.stack([heights, heights + step])) * cone.generator
             here, higher = self.nearest(surface, circles)[0]
             if not (higher - here > step / 5).all():
-                raise Unsound("lays the wheel across the pinion's teeth")
+                raise InfeasibleGeometry("lays the wheel across the pinion's teeth")
             heights = heights - here * step / (higher - here)
         return heights
 
     def window(self, circles: Plane) -> tuple[Array, Array]:
         middle = self.nearest(self.tip, circles)[1]
         outside = np.multiply.outer([-_WIDEST_BEARING, _WIDEST_BEARING], np.ones(circles.shape))
-        start, end = solve(partial(self.depth, self.tip, circles), outside, middle)
+        start, end = bisect(partial(self.depth, self.tip, circles), outside, middle)
         return start, end
 
     def touch(self, circles: Plane, bearings: Array, side: int) -> tuple[Array, Array]:
@@ -107,7 +108,7 @@ def pressure_angles(spec: BevelPair, cones: Cones) -> dict[int, float]:
 def cut_hypoid(spec: BevelPair, cones: Cones, traces: list[Trace], depths: Depths, shift: float) -> list[Gear]:
     module, angles = spec.module, pressure_angles(spec, cones)
     if min(angles.values()) < radians(3):
-        raise Unsound("leaves one flank no pressure angle")
+        raise InfeasibleGeometry("leaves one flank no pressure angle")
     band, half_angle = tapered_band(cones.wheel, module, depths, -shift), tooth_half_angle(spec, cones.wheel, -shift)
     wheel = FormedWheel(traces[1], angles, half_angle, band.root, depths.root_radius * module)
     clearance = 1j * cones.wheel.generator * depths.clearance * module
@@ -122,10 +123,10 @@ def _pinion_band(tool: WheelTool, cone: Cone, floor: Curve) -> Band:
     """The root is the envelope of the tool's tips. The tips lie on a true cone that stays off the wheel's floor."""
     stations = nodes(_ROOT_DEGREE)
     roots, tips = tool.grazing(tool.tip, cone, stations), tool.grazing(floor, cone, stations)
-    ends = tips[[0, -1]] - (between(tips[0], tips[-1], stations) - tips).max()
+    ends = tips[[0, -1]] - (interpolate(tips[0], tips[-1], stations) - tips).max()
 
     def root(at: Array) -> Plane:
-        distances = between(cone.outer_distance, cone.inner_distance, at)
+        distances = interpolate(cone.outer_distance, cone.inner_distance, at)
         return (distances + 1j * (weights(_ROOT_DEGREE, at) @ roots)) * cone.generator
 
     return Band(root, line(*(np.array([cone.outer_distance, cone.inner_distance]) + 1j * ends) * cone.generator))

@@ -6,19 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from geomgen.elements.tooth_depths import THIN_TIP, Depths
 from geomgen.geometry.generated import is_undercut
-from geomgen.geometry.mechanism import Chart, Instance, Mechanism
-from geomgen.geometry.part import BRASS, STEEL
-from geomgen.geometry.pose import shift, turn
-from geomgen.mechanisms.advice import at_least, at_most, or_refuse
+from geomgen.geometry.pose import rotation, translation
+from geomgen.geometry.shape import BRASS, STEEL
 from geomgen.mechanisms.bevel.blank import bevel_part
 from geomgen.mechanisms.bevel.cones import Cones
 from geomgen.mechanisms.bevel.cutting import Member, Pairing, cut_pair, remedies
 from geomgen.mechanisms.bevel.hypoid import pressure_angles
 from geomgen.mechanisms.bevel.specs import BevelPair, BevelWheel
-from geomgen.mechanisms.depths import THIN_TIP, Depths
 from geomgen.mechanisms.gears.tools import RackTool
-from geomgen.mechanisms.spec import within
+from geomgen.model.advice import or_refuse
+from geomgen.model.assembly import Instance
+from geomgen.model.legacy import Mechanism, at_least_text, at_most_text
+from geomgen.model.mechanism import Chart
+from geomgen.model.spec import within
 
 ADVISED_CONTACT_RATIO = 1.2
 ADVISED_FACE = 1 / 3
@@ -45,10 +47,10 @@ def bevel_pair(spec: BevelPair) -> Mechanism:
         results[name] = _gear_results(member, apex, float(crossing))
         warnings += [f"{name} {text}" for text in _gear_warnings(spec, pairing.depths, member, name)]
         apexes.append(apex)
-    seat = shift(z=apexes[0]) @ cones.seat @ shift(z=-apexes[1])
+    seat = translation(z=apexes[0]) @ cones.seat @ translation(z=-apexes[1])
     instances = [
-        Instance("pinion", "pinion", turn),
-        Instance("wheel", "wheel", lambda angles: seat @ turn(cones.wheel.pitch / 2 - angles / results["ratio"])),
+        Instance("pinion", "pinion", rotation),
+        Instance("wheel", "wheel", lambda angles: seat @ rotation(cones.wheel.pitch / 2 - angles / results["ratio"])),
     ]
     angles = np.linspace(0, cones.pinion.pitch, STEPS + 1)
     warnings += _mesh_warnings(cones, results)
@@ -120,7 +122,7 @@ def _gear_results(member: Member, apex: float, crossing: float) -> dict[str, Any
 def _gear_warnings(spec: BevelPair, depths: Depths, member: Member, name: str) -> list[str]:
     gear, warnings = member.gear, []
     if not spec.offset and (least := _least_shift(spec, depths, member)) > gear.shift + 1e-9:
-        cure = f">= {at_least(least)}" if name == "pinion" else f"<= {at_most(-least)}"
+        cure = f">= {at_least_text(least)}" if name == "pinion" else f"<= {at_most_text(-least)}"
         warnings.append(f"is undercut ({gear.cone.teeth} teeth). pinion.profile_shift {cure} avoids it.")
     elif spec.offset and name == "pinion" and is_undercut(gear.cut, gear.band):
         warnings.append(f"is undercut ({gear.cone.teeth} teeth). A larger pinion.profile_shift lessens it.")
@@ -145,7 +147,7 @@ def _least_shift(spec: BevelPair, depths: Depths, member: Member) -> float:
 def _mesh_warnings(cones: Cones, results: dict[str, Any]) -> list[str]:
     warnings = []
     if cones.wheel.face_width > (advised := ADVISED_FACE * cones.wheel.outer_distance):
-        warnings.append(f"the teeth are small and weak at the toe. face_width <= {at_most(advised)} is advised.")
+        warnings.append(f"the teeth are small and weak at the toe. face_width <= {at_most_text(advised)} is advised.")
     if (total := np.hypot(results["contact_ratio"], results["overlap_ratio"])) < ADVISED_CONTACT_RATIO:
         effect = "the teeth lose contact" if total < 1 else f"{ADVISED_CONTACT_RATIO} is advised"
         warnings.append(f"the contact ratio is low ({total:.2f}): {effect}. Use more teeth or a larger addendum.")

@@ -7,13 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.geometry.mechanism import Instance, Mechanism
+from geomgen.elements.hubs import Hub, HubKeys, make_hub
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.part import BRASS, Part, moved_strip
-from geomgen.geometry.pose import shift, turn
+from geomgen.geometry.pose import rotation, translation
 from geomgen.geometry.position import Output
-from geomgen.mechanisms.advice import at_least, or_refuse
-from geomgen.mechanisms.body import Body, BodyKeys, body
+from geomgen.geometry.shape import BRASS, Shape, moved_strip
 from geomgen.mechanisms.cams import kinematics
 from geomgen.mechanisms.cams.barrel_followers import stem_or_arm, turret
 from geomgen.mechanisms.cams.barrel_keys import check_keys, roller_count, with_defaults
@@ -24,7 +22,11 @@ from geomgen.mechanisms.cams.motion import Motion, read_motion
 from geomgen.mechanisms.cams.outlines import pin_radius
 from geomgen.mechanisms.cams.sizing import other_sizes
 from geomgen.mechanisms.cams.specs import BarrelCam
-from geomgen.mechanisms.spec import within
+from geomgen.model.advice import or_refuse
+from geomgen.model.assembly import Instance
+from geomgen.model.legacy import Mechanism, at_least_text
+from geomgen.model.spec import within
+from geomgen.problems import round_up
 
 _FACTORS = {
     "roller_diameter": (0.6, 0.2),
@@ -34,7 +36,7 @@ _FACTORS = {
 }
 
 
-def barrel_cam(given: BarrelCam) -> Mechanism:
+def calculate(given: BarrelCam) -> Mechanism:
     check_keys(given)
     if given.form == "globoidal":
         given = given.model_copy(update={"rollers": roller_count(given)})
@@ -56,7 +58,7 @@ def barrel_cam(given: BarrelCam) -> Mechanism:
         results | kinematics.motion_results(motion, spec.speed),
         [*motion.warnings, *_warnings(sizing, trial)],
         {"cam": part} | followers.parts,
-        [Instance("cam", "cam", lambda angles: turn(sense * angles)), *followers.instances],
+        [Instance("cam", "cam", lambda angles: rotation(sense * angles)), *followers.instances],
         kinematics.input_angles(motion),
         {"cam": table},
         lambda: kinematics.lift_charts(table, motion.swinging),
@@ -74,22 +76,24 @@ def _sized(given: BarrelCam, motion: Motion) -> tuple[BarrelSizing, Trial]:
         if sizing.given_radius:
             radius = sizing.likely(inf, sizing.given_radius)
             sizes = [sizing.size(radius) * factor for factor in (1, 1.5, 3, 10)] if radius else []
-            trials[sizing.size_key] = [*(float(at_least(size)) for size in sizes), None]
+            trials[sizing.size_key] = [*(round_up(size) for size in sizes), None]
         return trials | other_sizes(given, _FACTORS) or {"base_radius": []}
 
     return or_refuse(given, attempt, remedies)
 
 
-def _cam_part(cam: Barrel | Globoid) -> tuple[Part, Body]:
+def _cam_part(cam: Barrel | Globoid) -> tuple[Shape, Hub]:
     """It stands on z = 0."""
     lifted = cam.top if isinstance(cam, Globoid) else 0
-    with within("cam", BodyKeys):
+    with within("cam", HubKeys):
         beyond = "the tube's wall" if cam.spec.form == "face" else "the groove"
-        held = body(cam.spec.cam, 0, lifted + cam.top, cam.base_radius, beyond)
+        held = make_hub(cam.spec.cam, 0, lifted + cam.top, cam.base_radius, beyond)
     if isinstance(cam, Barrel):
-        return Part([*cam.walls, *held.walls], color=BRASS, tracks=cam.tracks, unrolled=cam.unrolled), held
-    walls = [replace(wall, pitch=[moved_strip(strip, shift(z=lifted)) for strip in wall.pitch]) for wall in cam.walls]
-    return Part([*walls, *held.walls], color=BRASS), held
+        return Shape([*cam.walls, *held.walls], color=BRASS, tracks=cam.tracks, unrolled=cam.unrolled), held
+    walls = [
+        replace(wall, pitch=[moved_strip(strip, translation(z=lifted)) for strip in wall.pitch]) for wall in cam.walls
+    ]
+    return Shape([*walls, *held.walls], color=BRASS), held
 
 
 def _sizes(cam: Barrel | Globoid) -> dict[str, Any]:
@@ -122,6 +126,6 @@ def _warnings(sizing: BarrelSizing, trial: Trial) -> list[str]:
     warnings = kinematics.limit_warnings(sizing.limits, trial.pressure_angles, trial.least_radius)
     if warnings:
         radius = sizing.likely(1, trial.cam.base_radius)
-        cure = f"{sizing.size_key} = {at_least(sizing.size(radius))} avoids it." if radius else kinematics.NO_CURE
+        cure = f"{sizing.size_key} = {at_least_text(sizing.size(radius))} avoids it." if radius else kinematics.NO_CURE
         warnings = [f"{warning} {cure}" for warning in warnings]
     return warnings + kinematics.jump_warnings(sizing.limits.program, trial.pressure_angles, sizing.spec.reach)

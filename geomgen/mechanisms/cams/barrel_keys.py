@@ -3,12 +3,12 @@
 from math import pi, sin
 
 from geomgen.errors import SpecError
-from geomgen.mechanisms.advice import at_least, at_most
 from geomgen.mechanisms.cams.kinematics import Limits
 from geomgen.mechanisms.cams.motion import Motion
 from geomgen.mechanisms.cams.program import peak
 from geomgen.mechanisms.cams.specs import BarrelCam
-from geomgen.mechanisms.spec import LONGEST
+from geomgen.model.spec import MAX_LENGTH
+from geomgen.problems import round_down, round_up
 
 USUAL_ROLLERS = 8
 
@@ -49,10 +49,10 @@ def with_defaults(spec: BarrelCam, motion: Motion) -> tuple[BarrelCam, Limits]:
     """Sizes that are left out follow the roller's travel, and whatever sizes are given."""
     diameter = spec.roller_diameter or _roller_diameter(spec, motion)
     depth = min(0.7 * diameter, (spec.outside_diameter or diameter * 8) / 8, (spec.turret_diameter or diameter * 8) / 8)
-    keys = {"roller_diameter": diameter, "groove_depth": spec.groove_depth or max(float(at_most(depth)), 0.01)}
+    keys = {"roller_diameter": diameter, "groove_depth": spec.groove_depth or max(round_down(depth), 0.01)}
     if spec.form == "globoidal":
         roomy = 2 * keys["groove_depth"] + 1.9 * (diameter + spec.clearance) / sin(pi / roller_count(spec))
-        keys["turret_diameter"] = spec.turret_diameter or min(max(float(at_least(roomy)), 1), LONGEST)
+        keys["turret_diameter"] = spec.turret_diameter or min(max(round_up(roomy), 1), MAX_LENGTH)
     usual = 45 if spec.form == "globoidal" else 35 if spec.arm_length else 30
     return spec.model_copy(update=keys), Limits.of(spec, motion, usual, 3 / 14 * diameter)
 
@@ -71,4 +71,4 @@ def _roller_diameter(spec: BarrelCam, motion: Motion) -> float:
         if radius:
             bend = (spec.arm_length or 1) * peak(abs(motion.program.samples.second)) / radius**2
             size = min(size, 1.4 / (bend + 2 / radius))
-    return min(max(float(at_most(size)), 1.5 * (spec.roller.bore or 0), 0.1), 2000)
+    return min(max(round_down(size), 1.5 * (spec.roller.bore or 0), 0.1), 2000)

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.elements.hubs import MIN_WALL
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.numbers import Array
-from geomgen.mechanisms.body import WEB
 from geomgen.mechanisms.cams.barrels import Barrel, lay_out_barrel
 from geomgen.mechanisms.cams.globoids import Globoid, dwell_rib, floor_distance, lay_out_globoid
 from geomgen.mechanisms.cams.kinematics import Limits
@@ -16,7 +16,7 @@ from geomgen.mechanisms.cams.program import peak
 from geomgen.mechanisms.cams.rollers import Engagement
 from geomgen.mechanisms.cams.sizing import Sizing, room_needed
 from geomgen.mechanisms.cams.specs import BarrelCam
-from geomgen.mechanisms.spec import LONGEST
+from geomgen.model.spec import MAX_LENGTH
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +65,8 @@ class BarrelSizing(Sizing[Trial]):
     limits: Limits
 
     def lay_out(self, radius: float) -> Trial:
-        if radius < WEB:
-            raise Unsound("leaves no metal under the groove")
+        if radius < MIN_WALL:
+            raise InfeasibleGeometry("leaves no metal under the groove")
         lay_out = lay_out_globoid if self.spec.form == "globoidal" else lay_out_barrel
         return Trial(lay_out(self.spec, self.limits.program, radius))
 
@@ -76,7 +76,7 @@ class BarrelSizing(Sizing[Trial]):
     def others(self, layout: Trial) -> float:
         excess = max(self.limits.curvature_excess(layout.least_radius), 2 * layout.lost_depth)
         if isinstance(layout.cam, Globoid):
-            rib = max(min(self.spec.reach / 5, dwell_rib(self.spec) / 2), WEB)
+            rib = max(min(self.spec.reach / 5, dwell_rib(self.spec) / 2), MIN_WALL)
             return max(excess, rib / max(layout.cam.rib_thickness, 1e-9))
         return excess
 
@@ -84,14 +84,14 @@ class BarrelSizing(Sizing[Trial]):
         program = self.limits.program
         if layout.least_radius <= 1e-3 * self.spec.reach:
             angle = program.where(-layout.speeds.reshape(-1, *program.grid.shape).min(0))
-            raise Unsound(f"lets the roller undercut the cam at {angle:.0f}°")
+            raise InfeasibleGeometry(f"lets the roller undercut the cam at {angle:.0f}°")
         if layout.lost_depth >= 1:
-            raise Unsound("lets the flanks curve away from under the roller")
+            raise InfeasibleGeometry("lets the flanks curve away from under the roller")
         layout.cam.prove()
 
     @property
     def bounds(self) -> tuple[float, float]:
-        return max(room_needed(self.spec.cam), self.spec.reach / 2, 2 * WEB), LONGEST / 4
+        return max(room_needed(self.spec.cam), self.spec.reach / 2, 2 * MIN_WALL), MAX_LENGTH / 4
 
     @property
     def size_key(self) -> str:

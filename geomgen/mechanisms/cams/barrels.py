@@ -6,20 +6,20 @@ from math import cos, radians, sin, tan, tau
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.elements.hubs import MIN_WALL
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import Curve, line, polyline
 from geomgen.geometry.cutters import Roller
 from geomgen.geometry.grooves import face_cam, groove, turned
 from geomgen.geometry.meridian import Path, Surface
 from geomgen.geometry.numbers import Array, Plane
-from geomgen.geometry.part import Track, Wall
 from geomgen.geometry.pose import to_space
 from geomgen.geometry.position import Transfer
-from geomgen.mechanisms.advice import at_least
-from geomgen.mechanisms.body import WEB
+from geomgen.geometry.shape import CutterPath, Wall
 from geomgen.mechanisms.cams.program import Program
 from geomgen.mechanisms.cams.rollers import SIDES, Flank, RollerPath
 from geomgen.mechanisms.cams.specs import BarrelCam
+from geomgen.model.legacy import at_least_text
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class Barrel:
 
     def prove(self) -> None:
         if any(np.diff(flank.edges.real).min() < -1e-9 for flank in self.flanks):
-            raise Unsound("makes a flank overhang")
+            raise InfeasibleGeometry("makes a flank overhang")
 
     @cached_property
     def walls(self) -> list[Wall]:
@@ -96,7 +96,7 @@ class Barrel:
         return sense * place.real + 1j * place.imag, np.exp(-1j * sense * tau * share)
 
     @property
-    def tracks(self) -> list[Track]:
+    def tracks(self) -> list[CutterPath]:
         surface = self.path.surface
 
         def center(share: Array) -> Array:
@@ -107,7 +107,7 @@ class Barrel:
         def axis(share: Array) -> Array:
             return to_space(surface.heading.imag * self._center(share)[1], -surface.heading.real)
 
-        return [Track(center, axis, 2 * self.path.reach, self.path.depth, ball_ended=False)]
+        return [CutterPath(center, axis, 2 * self.path.reach, self.path.depth, ball_ended=False)]
 
     @property
     def unrolled(self) -> dict[str, list[list[Curve]]]:
@@ -139,10 +139,10 @@ def lay_out_barrel(spec: BarrelCam, program: Program, base_radius: float) -> Bar
     # On a cone the floor rises toward the large end's face; a tube's roller covers no more than its own way.
     taken = rise + (2 * reach + depth * tan(cone) if spec.form == "groove" else 0)
     walls = 2 if spec.form == "groove" else 1
-    wall = (spec.length / cos(cone) - taken) / walls if spec.length else max(2.4 * reach / walls, 4 * WEB)
-    if wall < 2 * WEB:
-        least = (taken + 2.1 * WEB * walls) * cos(cone)
-        raise spec.refuse("length", f"leaves no metal beside the roller's way. Use at least {at_least(least)}.")
+    wall = (spec.length / cos(cone) - taken) / walls if spec.length else max(2.4 * reach / walls, 4 * MIN_WALL)
+    if wall < 2 * MIN_WALL:
+        least = (taken + 2.1 * MIN_WALL * walls) * cos(cone)
+        raise spec.refuse("length", f"leaves no metal beside the roller's way. Use at least {at_least_text(least)}.")
     start = -reach - wall
     radius = base_radius + max(reach * sin(cone), -start * sin(cone) - depth * cos(cone))
     surface = Surface(complex(radius, depth * sin(cone) - start * cos(cone)), complex(sin(cone), cos(cone)))

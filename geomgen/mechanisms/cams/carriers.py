@@ -11,11 +11,11 @@ from math import pi, radians, sin, tan
 
 import numpy as np
 
+from geomgen.elements.hubs import Hub
 from geomgen.geometry.contour import Contour, disc, signed_area
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.part import Part, Section, extrude, plate
-from geomgen.geometry.pose import Pose, shift, turn
-from geomgen.mechanisms.body import Body
+from geomgen.geometry.pose import Pose, rotation, translation
+from geomgen.geometry.shape import Section, Shape, extrude, plate
 from geomgen.mechanisms.cams.discs import Disc
 from geomgen.mechanisms.cams.outlines import axial_gap, belt, pin_radius, pivot_body, polygon, slot
 from geomgen.mechanisms.cams.program import peak
@@ -74,15 +74,15 @@ class Carrier:
         first = self.discs[0]
         lift = first.program(angles).position
         if not self.spec.swinging:
-            return shift(self.origin.real, self.origin.imag + lift)
+            return translation(self.origin.real, self.origin.imag + lift)
         sense = first.sense * (1 if first.leading else -1)
-        return shift(self.origin.real, self.origin.imag) @ turn(np.angle(self._heading) + sense * lift)
+        return translation(self.origin.real, self.origin.imag) @ rotation(np.angle(self._heading) + sense * lift)
 
     def seats(self, heights: Sequence[float]) -> list[Pose]:
         """Of the rollers, in the follower's frame."""
-        return [shift(tip.real, tip.imag, z) for tip, z in zip(map(self._own, self.tips), heights, strict=True)]
+        return [translation(tip.real, tip.imag, z) for tip, z in zip(map(self._own, self.tips), heights, strict=True)]
 
-    def part(self, bottom: float, shaft: float, second_top: float) -> Part:
+    def part(self, bottom: float, shaft: float, second_top: float) -> Shape:
         """It reaches down to `bottom`. A yoke clears a `shaft`'s radius, and a second pin rises to `second_top`."""
         spec, size = self.spec, self.size
         if not spec.swinging and spec.follower != "roller":
@@ -97,7 +97,7 @@ class Carrier:
             studs.append(Section([self._stud(1)], high, second_top, "return_pin"))
         walls = [extrude(contour, low, high) for contour in contours] + held.walls
         walls += [extrude(stud.contours[0], stud.bottom, stud.top) for stud in studs]
-        return Part(walls, [Section(contours + held.contours, low, high), *studs])
+        return Shape(walls, [Section(contours + held.contours, low, high), *studs])
 
     @property
     def levels(self) -> tuple[float, float]:
@@ -175,9 +175,9 @@ class Carrier:
         return [belt(circles)]
 
     @cached_property
-    def pivot(self) -> Body:
+    def pivot(self) -> Hub:
         """A stem has none."""
-        return pivot_body(self.spec.arm, *self.levels, self.pivot_room) if self.spec.swinging else Body()
+        return pivot_body(self.spec.arm, *self.levels, self.pivot_room) if self.spec.swinging else Hub()
 
     @property
     def pivot_room(self) -> float:

@@ -12,8 +12,8 @@ from math import degrees, tau
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from geomgen.errors import Unsound
-from geomgen.geometry.numbers import COINCIDENT, Array, Plane, between
+from geomgen.errors import InfeasibleGeometry
+from geomgen.geometry.numbers import COINCIDENT, Array, Plane, interpolate
 from geomgen.geometry.position import Transfer
 from geomgen.mechanisms.cams.program import NUDGE, Program
 
@@ -40,12 +40,14 @@ class Envelope:
         start, end = self.legs[leg]
         if start == end and end not in self.creases:
             before, after = (self.program(np.array(end), end + side * NUDGE) for side in (-1, 1))
-            return self.trace(np.array(end), before._replace(first=between(before.first, after.first, share)), depth)
+            return self.trace(
+                np.array(end), before._replace(first=interpolate(before.first, after.first, share)), depth
+            )
         last = self.creases[end][0](depth) if end in self.creases else end
         if start == end:
             return self._on(last + 0 * share, self.legs[leg - 1], depth)
         first = self.creases[start][1](depth) if start in self.creases else start
-        return self._on(between(first, last, share), self.legs[leg], depth)
+        return self._on(interpolate(first, last, share), self.legs[leg], depth)
 
     @cached_property
     def creases(self) -> dict[float, tuple[Chebyshev, Chebyshev]]:
@@ -89,5 +91,7 @@ class Envelope:
         raise _too_short(corner)
 
 
-def _too_short(corner: float) -> Unsound:
-    return Unsound(f"lets the roller cut a whole face away at the jump in velocity at {degrees(corner) % 360:.4g}°")
+def _too_short(corner: float) -> InfeasibleGeometry:
+    return InfeasibleGeometry(
+        f"lets the roller cut a whole face away at the jump in velocity at {degrees(corner) % 360:.4g}°"
+    )

@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from geomgen.elements.hubs import MIN_WALL, Hub, HubKeys, make_hub
 from geomgen.geometry.contour import disc as circle
-from geomgen.geometry.mechanism import Instance, Mechanism
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.part import BRASS, Part, Section, extrude
-from geomgen.geometry.pose import shift, turn
+from geomgen.geometry.pose import rotation, translation
 from geomgen.geometry.position import Output
-from geomgen.mechanisms.advice import at_least, at_most, or_refuse
-from geomgen.mechanisms.body import WEB, Body, BodyKeys, body
+from geomgen.geometry.shape import BRASS, Section, Shape, extrude
 from geomgen.mechanisms.cams import kinematics
 from geomgen.mechanisms.cams.carriers import Carrier
 from geomgen.mechanisms.cams.disc_keys import check_keys, check_motion, with_defaults
@@ -23,7 +21,10 @@ from geomgen.mechanisms.cams.motion import Motion, read_motion
 from geomgen.mechanisms.cams.outlines import axial_gap, carried, pin_radius, roller_part
 from geomgen.mechanisms.cams.sizing import other_sizes
 from geomgen.mechanisms.cams.specs import DiscCam
-from geomgen.mechanisms.spec import within
+from geomgen.model.advice import or_refuse
+from geomgen.model.assembly import Instance
+from geomgen.model.legacy import Mechanism, at_least_text, at_most_text
+from geomgen.model.spec import within
 
 _FACTORS = {
     "pivot_distance": (1.5, 0.7, 3, 10, 30),
@@ -34,16 +35,16 @@ _FACTORS = {
 }
 
 
-def disc_cam(given: DiscCam) -> Mechanism:
+def calculate(given: DiscCam) -> Mechanism:
     check_keys(given)
     motion = read_motion(given, given.swinging)
     check_motion(given, motion.program)
     sizing, base_radius, discs = _sized(given, motion)
     spec, first = sizing.spec, discs[0]
     carrier = Carrier(spec, discs, spec.width or 0)
-    with within("cam", BodyKeys):
+    with within("cam", HubKeys):
         beyond = "the base circle" if base_radius <= carrier.room else "the path of the arm"
-        held = body(spec.cam, 0, carrier.width, min(base_radius, carrier.room), beyond)
+        held = make_hub(spec.cam, 0, carrier.width, min(base_radius, carrier.room), beyond)
     parts, instances, keys = _assembly(spec, carrier, held, base_radius)
     keys |= {"base_radius": base_radius, "offset": sizing.offset, "best_offset": False, "width": spec.width}
     keys |= {"cam": held.keys, "arm": carrier.pivot.keys, "min_curvature_radius": sizing.limits.curvature_radius}
@@ -91,8 +92,8 @@ def _sized(given: DiscCam, motion: Motion) -> tuple[DiscSizing, float, list[Disc
 
 
 def _assembly(
-    spec: DiscCam, carrier: Carrier, held: Body, base_radius: float
-) -> tuple[dict[str, Part], list[Instance], dict[str, Any]]:
+    spec: DiscCam, carrier: Carrier, held: Hub, base_radius: float
+) -> tuple[dict[str, Shape], list[Instance], dict[str, Any]]:
     width, gap, keys = carrier.width, axial_gap(carrier.width), dict[str, Any]()
     floor, sense = 0.0, carrier.discs[0].sense
     if spec.form == "groove":
@@ -104,7 +105,7 @@ def _assembly(
         parts = {name: _plate(disc, held, width) for name, disc in zip(names, carrier.discs, strict=False)}
     second = max(carrier.levels[1] + gap, width + held.keys.get("hub_length", 0))
     instances = [
-        carried(name, name, lambda angles: turn(sense * angles), shift(z=z))
+        carried(name, name, lambda angles: rotation(sense * angles), translation(z=z))
         for name, z in zip(parts, (0, second), strict=False)
     ]
     if spec.follower == "roller":
@@ -118,26 +119,28 @@ def _assembly(
     return parts, [*instances, Instance("follower", "follower", carrier.pose)], keys
 
 
-def _plate(disc: Disc, held: Body, width: float) -> Part:
+def _plate(disc: Disc, held: Hub, width: float) -> Shape:
     contour = disc.contour(INNER)
     section = Section([contour, *held.contours], 0, width, leverage=disc.leverage)
-    return Part([extrude(contour, 0, width), *held.walls], [section], BRASS)
+    return Shape([extrude(contour, 0, width), *held.walls], [section], BRASS)
 
 
-def _grooved(spec: DiscCam, disc: Disc, held: Body, width: float) -> tuple[Part, dict[str, Any]]:
-    depth, least = spec.groove_depth or 0.6 * width, 2 * (disc.greatest_radius(OUTER) + WEB)
-    if depth > width - min(WEB, width / 4):
-        raise spec.refuse("groove_depth", f"cuts the disc in two. Use at most {at_most(width - min(WEB, width / 4))}.")
+def _grooved(spec: DiscCam, disc: Disc, held: Hub, width: float) -> tuple[Shape, dict[str, Any]]:
+    depth, least = spec.groove_depth or 0.6 * width, 2 * (disc.greatest_radius(OUTER) + MIN_WALL)
+    if depth > width - min(MIN_WALL, width / 4):
+        raise spec.refuse(
+            "groove_depth", f"cuts the disc in two. Use at most {at_most_text(width - min(MIN_WALL, width / 4))}."
+        )
     diameter = spec.outside_diameter or least + 1.2 * disc.reach
     if diameter < least:
-        raise spec.refuse("outside_diameter", f"leaves no rim round the groove. Use at least {at_least(least)}.")
+        raise spec.refuse("outside_diameter", f"leaves no rim round the groove. Use at least {at_least_text(least)}.")
     rim, groove, floor = circle(diameter / 2), [disc.contour(OUTER), disc.contour(INNER)], width - depth
     walls = [extrude(rim, 0, width), *(extrude(wall, floor, width) for wall in groove), *held.walls]
     sections = [
         Section([rim, *groove, *held.contours], floor, width, leverage=disc.leverage),
         Section([rim, *held.contours], 0, floor, "back"),
     ]
-    return Part(walls, sections, BRASS), {"groove_depth": depth, "outside_diameter": diameter}
+    return Shape(walls, sections, BRASS), {"groove_depth": depth, "outside_diameter": diameter}
 
 
 def _table(motion: Motion, speed: float, disc: Disc) -> dict[str, Array]:

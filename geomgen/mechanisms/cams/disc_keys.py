@@ -3,11 +3,12 @@
 from math import degrees
 
 from geomgen.errors import SpecError
-from geomgen.mechanisms.advice import at_least, at_most
 from geomgen.mechanisms.cams.kinematics import Limits
 from geomgen.mechanisms.cams.motion import Motion
 from geomgen.mechanisms.cams.program import Program, peak
 from geomgen.mechanisms.cams.specs import DiscCam
+from geomgen.model.legacy import at_most_text
+from geomgen.problems import round_down, round_up
 
 FASTEST_FACE = 0.95
 """A flat face that turns along with the cam, and as fast, touches it infinitely far away."""
@@ -50,7 +51,7 @@ def check_motion(spec: DiscCam, program: Program) -> None:
     if spec.swinging and peak(along) > FASTEST_FACE:
         raise SpecError(
             f"swings the face as fast as the cam turns at {program.where(along):.0f}°, which a flat follower cannot "
-            f"follow at any base_radius. Use a roller, or less than {at_most(0.3 / peak(along))} of these lifts.",
+            f"follow at any base_radius. Use a roller, or less than {at_most_text(0.3 / peak(along))} of these lifts.",
             "motion" if spec.motion else "lifts",
         )
 
@@ -63,7 +64,7 @@ def with_defaults(spec: DiscCam, motion: Motion) -> tuple[DiscCam, Limits]:
     if spec.follower == "roller":
         size = spec.roller_diameter or _roller_diameter(spec, motion, size)
         keys["roller_diameter"] = size
-    keys["width"] = spec.width or max(float(at_least(max(0.6 * size, (spec.groove_depth or 0) / 0.6))), 0.1)
+    keys["width"] = spec.width or max(round_up(max(0.6 * size, (spec.groove_depth or 0) / 0.6)), 0.1)
     curvature = {"roller": 3 / 14 * size, "flat": travel / 4, "knife": travel / 20}[spec.follower]
     return spec.model_copy(update=keys), Limits.of(spec, motion, 35 if spec.swinging else 30, curvature)
 
@@ -74,4 +75,4 @@ def _roller_diameter(spec: DiscCam, motion: Motion, size: float) -> float:
         arm = spec.arm_length or spec.pivot_distance or 1
         bend = 2 / spec.base_radius + arm * peak(abs(motion.program.samples.second)) / spec.base_radius**2
         size = min(size, 1.4 / bend)
-    return min(max(float(at_most(size)), 1.5 * (spec.roller.bore or 0), 0.1), 2000)
+    return min(max(round_down(size), 1.5 * (spec.roller.bore or 0), 0.1), 2000)

@@ -5,16 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from geomgen.errors import Unsound
-from geomgen.geometry.numbers import Array, solve
-from geomgen.mechanisms.body import SHORTEST, WEB
+from geomgen.elements.hubs import MIN_WALL
+from geomgen.errors import InfeasibleGeometry
+from geomgen.geometry.numbers import Array
+from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.cams.carriers import Carrier
 from geomgen.mechanisms.cams.discs import Disc, lay_out
 from geomgen.mechanisms.cams.kinematics import Limits
 from geomgen.mechanisms.cams.program import peak
 from geomgen.mechanisms.cams.sizing import Sizing, room_needed
 from geomgen.mechanisms.cams.specs import DiscCam
-from geomgen.mechanisms.spec import LONGEST
+from geomgen.model.spec import MAX_LENGTH, MIN_LENGTH
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,18 +39,21 @@ class DiscSizing(Sizing[list[Disc]]):
     def prove(self, layout: list[Disc]) -> None:
         for disc in layout:
             disc.prove()
-        if self.spec.swinging and Carrier(self.spec, layout, self.spec.width or 0).pivot_room < WEB + SHORTEST / 2:
-            raise Unsound("leaves the arm too short for its pivot")
+        if (
+            self.spec.swinging
+            and Carrier(self.spec, layout, self.spec.width or 0).pivot_room < MIN_WALL + MIN_LENGTH / 2
+        ):
+            raise InfeasibleGeometry("leaves the arm too short for its pivot")
 
     @property
     def bounds(self) -> tuple[float, float]:
         spec, low = self.spec, max(room_needed(self.spec.cam), 0.01)
         if spec.pivot_distance and spec.arm_length:
             nearest, farthest = abs(spec.pivot_distance - spec.arm_length), spec.pivot_distance + spec.arm_length
-            return max(low, nearest - spec.reach), min(farthest - spec.reach, LONGEST)
+            return max(low, nearest - spec.reach), min(farthest - spec.reach, MAX_LENGTH)
         if spec.pivot_distance:
-            return max(low, spec.offset - spec.pivot_distance), min(spec.pivot_distance + spec.offset, LONGEST)
-        return low, LONGEST
+            return max(low, spec.offset - spec.pivot_distance), min(spec.pivot_distance + spec.offset, MAX_LENGTH)
+        return low, MAX_LENGTH
 
     @cached_property
     def offset(self) -> float:
@@ -65,7 +69,7 @@ class DiscSizing(Sizing[list[Disc]]):
             return float(np.hypot(offset, peak(abs(first - offset) / np.tan(self.limits.angles) - lift)))
 
         span = 0.99 * least if least else float(abs(first).max())
-        found = solve(lambda offset: cost(float(offset) + 1e-9 * span) - cost(float(offset)), -span, span)
+        found = bisect(lambda offset: cost(float(offset) + 1e-9 * span) - cost(float(offset)), -span, span)
         return round(float(found), 7) + 0.0
 
 

@@ -6,7 +6,7 @@ from math import acos, asin, cos, inf, pi, sin, sqrt
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import Contour, Curve, Loop
 from geomgen.geometry.numbers import COINCIDENT, Array, Plane
 from geomgen.geometry.position import Transfer
@@ -87,10 +87,12 @@ class Disc:
         """Raise Unsound unless the follower can touch all of the contour."""
         radii, program = self.samples.radius, self.program
         if self.least_radius <= COINCIDENT and self.follower.flat:
-            raise Unsound(f"gives a contour that a flat follower cannot follow at {program.where(-radii):.0f}°")
+            raise InfeasibleGeometry(
+                f"gives a contour that a flat follower cannot follow at {program.where(-radii):.0f}°"
+            )
         if self.least_radius <= COINCIDENT:
             bends = abs(1 / radii) if OUTER in self.sides else 1 / radii
-            raise Unsound(f"lets the roller undercut the cam at {program.where(bends):.0f}°")
+            raise InfeasibleGeometry(f"lets the roller undercut the cam at {program.where(bends):.0f}°")
         if not self.follower.flat:
             for side in self.sides:
                 self._prove_apart(side)
@@ -106,7 +108,9 @@ class Disc:
         angles = self.program.grid.ravel()[::every]
         distances = abs(wall - self.point(angles, self.program(angles), 0)[:, None]).min(1)
         if distances.min() < self.reach - 1e-5:
-            raise Unsound(f"lets the roller undercut the cam at {np.degrees(angles[distances.argmin()]):.0f}°")
+            raise InfeasibleGeometry(
+                f"lets the roller undercut the cam at {np.degrees(angles[distances.argmin()]):.0f}°"
+            )
 
     def contour(self, side: int) -> Contour:
         envelope, backward = self._envelopes[side], side * self.sense < 0
@@ -135,7 +139,7 @@ def lay_out(spec: DiscCam, program: Program, base_radius: float, offset: float) 
     elif abs(offset) < base_radius + reach:
         follower = Follower(complex(offset, sqrt((base_radius + reach) ** 2 - offset**2)), 1j)
     else:
-        raise Unsound(f"is too small for the follower's line, at an offset of {offset:g}, to meet the cam")
+        raise InfeasibleGeometry(f"is too small for the follower's line, at an offset of {offset:g}, to meet the cam")
     sides = (INNER, OUTER) if spec.form == "groove" else (INNER,)
     disc = Disc(program, follower, reach, sides, spec.clockwise, spec.leading_arm)
     return [disc, replace(disc, returning=True)] if spec.form == "conjugate" else [disc]
@@ -149,10 +153,10 @@ def _arm(spec: DiscCam, swing: float, least: float) -> Follower:
         arm = sqrt(max(pivot**2 - least**2 * (1 - lean**2), 0)) - least * lean
     pivot = pivot or sqrt(arm**2 + least**2 + 2 * arm * least * lean)
     if not abs(pivot - arm) + COINCIDENT < least < pivot + arm - COINCIDENT:
-        raise Unsound("puts the base circle out of the arm's reach")
+        raise InfeasibleGeometry("puts the base circle out of the arm's reach")
     angle = acos((pivot**2 + arm**2 - least**2) / (2 * pivot * arm))
     if angle + swing > pi - 0.01:
-        raise Unsound("lets the arm swing past its dead point")
+        raise InfeasibleGeometry("lets the arm swing past its dead point")
     return Follower(pivot - arm * complex(cos(angle), -sin(angle)), complex(sin(angle), cos(angle)), pivot)
 
 
@@ -161,6 +165,6 @@ def _flat(spec: DiscCam, program: Program, base_radius: float, offset: float) ->
         return Follower(complex(offset, base_radius), 1j, flat=True)
     sine = (base_radius - offset) / spec.pivot_distance
     if not abs(sine) < 1 or asin(sine) + program.stroke > pi / 2 - 0.02:
-        raise Unsound("puts the cam out of the reach of the arm's face")
+        raise InfeasibleGeometry("puts the cam out of the reach of the arm's face")
     normal = complex(sine, sqrt(1 - sine**2))
     return Follower(spec.pivot_distance + offset * normal, normal, spec.pivot_distance, flat=True)

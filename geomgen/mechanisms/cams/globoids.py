@@ -6,12 +6,12 @@ from math import asin, ceil, floor, hypot, pi, radians, tau
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.elements.hubs import MIN_WALL
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.meridian import Surface
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.part import Wall
 from geomgen.geometry.position import Transfer
-from geomgen.mechanisms.body import WEB
+from geomgen.geometry.shape import Wall
 from geomgen.mechanisms.cams.outlines import axial_gap
 from geomgen.mechanisms.cams.program import Program, peak
 from geomgen.mechanisms.cams.rollers import SIDES, Flank, RollerPath
@@ -92,8 +92,8 @@ class Globoid:
         return float(self.path.surface.at(self.end, self.path.depth).real)
 
     def prove(self) -> None:
-        if self.rib_thickness < WEB or self._narrowest > WIDEST:
-            raise Unsound(THIN_RIB)
+        if self.rib_thickness < MIN_WALL or self._narrowest > WIDEST:
+            raise InfeasibleGeometry(THIN_RIB)
         _ = self.walls
 
     @cached_property
@@ -115,11 +115,11 @@ def dwell_rib(spec: BarrelCam) -> float:
 def lay_out_globoid(spec: BarrelCam, program: Program, base_radius: float) -> Globoid:
     distance, depth = floor_distance(spec), spec.groove_depth or 0
     if depth > 0.8 * distance:
-        raise Unsound("leaves the turret no hub")
+        raise InfeasibleGeometry("leaves the turret no hub")
     if distance - (spec.turret_diameter or 0) / 2 > 0.9 * depth:  # the floor lies beyond the edge of a roller's end
-        raise Unsound("leaves the rollers' ends outside the groove")
-    if dwell_rib(spec) < 2 * WEB:
-        raise Unsound(THIN_RIB)
+        raise InfeasibleGeometry("leaves the rollers' ends outside the groove")
+    if dwell_rib(spec) < 2 * MIN_WALL:
+        raise InfeasibleGeometry(THIN_RIB)
     phase = pi / (spec.rollers or 1) - float(program(np.array(0.0)).position)
     path = RollerPath(Surface(complex(base_radius), 1j, -1 / distance), program, spec.reach, depth, phase=phase)
     return Globoid(spec, path, base_radius)

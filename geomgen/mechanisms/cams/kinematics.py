@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.geometry.mechanism import Chart
 from geomgen.geometry.numbers import Array
 from geomgen.mechanisms.cams.motion import Motion
 from geomgen.mechanisms.cams.program import NUDGE, Program, peak
 from geomgen.mechanisms.cams.specs import CamKeys
+from geomgen.model.mechanism import Chart
 
 TABLE_ANGLES = np.radians(np.arange(361.0))
 SLACK = 1 + 1e-9

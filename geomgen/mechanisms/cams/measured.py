@@ -8,10 +8,11 @@ from scipy.interpolate import PPoly, splev, splrep
 
 from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array
-from geomgen.mechanisms.advice import at_least
 from geomgen.mechanisms.cams.laws import Piece, padded
 from geomgen.mechanisms.cams.program import Program
-from geomgen.mechanisms.spec import LONGEST, Rows
+from geomgen.model.keys import Rows
+from geomgen.model.legacy import at_least_text
+from geomgen.model.spec import MAX_LENGTH
 
 DEGREE = 5
 """Keeps the jerk continuous."""
@@ -53,8 +54,8 @@ def _whole_turn(rows: Rows, pitch: float | None) -> tuple[Array, Array]:
     if not FEWEST_ROWS <= len(rows) <= MOST_ROWS:
         raise SpecError(f"has {len(rows)} rows. Give from {FEWEST_ROWS} to {MOST_ROWS}.", "lifts")
     for number, row in enumerate(rows, 1):
-        if len(row) != 2 or max(map(abs, row)) > LONGEST:
-            raise SpecError(f"needs an angle and a lift, each within {LONGEST}, in row {number}.", "lifts")
+        if len(row) != 2 or max(map(abs, row)) > MAX_LENGTH:
+            raise SpecError(f"needs an angle and a lift, each within {MAX_LENGTH}, in row {number}.", "lifts")
     angles, lifts = np.array(rows).T
     if (steps := np.diff(angles)).min() < CLOSEST - 1e-9:
         number = int(steps.argmin()) + 2
@@ -82,5 +83,6 @@ def _noise_warnings(program: Program, angles: Array, lifts: Array, smoothing: fl
     differences = np.diff(lifts, 6)
     noise = 1.2 * max(np.sqrt(np.mean(differences[differences != 0] ** 2) / 924), smoothing)
     return [
-        f"the lifts look noisy: the acceleration reverses {reversals} times. smoothing >= {at_least(noise)} evens it."
+        f"the lifts look noisy: the acceleration reverses {reversals} times. "
+        f"smoothing >= {at_least_text(noise)} evens it."
     ]

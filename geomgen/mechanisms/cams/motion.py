@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import SpecError, spell
+from geomgen.errors import SpecError
 from geomgen.mechanisms.cams.laws import RAMP, Piece, law_pieces
 from geomgen.mechanisms.cams.program import Program
 from geomgen.mechanisms.cams.specs import SHORTEST_SEGMENT, CamKeys, Segment
-from geomgen.mechanisms.spec import LONGEST
+from geomgen.model.spec import MAX_LENGTH
+from geomgen.problems import format_value
 
 _SLACK = 1e-6
 """By which angles and lifts may miss their totals."""
@@ -45,7 +46,7 @@ def read_motion(spec: CamKeys, swinging: bool, pitch: float | None = None) -> Mo
 
         program, results, warnings = fit_lifts(spec.lifts, spec.smoothing, unit, pitch)
         motion = Motion(program, swinging, results, warnings)
-    stroke, most = motion.program.stroke / unit, 360 if pitch else WIDEST_SWING if swinging else LONGEST
+    stroke, most = motion.program.stroke / unit, 360 if pitch else WIDEST_SWING if swinging else MAX_LENGTH
     if stroke < LEAST_STROKE * (1 - _SLACK):
         raise SpecError("never moves the follower. Give it a rise and a return, such as lifts of 10 and -10.", key)
     if stroke > most + _SLACK:
@@ -89,7 +90,11 @@ def _check_angles(angles: list[float]) -> None:
             f"has angles that total {sum(angles):.10g}°, {abs(excess):.6g}° {'over' if excess > 0 else 'short of'}"
         )
         able = [index for index, angle in enumerate(angles) if angle - excess >= SHORTEST_SEGMENT]
-        cure = f"Use motion[{able[-1] + 1}].angle = {spell(angles[able[-1]] - excess)}" if able else "Shorten several"
+        cure = (
+            f"Use motion[{able[-1] + 1}].angle = {format_value(angles[able[-1]] - excess)}"
+            if able
+            else "Shorten several"
+        )
         raise SpecError(f"{problem} 360°. {cure}.", "motion")
 
 
@@ -102,5 +107,5 @@ def _closing_lift(lifts: list[float], last: int, advance: float, pitch: float | 
         excess -= np.sign(lifts[last]) * pitch
     able = [index for index, lift in enumerate(lifts) if lift and abs(lift - excess) >= LEAST_STROKE]
     goal = f"a whole number of the rollers' pitches of {pitch:.10g}°" if pitch else "0"
-    cure = f"Use motion[{able[-1] + 1}].lift = {spell(lifts[able[-1]] - excess)}" if able else "Add a return"
+    cure = f"Use motion[{able[-1] + 1}].lift = {format_value(lifts[able[-1]] - excess)}" if able else "Add a return"
     raise SpecError(f"has lifts that total {sum(lifts):.10g}, not {goal}. {cure}.", "motion")

@@ -5,15 +5,15 @@ from math import tau
 
 import numpy as np
 
+from geomgen.elements.hubs import MIN_WALL, Hub, HubKeys, make_hub
 from geomgen.geometry.contour import Contour, Curve, Loop, arc, disc, hole, line, polyline, signed_area
-from geomgen.geometry.mechanism import Instance, Motion
 from geomgen.geometry.numbers import COINCIDENT
-from geomgen.geometry.part import BLUED, Part, plate
 from geomgen.geometry.pose import Pose
-from geomgen.mechanisms.advice import at_most
-from geomgen.mechanisms.body import WEB, Body, BodyKeys, body
+from geomgen.geometry.shape import BLUED, Shape, plate
 from geomgen.mechanisms.cams.specs import CamKeys, RollerKeys
-from geomgen.mechanisms.spec import within
+from geomgen.model.assembly import Instance, Motion
+from geomgen.model.legacy import at_most_text
+from geomgen.model.spec import within
 
 
 def polygon(*corners: complex) -> Contour:
@@ -48,25 +48,25 @@ def slot(start: complex, end: complex, radius: float) -> Contour:
 
 def pin_radius(spec: CamKeys) -> float:
     diameter = spec.roller_diameter or 0
-    most = diameter - 2 * min(WEB, diameter / 10)
+    most = diameter - 2 * min(MIN_WALL, diameter / 10)
     if (spec.roller.bore or 0) > most:
         with within("roller", RollerKeys):
-            raise spec.roller.refuse("bore", f"leaves no metal in the roller. Use at most {at_most(most)}.")
+            raise spec.roller.refuse("bore", f"leaves no metal in the roller. Use at most {at_most_text(most)}.")
     return (spec.roller.bore or max(0.4 * diameter, 0.01)) / 2
 
 
-def roller_part(spec: CamKeys, length: float) -> Part:
+def roller_part(spec: CamKeys, length: float) -> Shape:
     return plate([disc((spec.roller_diameter or 0) / 2), hole(pin_radius(spec))], 0, length, BLUED)
 
 
-def pivot_body(keys: BodyKeys, bottom: float, top: float, room: float) -> Body:
+def pivot_body(keys: HubKeys, bottom: float, top: float, room: float) -> Hub:
     """An arm always has a bore."""
-    with within("arm", BodyKeys):
+    with within("arm", HubKeys):
         if not keys.bore:
             keys.forbid("keyway keyway_width keyway_depth", "has no effect without `bore`")
             bore = 0.8 * min(room, keys.hub_diameter or room, keys.hole_circle or room)
             keys = keys.model_copy(update={"bore": max(bore, 0.01)})
-        return body(keys, bottom, top, room, "the arm's edge")
+        return make_hub(keys, bottom, top, room, "the arm's edge")
 
 
 def carried(name: str, part: str, carrier: Motion, seat: Pose) -> Instance:

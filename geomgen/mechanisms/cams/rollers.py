@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.meridian import Surface
 from geomgen.geometry.numbers import Array, Plane
 from geomgen.geometry.position import Transfer
@@ -88,7 +88,7 @@ class RollerPath:
             miss = missed(near)
             moving = abs(before - miss) > settled / 100
             step = miss * np.where(moving, step / np.where(moving, before - miss, 1), -1)
-        raise Unsound("is too small a cam for the roller to reach the floor of its groove")
+        raise InfeasibleGeometry("is too small a cam for the roller to reach the floor of its groove")
 
     def engagement(self, lift: Transfer, height: Array | float) -> Engagement:
         """At a height on the roller. The speeds take in the flank's twist, which its unrolled curve does not show."""

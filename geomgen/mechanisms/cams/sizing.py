@@ -8,10 +8,11 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from geomgen.errors import Unsound
-from geomgen.mechanisms.advice import at_least
-from geomgen.mechanisms.body import WEB, BodyKeys, keyway_size
+from geomgen.elements.hubs import MIN_WALL, HubKeys, keyway_size
+from geomgen.errors import InfeasibleGeometry
 from geomgen.mechanisms.cams.specs import CamKeys
+from geomgen.model.legacy import at_least_text
+from geomgen.problems import round_up
 
 Layout = TypeVar("Layout")
 _SCAN = 30
@@ -46,7 +47,7 @@ class Sizing(ABC, Generic[Layout]):
             radius = self.least(1.05 * best)
         if radius is None:
             self.lay_out(sqrt(prod(self.bounds)))  # it may know a reason that holds for every size
-            raise Unsound("leaves no base_radius at which the follower can follow the motion")
+            raise InfeasibleGeometry("leaves no base_radius at which the follower can follow the motion")
         layout = self.lay_out(radius)
         self.prove(layout)
         return radius, layout
@@ -66,11 +67,11 @@ class Sizing(ABC, Generic[Layout]):
     def advised(self, pressure: float, above: float = 0) -> str | None:
         """The same as a round figure for a message."""
         radius = self.least(pressure, above)
-        figures = [at_least(radius), f"{radius * (1 + 1e-5):.6g}"] if radius else []
+        figures = [at_least_text(radius), f"{radius * (1 + 1e-5):.6g}"] if radius else []
         return next((figure for figure in figures if self._excess(float(figure), pressure, proved=True) <= 1), None)
 
     def _excess(self, radius: float, pressure: float, proved: bool = False) -> float:
-        with suppress(Unsound):
+        with suppress(InfeasibleGeometry):
             layout = self.lay_out(radius)
             excess = max(self.pressure(layout) / pressure, self.others(layout))
             if proved and excess <= 1:
@@ -87,7 +88,7 @@ class Sizing(ABC, Generic[Layout]):
 def other_sizes(spec: CamKeys, factors: Mapping[str, Iterable[float]]) -> dict[str, Iterable[Any]]:
     """What to try where no base radius serves: the keys that are given, times some factors."""
     trials: dict[str, Iterable[Any]] = {
-        key: [max(float(at_least(value * factor)), 0.1 * bool(factor)) for factor in factors[key]]
+        key: [max(round_up(value * factor), 0.1 * bool(factor)) for factor in factors[key]]
         for key in factors
         if (value := getattr(spec, key))
     }
@@ -96,17 +97,17 @@ def other_sizes(spec: CamKeys, factors: Mapping[str, Iterable[float]]) -> dict[s
     return trials
 
 
-def room_needed(keys: BodyKeys) -> float:
+def room_needed(keys: HubKeys) -> float:
     """The radius of metal that holds a part's bore, hub and holes."""
     width, depth = (keys.bore and keyway_size(keys, keys.bore)) or (0, 0)
-    bore = 1.2 * hypot(keys.bore / 2 + depth, width / 2) + 4 * WEB if keys.bore else 0
-    inside = max(bore, (keys.hub_diameter or 0) / 2 + 2 * WEB if keys.hub_diameter or keys.hub_length else 0)
+    bore = 1.2 * hypot(keys.bore / 2 + depth, width / 2) + 4 * MIN_WALL if keys.bore else 0
+    inside = max(bore, (keys.hub_diameter or 0) / 2 + 2 * MIN_WALL if keys.hub_diameter or keys.hub_length else 0)
     if not keys.holes:
         return inside
     size = keys.hole_diameter or max(inside / 4, 1)
     if keys.hole_circle:
         return max(inside, keys.hole_circle / 2 + size)
-    return max(inside + 2 * size, 0.4 * keys.holes * (size + WEB)) + 4 * WEB
+    return max(inside + 2 * size, 0.4 * keys.holes * (size + MIN_WALL)) + 4 * MIN_WALL
 
 
 def _search(excess: Callable[[float], float], low: float, high: float) -> float | None:

@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from geomgen.geometry.mechanism import Mechanism
-from geomgen.mechanisms.body import BodyKeys, length
-from geomgen.mechanisms.spec import LONGEST, DrawingKeys, Rows, Spec, Table, within
+from geomgen.elements.hubs import HubKeys
+from geomgen.model.keys import Rows
+from geomgen.model.spec import MAX_LENGTH, DrawingKeys, Spec, Table, length_key, within
 
 SHORTEST_SEGMENT = 0.5
 
@@ -31,8 +31,8 @@ class Segment(Table):
     angle: float = Field(ge=SHORTEST_SEGMENT, le=360, examples=[120], description="Of the cam's turn, degrees")
     lift: float | None = Field(
         default=None,
-        ge=-LONGEST,
-        le=LONGEST,
+        ge=-MAX_LENGTH,
+        le=MAX_LENGTH,
         description="Negative for a return; mm, or degrees for an arm or a turret. A dwell has none",
     )
     ramp: float | None = Field(
@@ -41,7 +41,7 @@ class Segment(Table):
 
 
 class RollerKeys(DrawingKeys):
-    bore: float | None = length("Of the roller, and the diameter of its pin")
+    bore: float | None = length_key("Of the roller, and the diameter of its pin")
 
 
 class CamKeys(Table):
@@ -58,27 +58,29 @@ class CamKeys(Table):
     )
     clockwise: bool = Field(default=False, description="The cam turns clockwise: the mirror image of the mechanism")
     speed: float = Field(default=60.0, ge=0.001, le=100_000, description="Of the cam, for the velocities, rpm")
-    base_radius: float | None = length("Least radius of the metal (left out, the least that meets the limits)")
+    base_radius: float | None = length_key("Least radius of the metal (left out, the least that meets the limits)")
     max_pressure_angle: float | None = Field(
         default=None, ge=5, le=80, description="Limit, degrees. Left out, 30 for a stem, 35 for an arm, 45 for a turret"
     )
     max_return_pressure_angle: float | None = Field(
         default=None, ge=5, le=80, description="Another limit for the returns, degrees"
     )
-    min_curvature_radius: float | None = length("Limit on the metal's convex radius (left out, 3/7 of the roller's)")
+    min_curvature_radius: float | None = length_key(
+        "Limit on the metal's convex radius (left out, 3/7 of the roller's)"
+    )
     roller_diameter: float | None = Field(
         default=None, ge=0.1, le=2000, description="Left out, it suits the stroke, mm"
     )
     clearance: float = Field(
         default=0.0, ge=0, le=5, description="Play of the roller in a groove, or between conjugate discs, in all, mm"
     )
-    groove_depth: float | None = length("Of a groove; on a barrel's end face, the thickness of the wall")
-    outside_diameter: float | None = length("Of a barrel, or of the disc that a groove is cut in")
-    arm_length: float | None = length("From pivot to roller; giving it makes the follower swing")
+    groove_depth: float | None = length_key("Of a groove; on a barrel's end face, the thickness of the wall")
+    outside_diameter: float | None = length_key("Of a barrel, or of the disc that a groove is cut in")
+    arm_length: float | None = length_key("From pivot to roller; giving it makes the follower swing")
     leading_arm: bool = Field(default=False, description="The cam's rim runs toward the pivot, and not away from it")
-    cam: BodyKeys = BodyKeys()
+    cam: HubKeys = HubKeys()
     roller: RollerKeys = RollerKeys()
-    arm: BodyKeys = BodyKeys()
+    arm: HubKeys = HubKeys()
 
     @property
     def reach(self) -> float:
@@ -99,24 +101,19 @@ class DiscCam(Spec, CamKeys):
         default="plate", description="What returns the follower: a spring, a groove's outer wall, or a second disc"
     )
     follower: Literal["roller", "flat", "knife"] = Field(default="roller", description="What touches the cam")
-    width: float | None = Field(default=None, ge=0.1, le=LONGEST, description="Of the cam, along its axis, mm")
+    width: float | None = Field(default=None, ge=0.1, le=MAX_LENGTH, description="Of the cam, along its axis, mm")
     offset: float = Field(
         default=0.0,
-        ge=-LONGEST,
-        le=LONGEST,
+        ge=-MAX_LENGTH,
+        le=MAX_LENGTH,
         description="Of a stem from the cam's axis, positive to ease the rise; of a flat arm's face from its pivot, mm",
     )
     best_offset: bool = Field(default=False, description="Find the offset that suits the pressure angles best")
-    pivot_distance: float | None = length("From the cam's axis to the arm's; giving it makes the follower swing")
+    pivot_distance: float | None = length_key("From the cam's axis to the arm's; giving it makes the follower swing")
 
     @property
     def swinging(self) -> bool:
         return bool(self.arm_length or self.pivot_distance)
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.cams.disc_cam import disc_cam
-
-        return disc_cam(self)
 
 
 class BarrelCam(Spec, CamKeys):
@@ -130,18 +127,13 @@ class BarrelCam(Spec, CamKeys):
         default=0.0, ge=0, le=60, description="Half the angle of a cone that widens upward, degrees"
     )
     length: float | None = Field(
-        default=None, ge=0.1, le=LONGEST, description="Of a barrel or a cone, along its axis, mm"
+        default=None, ge=0.1, le=MAX_LENGTH, description="Of a barrel or a cone, along its axis, mm"
     )
     rollers: int | None = Field(
         default=None, ge=4, le=48, description="On the turret. Left out, one for each index that the lifts make"
     )
-    turret_diameter: float | None = Field(default=None, ge=1, le=LONGEST, description="Over the rollers' ends, mm")
+    turret_diameter: float | None = Field(default=None, ge=1, le=MAX_LENGTH, description="Over the rollers' ends, mm")
     center_distance: float | None = Field(
-        default=None, ge=1, le=LONGEST, description="Between cam and turret, in place of the base radius, mm"
+        default=None, ge=1, le=MAX_LENGTH, description="Between cam and turret, in place of the base radius, mm"
     )
-    turret: BodyKeys = BodyKeys()
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.cams.barrel_cam import barrel_cam
-
-        return barrel_cam(self)
+    turret: HubKeys = HubKeys()

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.meridian import Surface
-from geomgen.geometry.numbers import Array, Plane, between
-from geomgen.geometry.part import Patch, Thread
+from geomgen.geometry.numbers import Array, Plane, interpolate
+from geomgen.geometry.shape import Patch, Thread
 from geomgen.mechanisms.cams.rollers import SHARES, Flank
 
 SPANS = 4
@@ -49,7 +49,7 @@ class Chain:
     def wall(self, end: float) -> Thread:
         """Between the cones at the travels -end and end."""
         if np.diff(self.travels, axis=0)[abs(self.travels[1:]) < 1.1 * end].min() <= 0:
-            raise Unsound(THIN_RIB)
+            raise InfeasibleGeometry(THIN_RIB)
         strips = [
             _Strip(self, leg, shares, end)
             for leg in range(self.flanks[0].legs)
@@ -89,7 +89,7 @@ class _Strip:
     def prove(self) -> None:
         for upper in (False, True):
             if np.diff(self._cone(upper, SHARES[::4], np.array(0.0))[0].real).min() < -1e-9:
-                raise Unsound(THIN_RIB)
+                raise InfeasibleGeometry(THIN_RIB)
 
     def patches(self, spans: range) -> list[Patch]:
         points = self.chain.surface.points
@@ -106,14 +106,14 @@ class _Strip:
             points = self._remembered(("edge", span > upper), u, lambda: self._edge(span > upper, u))
             return np.broadcast_to(points, (*np.broadcast_shapes(u.shape, v.shape), 3))
         start, end = self._crossing(False, u) if span == lower else 0, self._crossing(True, u) if span == upper else 1
-        return self.chain.surface.points(*self._across(span, u, between(start, end, v)))
+        return self.chain.surface.points(*self._across(span, u, interpolate(start, end, v)))
 
     def _edge(self, upper: bool, u: Array) -> Array:
         return self.chain.surface.points(*self._across(self.cut[upper], u, self._crossing(upper, u)))
 
     def _across(self, span: int, u: Array, share: Array) -> tuple[Plane, Array]:
         """Angle + i travel, and the level, a share of the way over a span."""
-        level = between(self.chain.joint(span)[1], self.chain.joint(span + 1)[1], share)
+        level = interpolate(self.chain.joint(span)[1], self.chain.joint(span + 1)[1], share)
         if span % 2:
             start = self._joint(span, u)
             return start + (self._joint(span + 1, u) - start) * share, level
@@ -122,10 +122,10 @@ class _Strip:
     def _cone(self, upper: bool, u: Array, v: Array) -> tuple[Plane, Array]:
         """From the floor up to the chain. At each level it keeps to the flanks' angles, so as not to fold."""
         span, share = self.cut[upper], self._crossing(upper, u)
-        level = v * between(self.chain.joint(span)[1], self.chain.joint(span + 1)[1], share)
+        level = v * interpolate(self.chain.joint(span)[1], self.chain.joint(span + 1)[1], share)
         angle = self._on(span, u, level).real
         if span % 2:
-            angle = between(angle, self._on(span + 1, u, level).real, share)
+            angle = interpolate(angle, self._on(span + 1, u, level).real, share)
         return angle + 1j * (self.end if upper else -self.end), level
 
     def _crossing(self, upper: bool, u: Array) -> Array:
@@ -140,7 +140,7 @@ class _Strip:
         return self._remembered(("joint", index), u, lambda: self._on(index, u, self.chain.joint(index)[1]))
 
     def _on(self, joint: int, u: Array, level: Array | float) -> Plane:
-        return self.chain.joint(joint)[0].place(self.leg, between(*self.shares, u), level)
+        return self.chain.joint(joint)[0].place(self.leg, interpolate(*self.shares, u), level)
 
     def _remembered(self, what: tuple[object, ...], u: Array, find: Callable[[], Any]) -> Any:
         key = (*what, u.shape, u.tobytes())

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from geomgen.elements.pins import stock_size
 from geomgen.errors import SpecError
 from geomgen.mechanisms.cycloid.lobes import Lobes
 from geomgen.mechanisms.cycloid.specs import CycloidReducer, Disc
-from geomgen.mechanisms.pins import stock
 
 # ISO 15, deep groove: bore, outside diameter and width.
 SIZES = {
@@ -41,7 +41,7 @@ def suitable(lobes: Lobes, width: float) -> list[Bearing]:
         if size[1] <= 0.9 * lobes.root and size[0] >= 4 * lobes.eccentricity
     ]
     fitting.sort(key=lambda bearing: (max(bearing.width - width, 0), -bearing.outside * bearing.bore))
-    plain = [stock(share * lobes.root) for share in (0.8, 0.6, 0.4, 1.0)]
+    plain = [stock_size(share * lobes.root) for share in (0.8, 0.6, 0.4, 1.0)]
     return fitting + [Bearing(None, bore, bore, width) for bore in plain]
 
 

@@ -5,13 +5,15 @@ from math import pi, sin, sqrt, tau
 
 import numpy as np
 
+from geomgen.elements.hubs import MIN_WALL
+from geomgen.elements.pins import stock_size
 from geomgen.geometry.contour import Contour, Curve, Loop
-from geomgen.geometry.numbers import Array, Plane, solve
-from geomgen.geometry.pose import turn
-from geomgen.mechanisms.advice import at_most
-from geomgen.mechanisms.body import WEB
+from geomgen.geometry.numbers import Array, Plane
+from geomgen.geometry.pose import rotation
+from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.cycloid.specs import CycloidReducer
-from geomgen.mechanisms.pins import stock
+from geomgen.model.legacy import at_most_text
+from geomgen.problems import round_down
 
 USUAL_SHORTENING = 0.6
 MOST_SHORTENING = 0.98
@@ -82,7 +84,7 @@ class Lobes:
 
             return points
 
-        return Loop([flank(0), flank(1)], self.count, turn(tau / self.count))
+        return Loop([flank(0), flank(1)], self.count, rotation(tau / self.count))
 
 
 def shared_load(levers: Array, torque: float) -> Array:
@@ -95,11 +97,11 @@ def lobes_of(spec: CycloidReducer) -> Lobes:
     """With the sizes that are left out chosen to suit the others."""
     pins, radius = spec.pins, spec.radius
     loops, spacing = radius / pins, 2 * radius * sin(pi / pins)
-    if spacing < 4 * WEB:
-        raise spec.refuse("pins", f"do not fit round their circle. Use at most {int(radius / WEB)}.")
-    if spec.pin_diameter and spec.pin_diameter > spacing - WEB:
-        thickest = min(spacing - WEB, 2 * (_largest_cutter(spec) - spec.clearance))
-        advice = at_most(thickest if thickest > 0.01 else spacing - WEB)
+    if spacing < 4 * MIN_WALL:
+        raise spec.refuse("pins", f"do not fit round their circle. Use at most {int(radius / MIN_WALL)}.")
+    if spec.pin_diameter and spec.pin_diameter > spacing - MIN_WALL:
+        thickest = min(spacing - MIN_WALL, 2 * (_largest_cutter(spec) - spec.clearance))
+        advice = at_most_text(thickest if thickest > 0.01 else spacing - MIN_WALL)
         raise spec.refuse(
             "pin_diameter", f"makes the pins touch, as they are {spacing:.3f} apart. Use at most {advice}."
         )
@@ -108,21 +110,21 @@ def lobes_of(spec: CycloidReducer) -> Lobes:
     largest = _largest_eccentricity(lobes)
     if spec.eccentricity and lobes.shortening > MOST_SHORTENING:
         problem = f"{'loops' if lobes.shortening > 1 else 'nearly loops'} the disc's curve: the limit is radius / pins"
-        advice = at_most(largest if largest > LEAST_ECCENTRICITY else MOST_SHORTENING * loops)
+        advice = at_most_text(largest if largest > LEAST_ECCENTRICITY else MOST_SHORTENING * loops)
         raise spec.refuse("eccentricity", f"{problem} = {loops:.4g}. Use at most {advice}.")
     if not spec.eccentricity and LEAST_ECCENTRICITY < 0.9 * largest < usual:
-        lobes = replace(lobes, eccentricity=float(at_most(0.9 * largest)))
+        lobes = replace(lobes, eccentricity=round_down(0.9 * largest))
     room = lobes.largest_cutter - spec.clearance
     if room < 0.01:
-        advice = at_most(min(lobes.largest_cutter / 4, lobes.eccentricity / 4))
+        advice = at_most_text(min(lobes.largest_cutter / 4, lobes.eccentricity / 4))
         raise spec.refuse("clearance", f"undercuts the disc's lobes. Use {advice}.")
     if lobes.pin > room:
-        raise spec.refuse("pin_diameter", f"undercuts the disc's lobes. Use at most {at_most(2 * room)}.")
+        raise spec.refuse("pin_diameter", f"undercuts the disc's lobes. Use at most {at_most_text(2 * room)}.")
     if spec.clearance > 0.9 * lobes.eccentricity:
         raise spec.refuse(
-            "clearance", f"lets the lobes slip past the pins. Use at most {at_most(0.9 * lobes.eccentricity)}."
+            "clearance", f"lets the lobes slip past the pins. Use at most {at_most_text(0.9 * lobes.eccentricity)}."
         )
-    return replace(lobes, pin=(spec.pin_diameter or stock(min(0.55 * spacing, 1.5 * room, 0.2 * radius))) / 2)
+    return replace(lobes, pin=(spec.pin_diameter or stock_size(min(0.55 * spacing, 1.5 * room, 0.2 * radius))) / 2)
 
 
 def _largest_cutter(spec: CycloidReducer) -> float:
@@ -134,4 +136,4 @@ def _largest_eccentricity(lobes: Lobes) -> float:
     def spare(eccentricity: Array) -> float:
         return replace(lobes, eccentricity=float(eccentricity)).largest_cutter - lobes.pin - lobes.clearance
 
-    return float(solve(spare, MOST_SHORTENING * lobes.radius / lobes.pins, 0))
+    return float(bisect(spare, MOST_SHORTENING * lobes.radius / lobes.pins, 0))

@@ -6,29 +6,32 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import SpecError, Unsound
+from geomgen.elements.hubs import MIN_WALL, Hub
+from geomgen.elements.pins import PlateKeys, bearing_ring, pin_plate, stock_size
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.contour import disc
-from geomgen.geometry.mechanism import Chart, Instance, Mechanism
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.part import Part, extrude
-from geomgen.geometry.pose import Pose, shift, turn
-from geomgen.mechanisms.advice import at_least, at_most, changed, or_refuse, value_of
-from geomgen.mechanisms.body import WEB, Body
+from geomgen.geometry.pose import Pose, rotation, translation
+from geomgen.geometry.shape import Shape, extrude
 from geomgen.mechanisms.cycloid.bearings import Bearing, asked_for, suitable
 from geomgen.mechanisms.cycloid.lobes import Lobes, lobes_of, shared_load
 from geomgen.mechanisms.cycloid.parts import disc_body, disc_part, eccentric_part, ring_part, shaft_diameter
 from geomgen.mechanisms.cycloid.specs import CycloidReducer, Disc, Eccentric
-from geomgen.mechanisms.pins import Plate, bearing_ring, pin_plate, stock
-from geomgen.mechanisms.spec import within
+from geomgen.model.advice import or_refuse, value_of, with_value
+from geomgen.model.assembly import Instance
+from geomgen.model.legacy import Mechanism
+from geomgen.model.mechanism import Chart
+from geomgen.model.spec import within
+from geomgen.problems import round_down, round_up
 
 STEPS = 24
 """Poses in one turn of the input."""
 
 
 def cycloid_reducer(spec: CycloidReducer) -> Mechanism:
-    lobes, width = lobes_of(spec), spec.width or stock(spec.radius / 5)
+    lobes, width = lobes_of(spec), spec.width or stock_size(spec.radius / 5)
     bearing, held = or_refuse(spec, lambda spec: _fit(spec, width), lambda _: _remedies(spec, lobes, width))
-    gap = stock(max(width / 10, 4 * WEB))
+    gap = stock_size(max(width / 10, 4 * MIN_WALL))
     layer = max(width + 2 * held.keys.get("hub_length", 0), bearing.width)
     # The middle one of three bearings passes over a seat, and needs room behind it to step across to its own.
     passage = layer + gap if spec.discs == 3 else 0
@@ -36,46 +39,48 @@ def cycloid_reducer(spec: CycloidReducer) -> Mechanism:
     keys: dict[str, Any] = {"pin_diameter": 2 * lobes.pin, "eccentricity": lobes.eccentricity, "width": width}
     keys |= {"bearing": bearing.number, "disc": held.keys}
     names = ["disc", "disc_2", "disc_3"][: spec.discs]
-    parts = {name: disc_part(lobes, held, width, tau * index / spec.discs) for index, name in enumerate(names)}
+    parts: dict[str, Any] = {
+        name: disc_part(lobes, held, width, tau * index / spec.discs) for index, name in enumerate(names)
+    }
 
     with within("eccentric", Eccentric):
         diameter = shaft_diameter(spec.eccentric or Eccentric(), lobes, bearing)
-    with within("ring", Plate):
-        parts["ring"], keys["ring"] = ring_part(spec.ring or Plate(), lobes, diameter / 2)
+    with within("ring", PlateKeys):
+        parts["ring"], keys["ring"] = ring_part(spec.ring or PlateKeys(), lobes, diameter / 2)
     floor, top = -keys["ring"]["thickness"], middles[-1] + layer / 2
-    parts["pin"] = Part([extrude(disc(lobes.pin), 0, top - floor)])
+    parts["pin"] = Shape([extrude(disc(lobes.pin), 0, top - floor)])
     with within("eccentric", Eccentric):
-        foot = floor - stock(1.5 * diameter)
+        foot = floor - stock_size(1.5 * diameter)
         seats = [middle - bearing.width / 2 - foot for middle in middles]
         parts["eccentric"], keys["eccentric"] = eccentric_part(
             spec.eccentric or Eccentric(), lobes, bearing, diameter, seats
         )
     output_pin = held.keys["hole_diameter"] - 2 * (lobes.eccentricity + lobes.clearance)
     over = top + keys["eccentric"].get("hub_length", 0) + gap
-    with within("flange", Plate):
+    with within("flange", PlateKeys):
         holes, circle, length = held.keys["holes"], held.keys["hole_circle"] / 2, over - middles[0] + width / 2
         parts["flange"], keys["flange"] = pin_plate(
-            spec.flange or Plate(), holes, circle, output_pin / 2, length, width
+            spec.flange or PlateKeys(), holes, circle, output_pin / 2, length, width
         )
 
     def orbiting(name: str, part: str, index: int, z: float) -> Instance:
         def motion(angles: Array) -> Pose:
             center = lobes.eccentricity * np.exp(1j * (angles + tau * index / spec.discs))
-            return shift(center.real, center.imag, z) @ turn(-angles / lobes.count)
+            return translation(center.real, center.imag, z) @ rotation(-angles / lobes.count)
 
         return Instance(name, part, motion)
 
     instances = [orbiting(name, name, index, middles[index] - width / 2) for index, name in enumerate(names)]
     if bearing.number:
-        parts["bearing"] = bearing_ring(bearing.bore / 2, bearing.outside / 2, bearing.width)
+        parts["bearing"] = bearing_ring(bearing.bore / 2, bearing.outside / 2, bearing.width, str(bearing.number))
         instances += [
             orbiting(f"bearing_{index + 1}", "bearing", index, z - bearing.width / 2) for index, z in enumerate(middles)
         ]
     instances += [
         _standing("ring", "ring", 0j, floor),
         *(_standing(f"pin_{i + 1}", "pin", rect(lobes.radius, tau * i / spec.pins), floor) for i in range(spec.pins)),
-        Instance("eccentric", "eccentric", lambda angles: shift(z=foot) @ turn(angles)),
-        Instance("flange", "flange", lambda angles: shift(z=over) @ turn(-angles / lobes.count)),
+        Instance("eccentric", "eccentric", lambda angles: translation(z=foot) @ rotation(angles)),
+        Instance("flange", "flange", lambda angles: translation(z=over) @ rotation(-angles / lobes.count)),
     ]
     table, results = _duty(spec, lobes, holes, circle)
     outline = {
@@ -100,10 +105,10 @@ def cycloid_reducer(spec: CycloidReducer) -> Mechanism:
 
 
 def _standing(name: str, part: str, center: complex, z: float) -> Instance:
-    return Instance(name, part, lambda _: shift(center.real, center.imag, z))
+    return Instance(name, part, lambda _: translation(center.real, center.imag, z))
 
 
-def _fit(spec: CycloidReducer, width: float) -> tuple[Bearing, Body]:
+def _fit(spec: CycloidReducer, width: float) -> tuple[Bearing, Hub]:
     """The first bearing with which the disc's other keys work."""
     lobes = lobes_of(spec)
     faults: list[SpecError] = []
@@ -117,7 +122,7 @@ def _fit(spec: CycloidReducer, width: float) -> tuple[Bearing, Body]:
             return bearing, held
         except SpecError as fault:
             faults.append(fault)
-    raise min(faults, key=lambda fault: isinstance(fault, Unsound))
+    raise min(faults, key=lambda fault: isinstance(fault, InfeasibleGeometry))
 
 
 def _remedies(spec: CycloidReducer, lobes: Lobes, width: float) -> dict[str, list[Any]]:
@@ -126,13 +131,13 @@ def _remedies(spec: CycloidReducer, lobes: Lobes, width: float) -> dict[str, lis
         "bearing": [*(option.number for option in options if option.number), None],
         "disc.bore": [*(option.outside for option in options), None],
         "disc.holes": [6, 4, 3],
-        "disc.hole_circle": [float(at_most(1.45 * lobes.root)), None],
-        "disc.hub_diameter": [float(at_most(lobes.root)), None],
+        "disc.hole_circle": [round_down(1.45 * lobes.root), None],
+        "disc.hub_diameter": [round_down(lobes.root), None],
         "disc.hub_length": [None],
-        "eccentricity": [float(at_most(max(lobes.eccentricity * 0.9**k, 0.01))) for k in range(1, 25)],
+        "eccentricity": [round_down(max(lobes.eccentricity * 0.9**k, 0.01)) for k in range(1, 25)],
     }
-    given = changed(spec, "disc", spec.disc or Disc())
-    larger = [float(at_least(min(spec.radius * share, 5000))) for share in (1.25, 1.6, 2.5, 5)]
+    given = with_value(spec, "disc", spec.disc or Disc())
+    larger = [round_up(min(spec.radius * share, 5000)) for share in (1.25, 1.6, 2.5, 5)]
     return {key: values for key, values in trials.items() if value_of(given, key)} | {"radius": larger}
 
 

@@ -4,20 +4,19 @@ from typing import Literal
 
 from pydantic import Field
 
-from geomgen.geometry.mechanism import Mechanism
-from geomgen.mechanisms.body import BodyKeys, length
-from geomgen.mechanisms.pins import Plate
-from geomgen.mechanisms.spec import Spec
+from geomgen.elements.hubs import HubKeys
+from geomgen.elements.pins import PlateKeys
+from geomgen.model.spec import Spec, length_key
 
 
-class Disc(BodyKeys):
+class Disc(HubKeys):
     """Its `holes` take the output pins, and its `bore` the bearing or else the eccentric itself."""
 
 
-class Eccentric(BodyKeys):
+class Eccentric(HubKeys):
     """The input shaft, with a seat for each disc."""
 
-    diameter: float | None = length("Of the shaft beside the seats")
+    diameter: float | None = length_key("Of the shaft beside the seats")
 
 
 class CycloidReducer(Spec):
@@ -26,13 +25,13 @@ class CycloidReducer(Spec):
     kind: Literal["cycloid_reducer"] = "cycloid_reducer"
     pins: int = Field(ge=3, le=200, examples=[20], description="Number of pins in the ring; a disc has one lobe fewer")
     radius: float = Field(ge=2, le=5000, examples=[50], description="Of the circle of the pins' centers, mm")
-    pin_diameter: float | None = length("Of the ring's pins, or of the rollers on them")
-    eccentricity: float | None = length("How far a disc's center lies off the axis (left out, 0.6 radius / pins)")
+    pin_diameter: float | None = length_key("Of the ring's pins, or of the rollers on them")
+    eccentricity: float | None = length_key("How far a disc's center lies off the axis (left out, 0.6 radius / pins)")
     clearance: float = Field(
         default=0.0, ge=0, le=50, description="Taken off the disc all round, and off the output pins' radius, mm"
     )
     discs: int = Field(default=2, ge=1, le=3, description="Number of discs, spaced evenly round the axis")
-    width: float | None = length("Of one disc")
+    width: float | None = length_key("Of one disc")
     bearing: int | None = Field(
         default=None,
         ge=600,
@@ -42,11 +41,6 @@ class CycloidReducer(Spec):
     )
     torque: float = Field(default=1.0, ge=0, le=1e9, description="At the output, for the forces in the results, N·m")
     disc: Disc | None = None
-    ring: Plate | None = None
+    ring: PlateKeys | None = None
     eccentric: Eccentric | None = None
-    flange: Plate | None = None
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.cycloid.reducer import cycloid_reducer
-
-        return cycloid_reducer(self)
+    flange: PlateKeys | None = None

@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import SpecError, Unsound, spell
-from geomgen.geometry.mechanism import Instance, Mechanism
+from geomgen.elements.hubs import MIN_WALL, HubKeys, bore_reach
+from geomgen.elements.pins import stock_size
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.part import BRASS
-from geomgen.geometry.pose import IDENTITY, Pose, shift, turn
-from geomgen.mechanisms.advice import about, changed, outward
-from geomgen.mechanisms.body import WEB, BodyKeys, bore_reach
+from geomgen.geometry.pose import IDENTITY, Pose, rotation, translation
+from geomgen.geometry.shape import BRASS
 from geomgen.mechanisms.gear_ball.links import Links, keyed_bore, links
 from geomgen.mechanisms.gear_ball.power import basic_ratio, efficiencies
 from geomgen.mechanisms.gear_ball.specs import BallStage, GearBallDrive, OrbitingGear, RingGear
@@ -26,7 +25,6 @@ from geomgen.mechanisms.gears.finishing import finish_member
 from geomgen.mechanisms.gears.phasing import mate_angle, twist
 from geomgen.mechanisms.gears.running import mesh_results, mesh_warnings, overlap_ratio
 from geomgen.mechanisms.gears.specs import Gear
-from geomgen.mechanisms.pins import stock
 from geomgen.mechanisms.planetary.coaxial import coaxial
 from geomgen.mechanisms.planetary.layouts import LAYOUTS
 from geomgen.mechanisms.planetary.refusals import tooth_remedies
@@ -39,14 +37,18 @@ from geomgen.mechanisms.rolling.rules import or_resize, remedies
 from geomgen.mechanisms.rolling.sizing import drives
 from geomgen.mechanisms.rolling.specs import RollingReducer
 from geomgen.mechanisms.rolling.warnings import stage_warnings
-from geomgen.mechanisms.spec import within
+from geomgen.model.advice import nearest_first, with_value
+from geomgen.model.assembly import Instance
+from geomgen.model.legacy import Mechanism, about
+from geomgen.model.spec import within
+from geomgen.problems import format_value
 
 LAYOUT = LAYOUTS["two_rings"]
 STEPS = 61
 """Poses for one wave of the ball stage. A prime, so that they catch the teeth at different phases."""
 
 
-class _StageFault(Unsound):
+class _StageFault(InfeasibleGeometry):
     """In the ball stage, and not in the gears."""
 
 
@@ -54,7 +56,7 @@ def gear_ball_drive(spec: GearBallDrive) -> Mechanism:
     return or_resize(spec, lambda spec, _: _assembled(spec), partial(_remedies, spec))
 
 
-def _remedies(spec: GearBallDrive, fault: Unsound) -> dict[str, Iterable[Any]]:
+def _remedies(spec: GearBallDrive, fault: InfeasibleGeometry) -> dict[str, Iterable[Any]]:
     if "stands still" in fault.problem or "dead point" in fault.problem:
         return {"ball_stage.ratio": [0.8, 1.2, 0.75]}
     if "crank pin" in fault.problem:
@@ -74,7 +76,7 @@ def _remedies(spec: GearBallDrive, fault: Unsound) -> dict[str, Iterable[Any]]:
         trials[f"{ring}.teeth"] = [planet + max(spans[other], 10)]
     for name in LAYOUT.gears:
         if getattr(spec, name).given("profile_shift"):
-            trials[f"{name}.profile_shift"] = [*outward(0, 0.25, -0.5, 0.5), 0]
+            trials[f"{name}.profile_shift"] = [*nearest_first(0, 0.25, -0.5, 0.5), 0]
     return trials
 
 
@@ -84,7 +86,7 @@ def _module(spec: GearBallDrive) -> float:
 
 def _usual_radius(spec: GearBallDrive) -> float:
     bores = (getattr(spec, rim).bore or 0 for rim in LAYOUT.rims)
-    return max(stock(0.4 * _module(spec) * max(getattr(spec, rim).teeth for rim in LAYOUT.rims)), *bores, 3.0)
+    return max(stock_size(0.4 * _module(spec) * max(getattr(spec, rim).teeth for rim in LAYOUT.rims)), *bores, 3.0)
 
 
 def _ball_stage(spec: GearBallDrive) -> tuple[RollingReducer, Drive]:
@@ -94,8 +96,10 @@ def _ball_stage(spec: GearBallDrive) -> tuple[RollingReducer, Drive]:
         problem = 'needs no balls: it is kind = "planetary" with layout = "two_rings". Use 0.8.'
         raise SpecError(problem, "ball_stage.ratio", keys.ratio)
     torque = spec.torque and max(spec.torque * spec.second_planet.teeth / spec.second_ring.teeth, 1e-3)
-    given = keys.model_dump() | {"radius": keys.radius or min(_usual_radius(spec), 2000), "torque": torque}
-    stage = RollingReducer(**given, input=roles[0], output=roles[1], family="sum", rows=1, friction=spec.friction)
+    given: dict[str, Any] = keys.model_dump()
+    given |= {"radius": keys.radius or min(_usual_radius(spec), 2000), "torque": torque}
+    fixed: dict[str, Any] = {"input": roles[0], "output": roles[1], "family": "sum", "rows": 1}
+    stage = RollingReducer(**given | fixed, friction=spec.friction)
     with within("ball_stage", BallStage):
         return stage, next(drives(stage, choose_scheme(stage), None))
 
@@ -105,14 +109,14 @@ def _gears(spec: GearBallDrive) -> dict[str, Gear]:
     for name in LAYOUT.gears:
         gear = member(spec, getattr(spec, name), name, 1, widest)
         assert isinstance(gear, Gear)
-        gears[name] = changed(gear, "internal", name in LAYOUT.meshes)
+        gears[name] = with_value(gear, "internal", name in LAYOUT.meshes)
     return gears
 
 
 def _meshes(spec: GearBallDrive) -> dict[str, Engagement]:
     gears = _gears(spec)
     if any(gears[ring].teeth <= gears[rim].teeth for ring, rim in LAYOUT.meshes.items()):
-        raise Unsound("leaves no room in a ring for its planet")
+        raise InfeasibleGeometry("leaves no room in a ring for its planet")
     return coaxial(LAYOUT, gears, spec.center_distance)
 
 
@@ -120,10 +124,12 @@ def _keyed(cut: Cut, name: str) -> Finished:
     assert isinstance(cut.spec, Gear)
     root = cut.tooth.root.height
     sound = root - EXTERNAL_RIM * (cut.tooth.tip - root)
-    usual = stock(min(max(1.35 * sound, 0.7 * root), root))
+    usual = stock_size(min(max(1.35 * sound, 0.7 * root), root))
     held = keyed_bore(cut.spec.bore or usual)
-    if cut.spec.bore and bore_reach(cut.spec.model_copy(update=held), cut.spec.bore) > root - WEB:
-        raise SpecError(f"with its keyway breaks into the teeth. Use {spell(usual)}.", f"{name}.bore", cut.spec.bore)
+    if cut.spec.bore and bore_reach(cut.spec.model_copy(update=held), cut.spec.bore) > root - MIN_WALL:
+        raise SpecError(
+            f"with its keyway breaks into the teeth. Use {format_value(usual)}.", f"{name}.bore", cut.spec.bore
+        )
     made = finish_member(replace(cut, spec=cut.spec.model_copy(update=held)), name)
     made.keys["bore"], made.part = held["bore"], replace(made.part, color=BRASS)
     return made
@@ -142,13 +148,13 @@ def _assembled(spec: GearBallDrive) -> Mechanism:
         widths = {
             carried[rim]: max(made[name].face.width for name in (ring, rim)) for ring, rim in LAYOUT.meshes.items()
         }
-        with within("carrier", BodyKeys):
+        with within("carrier", HubKeys):
             between = links(drive.stage, gears, widths, distance, spec.carrier)
-    except Unsound as fault:
+    except InfeasibleGeometry as fault:
         raise _StageFault(fault.problem) from None
     basic = basic_ratio(teeth, drive.ratio)
     if abs(basic - 1) < 1e-9:
-        raise Unsound("gives both rings one speed, so that the output stands still")
+        raise InfeasibleGeometry("gives both rings one speed, so that the output stands still")
     own = {name: {"teeth": teeth[name]} | made[name].results for name in LAYOUT.gears}
     for ring, mesh in meshes.items():
         own[ring] |= mesh_results(mesh, overlap_ratio(*(made[gear].face for gear in mesh.names)), spec.friction)
@@ -195,24 +201,26 @@ def _instances(
     starts = {"inner_cam": 0.0, "cage": 0.0, "outer_cam": pi / scheme.outer}
 
     def linked(link: str, seat: Pose, angles: Array) -> Pose:
-        return turn(angles) @ shift(distance) @ turn(drive.angles(spin * angles)[link] + starts[link]) @ seat
+        return (
+            rotation(angles) @ translation(distance) @ rotation(drive.angles(spin * angles)[link] + starts[link]) @ seat
+        )
 
     def ball(slot: int, angles: Array) -> Pose:
-        return turn(angles) @ shift(distance) @ drive.ball(row, slot, spin * angles)
+        return rotation(angles) @ translation(distance) @ drive.ball(row, slot, spin * angles)
 
     def coaxially(speed: float, seat: Pose, angles: Array) -> Pose:
-        return turn(speed * angles) @ seat
+        return rotation(speed * angles) @ seat
 
-    instances = [Instance("carrier", "carrier", turn)]
+    instances = [Instance("carrier", "carrier", rotation)]
     for name in between.parts.keys() - {"carrier"}:
         link = name.removesuffix("_plug")
         instances.append(Instance(name, name, partial(linked, link, FLIP if link == "outer_cam" else IDENTITY)))
     instances.sort(key=lambda instance: instance.name)
     speeds = (0.0, 1 - basic_ratio(teeth, drive.ratio))
     for (ring, rim), link, speed in zip(LAYOUT.meshes.items(), (scheme.input, scheme.output), speeds, strict=True):
-        lifts = [shift(z=between.seats[link] - made[name].face.width / 2) for name in (rim, ring)]
+        lifts = [translation(z=between.seats[link] - made[name].face.width / 2) for name in (rim, ring)]
         phase = mate_angle(starts[link] + twist(made[rim].face, teeth[rim]), teeth[rim], teeth[ring], True)
-        seat = lifts[1] @ turn(phase - twist(made[ring].face, teeth[ring]))
+        seat = lifts[1] @ rotation(phase - twist(made[ring].face, teeth[ring]))
         instances += [
             Instance(rim, rim, partial(linked, link, lifts[0])),
             Instance(ring, ring, partial(coaxially, speed, seat)),

@@ -4,10 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from geomgen.geometry.mechanism import Mechanism
-from geomgen.mechanisms.body import BodyKeys, length
+from geomgen.elements.hubs import HubKeys
 from geomgen.mechanisms.gears.specs import MOST_TEETH, CommonKeys, Pinion, ShapedKeys, ToothKeys
-from geomgen.mechanisms.spec import DrawingKeys, Spec, Table
+from geomgen.model.spec import DrawingKeys, Spec, Table, length_key
 
 
 class OrbitingGear(DrawingKeys, ToothKeys):
@@ -15,8 +14,8 @@ class OrbitingGear(DrawingKeys, ToothKeys):
 
     teeth: int = Field(ge=8, le=MOST_TEETH, examples=[35], description="Number of teeth")
     profile_shift: float = Field(default=0.0, ge=-3, le=10, description="In normal modules")
-    face_width: float | None = length("Its own face width, centered on its ring's")
-    bore: float | None = length("Diameter of its keyed bore, and of the hub that it sits on")
+    face_width: float | None = length_key("Its own face width, centered on its ring's")
+    bore: float | None = length_key("Diameter of its keyed bore, and of the hub that it sits on")
 
 
 class RingGear(ShapedKeys, Pinion):
@@ -40,7 +39,9 @@ class GearBallDrive(Spec, CommonKeys):
     """A crank leads a double planet round a fixed and a driven ring; a ball stage joins the planet's two gears."""
 
     kind: Literal["gear_ball_drive"] = "gear_ball_drive"
-    center_distance: float | None = length("From the axis to the planet's; sets the profile shifts that are left out")
+    center_distance: float | None = length_key(
+        "From the axis to the planet's; sets the profile shifts that are left out"
+    )
     friction: float = Field(default=0.05, ge=0, le=0.4, description="Coefficient of friction, for the efficiency")
     torque: float | None = Field(default=None, ge=1e-3, le=1e6, description="At the output, to size the balls, N·m")
     ring: RingGear
@@ -48,9 +49,4 @@ class GearBallDrive(Spec, CommonKeys):
     second_planet: OrbitingGear
     second_ring: RingGear
     ball_stage: BallStage = Field(default_factory=BallStage)
-    carrier: BodyKeys = Field(default_factory=BodyKeys)
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.gear_ball.drive import gear_ball_drive
-
-        return gear_ball_drive(self)
+    carrier: HubKeys = Field(default_factory=HubKeys)

@@ -7,8 +7,8 @@ from math import acos, asin, atan2, cos, hypot, pi, sin
 
 import numpy as np
 
-from geomgen.errors import Unsound
-from geomgen.geometry.numbers import Array, between
+from geomgen.errors import InfeasibleGeometry
+from geomgen.geometry.numbers import Array, interpolate
 
 Piece = Callable[[Array], tuple[Array, Array, Array]]
 """From its parameter: distance from the middle of the tool's tooth, depth below the pitch line, angle of the normal."""
@@ -43,23 +43,23 @@ class ArcRack:
         apart = hypot(across, self.concave_rise)
         if radii < apart and (angle := atan2(self.concave_rise, across) + acos(radii / apart)) < self.contact_angle:
             return angle
-        raise Unsound("leaves the rack's arcs no straight link between the points of contact")
+        raise InfeasibleGeometry("leaves the rack's arcs no straight link between the points of contact")
 
     def largest_root_radius(self, depth: float) -> float:
         """That of a fully rounded tip."""
         height, offset = depth + self.concave_rise, self.concave_offset - self.widening
         spare = self.concave_radius**2 - max(offset, 0) ** 2 - height**2
         if spare <= 0:
-            raise Unsound("makes the tool pointed")
+            raise InfeasibleGeometry("makes the tool pointed")
         # A larger corner would start above the point of contact.
         sine = sin(self.contact_angle + 0.05)
         at_contact = (height - self.concave_radius * sine) / (1 - sine)
         if at_contact <= 0:
-            raise Unsound("leaves the roots above the point of contact")
+            raise InfeasibleGeometry("leaves the roots above the point of contact")
         return min(spare / (2 * (self.concave_radius - height)), at_contact)
 
     def convex_angle(self, share: Array | float) -> Array:
-        return between(self.link_angle, pi / 2, share)
+        return interpolate(self.link_angle, pi / 2, share)
 
     def pieces(self, depth: float, root_radius: float) -> list[Piece]:
         """From the tool's tip: its corner, the concave arc, the link, and the convex arc up to its crown."""
@@ -92,7 +92,7 @@ class ArcRack:
 
 def _arc(center: complex, radius: float, start: float, end: float) -> Piece:
     def piece(share: Array) -> tuple[Array, Array, Array]:
-        normal = between(start, end, share)
+        normal = interpolate(start, end, share)
         return center.real + radius * np.cos(normal), center.imag + radius * np.sin(normal), normal
 
     return piece

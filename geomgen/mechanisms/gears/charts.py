@@ -6,12 +6,12 @@ from contextlib import suppress
 import numpy as np
 
 from geomgen.errors import SpecError
-from geomgen.geometry.mechanism import Chart
 from geomgen.geometry.numbers import Array, Plane
-from geomgen.mechanisms.advice import changed
 from geomgen.mechanisms.gears.engagement import Engagement, engage
 from geomgen.mechanisms.gears.specs import Gear, GearPair
 from geomgen.mechanisms.gears.tooth import SOUND_TIP
+from geomgen.model.advice import with_value
+from geomgen.model.mechanism import Chart
 
 STEEPEST_SLIDING = -10
 """Sliding grows without bound toward a base circle; the plot ends here."""
@@ -36,9 +36,9 @@ def blocking_contour(spec: GearPair, engagement: Engagement) -> list[Chart]:
     pinion, wheel = engagement.pinion.spec, engagement.wheel.spec
     if not (isinstance(pinion, Gear) and isinstance(wheel, Gear)):
         return []
-    spec = changed(spec, "center_distance", None)
+    spec = with_value(spec, "center_distance", None)
     if wheel.internal:
-        spec = changed(spec, "wheel.cutter_teeth", engagement.wheel.keys["cutter_teeth"])
+        spec = with_value(spec, "wheel.cutter_teeth", engagement.wheel.keys["cutter_teeth"])
     across, up = (
         np.linspace(min(gear.profile_shift - 0.25, -1), max(gear.profile_shift + 0.25, 2), GRID)
         for gear in (pinion, wheel)
@@ -46,8 +46,8 @@ def blocking_contour(spec: GearPair, engagement: Engagement) -> list[Chart]:
     fields: dict[str, Array] = defaultdict(lambda: np.full((GRID, GRID), np.nan))
     for i, j in np.ndindex(GRID, GRID):
         with suppress(SpecError):
-            trial = changed(
-                changed(spec, "pinion.profile_shift", across[i].item()), "wheel.profile_shift", up[j].item()
+            trial = with_value(
+                with_value(spec, "pinion.profile_shift", across[i].item()), "wheel.profile_shift", up[j].item()
             )
             for limit, margin in _margins(engage(trial)).items():
                 fields[limit][i, j] = margin

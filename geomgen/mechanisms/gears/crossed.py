@@ -7,11 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import SpecError, Unsound
-from geomgen.geometry.mechanism import Chart, Mechanism
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import turn
-from geomgen.mechanisms.advice import about, at_least, changed, or_refuse, outward
+from geomgen.geometry.pose import rotation
 from geomgen.mechanisms.gears.bodies import limit_sizes
 from geomgen.mechanisms.gears.cutting import Cut, cut_external
 from geomgen.mechanisms.gears.engagement import LEAST_CLEARANCE, member_spec
@@ -23,7 +21,10 @@ from geomgen.mechanisms.gears.skew import STEEPEST_HELIX, Rolling, crossing, rol
 from geomgen.mechanisms.gears.specs import NAMES, Gear, GearPair, Wheel
 from geomgen.mechanisms.gears.tips import cleared_tip, refuse_given_addenda
 from geomgen.mechanisms.gears.tooth import Tooth
-from geomgen.mechanisms.spec import within
+from geomgen.model.advice import nearest_first, or_refuse, with_value
+from geomgen.model.legacy import Mechanism, about, at_least_text
+from geomgen.model.mechanism import Chart
+from geomgen.model.spec import within
 
 
 def crossed_pair(spec: GearPair) -> Mechanism:
@@ -51,7 +52,7 @@ def crossed_pair(spec: GearPair) -> Mechanism:
         "efficiency": forward,
         "reverse_efficiency": backward,
     }
-    skew = turn(-radians(crossing(spec)), (1, 0, 0))
+    skew = rotation(-radians(crossing(spec)), (1, 0, 0))
     instances = pair_instances(spec, pinion, wheel, distance, made[0].face, made[1].face, skew)
     return pair_mechanism(
         made[0], made[1], results, warnings, instances, pinion.teeth, lambda: [_efficiency_chart(sides, efficiencies)]
@@ -60,7 +61,7 @@ def crossed_pair(spec: GearPair) -> Mechanism:
 
 def _with_helix(spec: GearPair) -> GearPair:
     if not spec.given("helix_angle"):
-        return changed(spec, "helix_angle", spec.shaft_angle / 2)
+        return with_value(spec, "helix_angle", spec.shaft_angle / 2)
     if abs(rest := crossing(spec) - spec.helix_angle) > STEEPEST_HELIX:
         problem = f"leaves the wheel a helix angle of {rest:g}, past {STEEPEST_HELIX}. Use {spec.shaft_angle / 2:g}."
         raise spec.refuse("helix_angle", problem)
@@ -86,7 +87,7 @@ def _engage(spec: GearPair) -> tuple[list[Rolling], list[Cut]]:
             cut = cuts[index].shorten(room, f"to clear the {mate_name}'s root").sound()
             cuts[index] = cleared_tip(cut, depth, f"run against the {mate_name}'s fillet")
     if _contact(sides, cuts)[0] <= 0:
-        raise Unsound("keeps the working flanks from ever touching")
+        raise InfeasibleGeometry("keeps the working flanks from ever touching")
     refuse_given_addenda(dict(zip(NAMES, cuts, strict=True)))
     return sides, cuts
 
@@ -106,7 +107,7 @@ def _contact(sides: list[Rolling], cuts: list[Cut]) -> tuple[float, list[str]]:
         if (needed := 2 * longest * abs(sin(side.gear.rack.base_helix_angle))) > cut.spec.face_width:
             ends = [min(end, longest * cut.spec.face_width / needed) for end in ends]
             warnings.append(
-                about(name, f"is narrower than the path of contact. face_width >= {at_least(needed)} spans it.")
+                about(name, f"is narrower than the path of contact. face_width >= {at_least_text(needed)} spans it.")
             )
     rack = sides[0].gear.rack
     ratio = sum(ends) / (pi * rack.module * cos(rack.pressure_angle))
@@ -136,11 +137,11 @@ def _efficiency_chart(sides: list[Rolling], efficiencies: Callable[[Array], Arra
 
 
 def _remedies(spec: GearPair, table: str) -> dict[str, Any]:
-    trials = pair_remedies(changed(spec, "center_distance", None), table)
+    trials = pair_remedies(with_value(spec, "center_distance", None), table)
     if not spec.center_distance:
-        return trials | {"helix_angle": outward(spec.shaft_angle / 2, 5, -80, 80)[:1]}
+        return trials | {"helix_angle": nearest_first(spec.shaft_angle / 2, 5, -80, 80)[:1]}
     try:
-        sides, _ = rolling_sides(changed(spec, "center_distance", None))
+        sides, _ = rolling_sides(with_value(spec, "center_distance", None))
     except SpecError:
         return {"center_distance": [None]} | trials
     return {"center_distance": [round(sum(side.radius for side in sides), 4), None]} | trials

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import SpecError, Unsound
-from geomgen.mechanisms.advice import at_most, outward
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.mechanisms.gears.flanks import BasicRack, Flank, Involute, StraightFlank
 from geomgen.mechanisms.gears.specs import Gear, Rack, SharedKeys
 from geomgen.mechanisms.gears.tools import RackTool, Root, cut_by_rack, least_shift, milled
 from geomgen.mechanisms.gears.tooth import Tooth, chord
+from geomgen.model.advice import nearest_first
+from geomgen.model.legacy import at_most_text
+from geomgen.problems import round_down
 
 HERRINGBONE_HELIX_ANGLE = 30.0
 RELIEF_DEPTH = 0.4
@@ -44,7 +46,7 @@ class Cut:
     def addendum_cure(self, tip: float) -> str:
         if (addendum := round(self.addendum_for(tip), 9)) < 0.1:
             return "Use more teeth, or less profile_shift."
-        return f"addendum <= {at_most(addendum)} avoids it."
+        return f"addendum <= {at_most_text(addendum)} avoids it."
 
     def shorten(self, tip: float, reason: str) -> "Cut":
         """With the tip no farther from the root than a height."""
@@ -86,7 +88,7 @@ def cut_external(spec: Gear, tip_shortening: float = 0) -> Cut:
     feed = rack.shift_that_thins(spec.backlash)
     gear = Involute(rack, spec.teeth, spec.profile_shift - feed)
     if gear.reference_radius + (gear.shift - tool.depth) * rack.module < 0.1 * rack.module:
-        raise Unsound("lets the tool cut through to the axis")
+        raise InfeasibleGeometry("lets the tool cut through to the axis")
     tip = gear.reference_radius + (spec.addendum + spec.profile_shift - tip_shortening) * rack.module
     keys = {"dedendum": tool.depth, "root_radius": tool.corner_radius}
     return Cut(spec, tooth_of(spec, gear, cut_by_rack(gear, tool), tip), tip, keys, least_shift(gear, tool) + feed)
@@ -120,11 +122,11 @@ def _rack_tool(spec: Gear | Rack, rack: BasicRack) -> RackTool:
     angle = rack.pressure_angle
     deepest = RackTool.largest_depth(angle)
     if spec.given("dedendum") and spec.dedendum > deepest + 1e-9:
-        raise spec.refuse("dedendum", f"is deeper than a pointed tool reaches. Use at most {at_most(deepest)}.")
+        raise spec.refuse("dedendum", f"is deeper than a pointed tool reaches. Use at most {at_most_text(deepest)}.")
     depth = min(spec.dedendum, deepest)
     largest = max(RackTool.largest_radius(angle, depth), 0)
     if spec.given("root_radius") and spec.root_radius > largest + 1e-9:
-        raise spec.refuse("root_radius", f"does not fit on the tool's tip. Use at most {at_most(largest)}.")
+        raise spec.refuse("root_radius", f"does not fit on the tool's tip. Use at most {at_most_text(largest)}.")
     fits = (largest - spec.root_radius) * rack.module > SLIVER
     return RackTool(angle, depth, spec.root_radius if fits else largest)
 
@@ -132,7 +134,7 @@ def _rack_tool(spec: Gear | Rack, rack: BasicRack) -> RackTool:
 def remedies(spec: Gear | Rack) -> dict[str, Iterable[Any]]:
     """The values to try, key by key, on teeth that are unsound."""
     trials: dict[str, Iterable[Any]] = {
-        key: [*(float(at_most(getattr(spec, key) / 2**power)) for power in range(1, 9)), 0]
+        key: [*(round_down(getattr(spec, key) / 2**power) for power in range(1, 9)), 0]
         for key in ("backlash", "crowning", "tip_relief")
         if getattr(spec, key)
     }
@@ -140,12 +142,12 @@ def remedies(spec: Gear | Rack) -> dict[str, Iterable[Any]]:
         trials["tip_relief"] = [*filter(None, trials["tip_relief"])]
     for key, usual in (("addendum", 1), ("root_radius", 0), ("dedendum", 1.25)):
         if spec.given(key):
-            trials[key] = [*outward(getattr(spec, key), 0.05, 0.7 * usual, max(usual, 0.4)), usual]
+            trials[key] = [*nearest_first(getattr(spec, key), 0.05, 0.7 * usual, max(usual, 0.4)), usual]
     if isinstance(spec, Gear):
         if spec.cutter_shift is not None:
             trials["cutter_shift"] = [min(spec.profile_shift, 0), None]
         if spec.cutter_teeth:
-            trials["cutter_teeth"] = [*map(int, outward(spec.cutter_teeth, 1, 5, min(spec.teeth - 1, 60))), None]
-        trials["profile_shift"] = [*outward(spec.profile_shift, 0.1, -0.5, 1.2), 0]
+            trials["cutter_teeth"] = [*map(int, nearest_first(spec.cutter_teeth, 1, 5, min(spec.teeth - 1, 60))), None]
+        trials["profile_shift"] = [*nearest_first(spec.profile_shift, 0.1, -0.5, 1.2), 0]
         trials["teeth"] = [spec.teeth + more for more in (1, 2, 4, 8, 16, 64 if spec.internal else 32)]
     return trials | {"pressure_angle": [20]}

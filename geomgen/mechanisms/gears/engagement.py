@@ -4,14 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from geomgen.errors import SpecError, Unsound
-from geomgen.mechanisms.advice import at_least, changed
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.mechanisms.gears.cutting import Cut, basic_rack, cut_external, cut_rack, helix_angle
 from geomgen.mechanisms.gears.flanks import Flank, Involute, StraightFlank
 from geomgen.mechanisms.gears.meshing import Meshing
 from geomgen.mechanisms.gears.ring import cut_ring
 from geomgen.mechanisms.gears.specs import CommonKeys, Gear, GearPair, Pinion, Rack, ToothKeys, Wheel
-from geomgen.mechanisms.spec import within
+from geomgen.model.advice import with_value
+from geomgen.model.legacy import at_least_text
+from geomgen.model.spec import within
 
 LEAST_CLEARANCE = 0.05
 """Between a tip and its mate's root, in modules."""
@@ -71,7 +72,7 @@ def member(common: CommonKeys, own: ToothKeys, name: str, hand: int, widest: flo
     keys |= {"backlash": common.backlash / 2, "helix_angle": hand * helix_angle(common)}
     if common.trace == "arc":
         if common.arc_radius is not None and abs(common.arc_radius) < 0.55 * widest:
-            raise common.refuse("arc_radius", f"does not span the face. Use at least {at_least(0.55 * widest)}.")
+            raise common.refuse("arc_radius", f"does not span the face. Use at least {at_least_text(0.55 * widest)}.")
         keys["arc_radius"] = hand * (common.arc_radius or widest)
     kind = Rack if isinstance(own, Wheel) and own.rack else Gear
     with within(name, type(own)):
@@ -140,7 +141,7 @@ def engage_all(gears: Mapping[str, Gear | Rack], meshes: Sequence[tuple[str, str
             cuts[first] = pinion.shorten(room, f"to clear the {second}'s root").sound()
     engagements = [Engagement(meshing, cuts[names[0]], cuts[names[1]], names) for names, meshing in meshings.items()]
     if any(engagement.contact_ratio <= 0 for engagement in engagements):
-        raise Unsound("keeps the working flanks from ever touching")
+        raise InfeasibleGeometry("keeps the working flanks from ever touching")
     return engagements
 
 
@@ -163,5 +164,5 @@ def with_fitted_ring(engagement: Engagement) -> Engagement:
     addendum = ring.addendum_for(ring.tooth.tip)
     if ring.tooth.flank.sense > 0 or ring.spec.given("addendum") or "addendum" in ring.keys or addendum < 0.1:
         return engagement
-    fitted = replace(ring, spec=changed(ring.spec, "addendum", addendum), blank_tip=ring.tooth.tip, shortened="")
+    fitted = replace(ring, spec=with_value(ring.spec, "addendum", addendum), blank_tip=ring.tooth.tip, shortened="")
     return replace(engagement, wheel=fitted)

@@ -3,9 +3,8 @@
 from math import sin
 from typing import Any
 
-from geomgen.geometry.part import Part
-from geomgen.mechanisms.advice import at_least, at_most
-from geomgen.mechanisms.body import WEB
+from geomgen.elements.hubs import MIN_WALL
+from geomgen.geometry.shape import Shape
 from geomgen.mechanisms.gears.bodies import EXTERNAL_RIM, Finished, add_body, limit_size, section
 from geomgen.mechanisms.gears.cutting import Cut, helix_angle
 from geomgen.mechanisms.gears.flanks import Involute
@@ -13,7 +12,9 @@ from geomgen.mechanisms.gears.inspection import Pin, measuring_pin, over_pins, s
 from geomgen.mechanisms.gears.specs import Gear, Rack, ToothKeys, Wheel
 from geomgen.mechanisms.gears.tooth import KNIFE_EDGE, SOUND_TIP
 from geomgen.mechanisms.gears.walls import Face, gear_outline, rack_outline
-from geomgen.mechanisms.spec import within
+from geomgen.model.legacy import at_least_text, at_most_text
+from geomgen.model.spec import within
+from geomgen.problems import round_up
 
 
 def finish_member(cut: Cut, name: str) -> Finished:
@@ -50,10 +51,12 @@ def _face(cut: Cut) -> Face:
     if spec.trace != "arc":
         spec.forbid("arc_radius", 'has no effect without trace = "arc"')
     elif spec.arc_radius is not None and abs(spec.arc_radius) < 0.55 * spec.face_width:
-        raise spec.refuse("arc_radius", f"does not span the face. Use at least {at_least(0.55 * spec.face_width)}.")
+        raise spec.refuse(
+            "arc_radius", f"does not span the face. Use at least {at_least_text(0.55 * spec.face_width)}."
+        )
     largest = min(tooth.flank_depth - KNIFE_EDGE * tooth.module / 2, 0.49 * spec.face_width)
     if spec.chamfer > largest:
-        raise spec.refuse("chamfer", f"is larger than the teeth have room for. Use at most {at_most(largest)}.")
+        raise spec.refuse("chamfer", f"is larger than the teeth have room for. Use at most {at_most_text(largest)}.")
     return Face(tooth.flank.rack, spec.face_width, spec.trace, spec.arc_radius or spec.face_width, spec.chamfer)
 
 
@@ -77,7 +80,7 @@ def _finish_gear(cut: Cut, spec: Gear, pin: Pin | None, made: Finished) -> None:
     needed = abs(span(gear, count or 1) * sin(gear.rack.base_helix_angle)) * (2 if spec.trace == "herringbone" else 1)
     if count and not gear.internal and needed > spec.face_width:
         made.warnings.append(
-            f"is too narrow to measure its span. Measure over balls, or use face_width >= {at_least(needed)}."
+            f"is too narrow to measure its span. Measure over balls, or use face_width >= {at_least_text(needed)}."
         )
 
 
@@ -86,16 +89,16 @@ def _finish_rack(cut: Cut, spec: Rack, pin: Pin | None, made: Finished) -> None:
     depth, length = tooth.tip - tooth.root.height, spec.teeth * tooth.flank.pitch
     limit_size(spec, length)
     sound = (1 + EXTERNAL_RIM) * depth
-    height = spec.height or float(at_least(max(sound, depth + 2 * WEB, min(spec.face_width, 10 * tooth.module))))
-    if height < depth + WEB:
-        raise spec.refuse("height", f"leaves no metal under the teeth. Use at least {at_least(sound + WEB)}.")
+    height = spec.height or round_up(max(sound, depth + 2 * MIN_WALL, min(spec.face_width, 10 * tooth.module)))
+    if height < depth + MIN_WALL:
+        raise spec.refuse("height", f"leaves no metal under the teeth. Use at least {at_least_text(sound + MIN_WALL)}.")
     if height < sound:
         made.warnings.append(
-            f"has a thin rim ({height - depth:.2f} under the root). height >= {at_least(sound)} avoids it."
+            f"has a thin rim ({height - depth:.2f} under the root). height >= {at_least_text(sound)} avoids it."
         )
     back = tooth.tip - height
     wall, contour = rack_outline(tooth, made.face, spec.teeth, back)
-    made.part = Part([wall], [section(spec, [contour])])
+    made.part = Shape([wall], [section(spec, [contour])])
     made.keys["height"] = height
     made.results |= {
         "pitch": tooth.flank.pitch,

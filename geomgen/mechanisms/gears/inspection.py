@@ -6,10 +6,12 @@ from math import cos, pi, sin
 import numpy as np
 
 from geomgen.errors import SpecError
-from geomgen.geometry.numbers import Array, solve
-from geomgen.mechanisms.advice import at_least, at_most
+from geomgen.geometry.numbers import Array
+from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.gears.flanks import Involute
 from geomgen.mechanisms.gears.tooth import Tooth
+from geomgen.model.legacy import at_least_text, at_most_text
+from geomgen.problems import round_up
 
 
 def span(gear: Involute, count: int) -> float:
@@ -63,12 +65,12 @@ def measuring_pin(tooth: Tooth, diameter: float | None) -> Pin | None:
         low = float(proud[0]) if len(proud) else smallest
         diameter = round((1.728 if flank.sense > 0 else 1.44) * tooth.module, 6)
         if not low <= diameter <= largest:
-            diameter = min(float(at_least(low + (largest - low) / 4)), largest)
+            diameter = min(round_up(low + (largest - low) / 4), largest)
     if not smallest <= diameter <= largest:
         # Other gears may share the key, and have no pin in common with this one.
-        advice = f"Leave it out, or give this gear one of {at_least(smallest)} to {at_most(largest)}."
+        advice = f"Leave it out, or give this gear one of {at_least_text(smallest)} to {at_most_text(largest)}."
         raise SpecError(f"does not rest on the working flanks. {advice}", "pin_diameter", diameter)
-    height = flank.height(float(solve(lambda center: diameter_at(center) - diameter, centers[0], centers[-1])))
+    height = flank.height(float(bisect(lambda center: diameter_at(center) - diameter, centers[0], centers[-1])))
     return Pin(diameter, height, flank.sense * (height - tooth.tip) + diameter / 2 > 0)
 
 

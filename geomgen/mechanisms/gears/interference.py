@@ -9,7 +9,7 @@ from math import cos, tan
 
 import numpy as np
 
-from geomgen.geometry.numbers import Array, between
+from geomgen.geometry.numbers import Array, interpolate
 from geomgen.mechanisms.gears.flanks import Involute
 from geomgen.mechanisms.gears.tooth import Tooth
 
@@ -58,7 +58,7 @@ def parallel_depth(tips: Profile, mate: Profile) -> float:
 def crossed_depth(tips: Profile, mate: Profile, helix_angles: tuple[float, float], pressure_angle: float) -> float:
     """Each gear sweeps out a rack, and they overlap no more than those do. The angles are the working ones."""
     # A large shift lifts the mate's fillet over its pitch circle, to where it meets what lies under this one.
-    levels = between(tips.rise[-1], min(-mate.flank.rise[0], 0), np.linspace(0, 1, 60) ** 2)
+    levels = interpolate(tips.rise[-1], min(-mate.flank.rise[0], 0), np.linspace(0, 1, 60) ** 2)
     racks = _overlaps(tips.flank, FLAT, -levels), _overlaps(mate, FLAT, levels)
     overlaps = sum(rack * cos(angle) for rack, angle in zip(racks, helix_angles, strict=True))
     return max(float(np.max(overlaps)), 0) * cos(pressure_angle)

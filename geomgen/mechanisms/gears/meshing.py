@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import acos, asin, copysign, cos, inf, pi, sin, sqrt, tan
 
-from geomgen.errors import Unsound
+from geomgen.errors import InfeasibleGeometry
 from geomgen.mechanisms.gears.flanks import BasicRack, Flank, Involute, inverse_involute, involute
 
 
@@ -22,7 +22,7 @@ class Meshing:
         shifts, teeth = wheel.shift + wheel.sense * pinion.shift, wheel.teeth + wheel.sense * pinion.teeth
         value = involute(rack.transverse_angle) + 2 * shifts * tan(rack.pressure_angle) / teeth
         if value < 1e-6:
-            raise Unsound("leaves no center distance at which the teeth mesh")
+            raise InfeasibleGeometry("leaves no center distance at which the teeth mesh")
         return inverse_involute(value)
 
     @cached_property
@@ -112,5 +112,5 @@ def shifts_for_distance(rack: BasicRack, teeth: int, center_distance: float) -> 
     """The sum of the shifts, given the sum of the teeth; for a ring, the differences."""
     cosine = rack.transverse_module * teeth / 2 * cos(rack.transverse_angle) / center_distance
     if cosine >= 1:
-        raise Unsound("is too short for the teeth to mesh")
+        raise InfeasibleGeometry("is too short for the teeth to mesh")
     return (involute(acos(cosine)) - involute(rack.transverse_angle)) * teeth / (2 * tan(rack.pressure_angle))

@@ -5,11 +5,10 @@ from math import cos, pi, sin
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.chebyshev import nodes
-from geomgen.geometry.mechanism import Chart, Mechanism
-from geomgen.geometry.numbers import Array, solve
-from geomgen.mechanisms.advice import at_least, at_most, or_refuse
+from geomgen.geometry.numbers import Array
+from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.gears.arc_rack import ArcRack, Piece
 from geomgen.mechanisms.gears.bodies import Finished, add_body
 from geomgen.mechanisms.gears.cutting import basic_rack
@@ -30,7 +29,10 @@ from geomgen.mechanisms.gears.specs import NAMES, Gear, GearPair, NovikovRack, W
 from geomgen.mechanisms.gears.tools import rack_map
 from geomgen.mechanisms.gears.tooth import KNIFE_EDGE
 from geomgen.mechanisms.gears.walls import Face, Side, plain_outline
-from geomgen.mechanisms.spec import within
+from geomgen.model.advice import or_refuse
+from geomgen.model.legacy import Mechanism, at_least_text, at_most_text
+from geomgen.model.mechanism import Chart
+from geomgen.model.spec import within
 
 ADVISED_OVERLAP = 1.15
 
@@ -58,7 +60,7 @@ def novikov_pair(spec: GearPair) -> Mechanism:
     if overlap < ADVISED_OVERLAP - 1e-9:
         share = apart * slope / pi % 1
         effect = "the teeth lose contact" if overlap < max(share, 1 - share) else f"{ADVISED_OVERLAP} is advised"
-        width = at_least(min(pinion.face.width, wheel.face.width) * ADVISED_OVERLAP / overlap)
+        width = at_least_text(min(pinion.face.width, wheel.face.width) * ADVISED_OVERLAP / overlap)
         warnings.append(f"the overlap ratio is low ({overlap:.2f}): {effect}. face_width >= {width} avoids it.")
     instances = pair_instances(spec, flanks[0], flanks[1], distance, pinion.face, wheel.face)
     mechanism = pair_mechanism(
@@ -82,13 +84,13 @@ def _rack_chart(spec: GearPair, gears: list[Finished]) -> Chart:
 def _cut_both(spec: GearPair) -> list[Finished]:
     arcs, members = rack_tool(spec), [member_spec(spec, name) for name in NAMES]
     if not arcs.nests(max(gear.addendum for gear in members)):
-        raise Unsound("makes teeth that overlap beside their points of contact")
+        raise InfeasibleGeometry("makes teeth that overlap beside their points of contact")
     gears = []
     for name, gear, mate in zip(NAMES, members, members[::-1], strict=True):
         assert isinstance(gear, Gear)
         with within(name, Wheel):
             if gear.dedendum < mate.addendum + LEAST_CLEARANCE - 1e-9:
-                raise Unsound("leaves no clearance between tips and roots")
+                raise InfeasibleGeometry("leaves no clearance between tips and roots")
             gears.append(_gear(gear, arcs))
     return gears
 
@@ -98,7 +100,7 @@ def _gear(spec: Gear, arcs: ArcRack) -> Finished:
     module, radius = rack.module, rack.transverse_module * spec.teeth / 2
     largest = arcs.largest_root_radius(spec.dedendum)
     if spec.given("root_radius") and spec.root_radius > largest + 1e-9:
-        raise spec.refuse("root_radius", f"does not fit on the tool's tip. Use at most {at_most(largest)}.")
+        raise spec.refuse("root_radius", f"does not fit on the tool's tip. Use at most {at_most_text(largest)}.")
     corner = spec.root_radius if spec.given("root_radius") and spec.root_radius < largest - 1e-4 else largest
     tip, root = radius + spec.addendum * module, radius - spec.dedendum * module
 
@@ -110,16 +112,16 @@ def _gear(spec: Gear, arcs: ArcRack) -> Finished:
         return cut
 
     *lower, convex = arcs.pieces(spec.dedendum, corner)
-    end = float(solve(lambda share: side(convex)(share)[1] - tip, 0, 1))
+    end = float(bisect(lambda share: side(convex)(share)[1] - tip, 0, 1))
     sides = [*map(side, lower), side(convex, end)]
     # Undercut sets in as a tiny loop at an end of a side, where these nodes crowd.
     half_angles, radii = np.concatenate([np.stack(side(nodes(256))) for side in sides], 1)
     if np.diff(radii).min() < -1e-9 * module or root < 0.1 * module:
-        raise Unsound("lets the tool undercut the teeth")
+        raise InfeasibleGeometry("lets the tool undercut the teeth")
     if (half_angles * radii).min() < KNIFE_EDGE * module / 2 or abs(radii[-1] - tip) > 1e-6:
-        raise Unsound("leaves the teeth pointed")
+        raise InfeasibleGeometry("leaves the teeth pointed")
     if arcs.convex_angle(end) <= rack.pressure_angle:
-        raise Unsound("cuts the tips off below the point of contact")
+        raise InfeasibleGeometry("cuts the tips off below the point of contact")
     keys = inherited_keys(spec) | {"helix_angle": spec.helix_angle, "root_radius": corner}
     made = Finished(Face(rack, spec.face_width, spec.trace), keys)
     add_body(spec, root, tip, plain_outline(sides, spec.teeth, made.face), made)

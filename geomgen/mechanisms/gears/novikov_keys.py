@@ -5,11 +5,13 @@ from math import cos, pi, radians, sin
 from typing import Any
 
 from geomgen.errors import SpecError
-from geomgen.mechanisms.advice import at_least, at_most, changed, outward
 from geomgen.mechanisms.gears.arc_rack import ArcRack
 from geomgen.mechanisms.gears.cutting import basic_rack, helix_angle
 from geomgen.mechanisms.gears.specs import NAMES, GearPair, NovikovRack, Wheel
-from geomgen.mechanisms.spec import within
+from geomgen.model.advice import nearest_first, with_value
+from geomgen.model.legacy import at_least_text, at_most_text
+from geomgen.model.spec import within
+from geomgen.problems import round_down
 
 USUAL_PRESSURE_ANGLE = 27.0
 STANDARD = ArcRack(radians(USUAL_PRESSURE_ANGLE), 1.147, 0.3927, 1.307, 0.50526)
@@ -55,7 +57,7 @@ def rack_arcs(spec: GearPair) -> ArcRack:
     convex, offset = keys.convex_radius, keys.convex_offset
     concave = keys.concave_radius or round(convex + STANDARD.concave_radius - STANDARD.convex_radius, 9)
     if concave <= convex:
-        problem = f"must exceed the convex radius. Use {at_least(1.14 * convex)}."
+        problem = f"must exceed the convex radius. Use {at_least_text(1.14 * convex)}."
         raise SpecError(problem, "novikov.concave_radius", concave)
     mismatch = (concave - convex) * cos(angle)
     if offset is None and keys.concave_offset is None:  # that which keeps the link's slope in proportion
@@ -67,7 +69,9 @@ def rack_arcs(spec: GearPair) -> ArcRack:
     tight = offset + mismatch
     other = tight - USUAL_PLAY / 2 if keys.concave_offset is None else keys.concave_offset
     if other > tight + 1e-9:
-        raise SpecError(f"leaves the teeth no play. Use at most {at_most(tight)}.", "novikov.concave_offset", other)
+        raise SpecError(
+            f"leaves the teeth no play. Use at most {at_most_text(tight)}.", "novikov.concave_offset", other
+        )
     return ArcRack(angle, convex, offset, concave, other)
 
 
@@ -82,14 +86,14 @@ def rack_tool(spec: GearPair) -> ArcRack:
 
 def remedies(spec: GearPair, table: str) -> dict[str, Any]:
     trials: dict[str, Any] = {}
-    arcs, free = spec.novikov or NovikovRack(), rack_arcs(with_defaults(changed(spec, "novikov", _radii(spec))))
+    arcs, free = spec.novikov or NovikovRack(), rack_arcs(with_defaults(with_value(spec, "novikov", _radii(spec))))
     for key in ("concave_offset", "convex_offset"):
         if arcs.given(key):
             trials[f"novikov.{key}"] = [round(getattr(free, key), 5), None]
     for key in ("concave_radius", "convex_radius"):
         if getattr(arcs, key) not in (None, getattr(STANDARD, key)):
             trials[f"novikov.{key}"] = [
-                *outward(getattr(arcs, key), 0.02, 0.8, 1.6),
+                *nearest_first(getattr(arcs, key), 0.02, 0.8, 1.6),
                 NovikovRack.model_fields[key].default,
             ]
     for key, usual in (
@@ -99,11 +103,11 @@ def remedies(spec: GearPair, table: str) -> dict[str, Any]:
     ):
         for prefix, own in (("pinion.", spec.pinion), ("wheel.", spec.wheel), ("", spec)):
             if own.given(key):
-                trials[prefix + key] = [*outward(getattr(own, key), 0.05, usual - 0.3, usual + 0.45), usual]
+                trials[prefix + key] = [*nearest_first(getattr(own, key), 0.05, usual - 0.3, usual + 0.45), usual]
     if spec.given("pressure_angle"):
         trials["pressure_angle"] = [USUAL_PRESSURE_ANGLE]
     if spec.given("backlash"):
-        trials["backlash"] = [float(at_most(USUAL_PLAY * basic_rack(spec).module))]
+        trials["backlash"] = [round_down(USUAL_PLAY * basic_rack(spec).module)]
     for name in [table] if table else NAMES:
         trials[f"{name}.teeth"] = range(getattr(spec, name).teeth + 1, getattr(spec, name).teeth + 30)
     return trials

@@ -8,12 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import Unsound
-from geomgen.geometry.mechanism import Chart, Instance, Mechanism
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.part import BRASS
-from geomgen.geometry.pose import IDENTITY, Pose, shift, turn
-from geomgen.mechanisms.advice import about, changed, first_that_works, or_refuse
+from geomgen.geometry.pose import IDENTITY, Pose, rotation, translation
+from geomgen.geometry.shape import BRASS
 from geomgen.mechanisms.gears.bodies import Finished
 from geomgen.mechanisms.gears.charts import blocking_contour, sliding_chart
 from geomgen.mechanisms.gears.cutting import remedies
@@ -26,6 +24,10 @@ from geomgen.mechanisms.gears.shifts import with_shifts
 from geomgen.mechanisms.gears.specs import GearPair, Pinion, SharedKeys, Wheel
 from geomgen.mechanisms.gears.tips import cleared
 from geomgen.mechanisms.gears.walls import Face
+from geomgen.model.advice import first_that_works, or_refuse, with_value
+from geomgen.model.assembly import Instance
+from geomgen.model.legacy import Mechanism, about
+from geomgen.model.mechanism import Chart
 
 
 def gear_pair(spec: GearPair) -> Mechanism:
@@ -81,8 +83,10 @@ def pair_remedies(spec: GearPair, table: str) -> dict[str, Iterable[Any]]:
     if spec.center_distance:
         distances = []
         for pinion_shift in (spec.pinion.profile_shift, 0.5):
-            with suppress(Unsound):
-                distances.append(nominal_meshing(changed(spec, "pinion.profile_shift", pinion_shift)).center_distance)
+            with suppress(InfeasibleGeometry):
+                distances.append(
+                    nominal_meshing(with_value(spec, "pinion.profile_shift", pinion_shift)).center_distance
+                )
         trials["center_distance"] = [*(round(distance, 4) for distance in distances), None]
     for name in [table] if table else ["wheel", "pinion"]:
         own = getattr(spec, name)
@@ -121,15 +125,15 @@ def pair_instances(
     `skew` turns the wheel about the middle of its face.
     """
     middle = max(pinion_face.width, wheel_face.width) / 2
-    ahead, down = twist(pinion_face, gear.teeth), shift(z=-wheel_face.width / 2)
+    ahead, down = twist(pinion_face, gear.teeth), translation(z=-wheel_face.width / 2)
 
     def wheel(angles: Array) -> Pose:
         if not isinstance(mate, Involute):  # the rack lies below, with the middle of its length under the pinion
             phase = (ahead + pi / 2) % gear.pitch - gear.pitch
             along = float(wheel_face.lean(wheel_face.width / 2)) - spec.wheel.teeth // 2 * mate.pitch
-            return shift((angles + phase) * gear.reference_radius + along, -distance, middle) @ down
+            return translation((angles + phase) * gear.reference_radius + along, -distance, middle) @ down
         turned = mate_angle(angles + ahead, gear.teeth, mate.teeth, mate.internal) - twist(wheel_face, mate.teeth)
-        return shift(0 if mate.internal else distance, 0, middle) @ skew @ down @ turn(turned)
+        return translation(0 if mate.internal else distance, 0, middle) @ skew @ down @ rotation(turned)
 
-    seat = shift(distance if mate.sense < 0 else 0, 0, middle - pinion_face.width / 2)
-    return [Instance("pinion", "pinion", lambda angles: seat @ turn(angles)), Instance("wheel", "wheel", wheel)]
+    seat = translation(distance if mate.sense < 0 else 0, 0, middle - pinion_face.width / 2)
+    return [Instance("pinion", "pinion", lambda angles: seat @ rotation(angles)), Instance("wheel", "wheel", wheel)]

@@ -2,11 +2,11 @@
 
 from math import ceil, sin
 
-from geomgen.errors import spell
-from geomgen.mechanisms.body import BodyKeys, keyway_size
+from geomgen.elements.hubs import HubKeys, keyway_size
 from geomgen.mechanisms.gears.bodies import EXTERNAL_RIM
 from geomgen.mechanisms.gears.cutting import basic_rack
 from geomgen.mechanisms.gears.specs import CommonKeys, DriveKeys, ToothKeys
+from geomgen.problems import format_value
 
 EXACT = 1e-9
 ROUNDED = 1e-5
@@ -33,7 +33,7 @@ def ratio_warnings(spec: DriveKeys, ratio: float) -> list[str]:
         return []
     error = abs(abs(ratio / spec.ratio) - 1)
     if error > tolerances(spec)[-1] * (1 + 1e-9) or spec.ratio < 0 < ratio:
-        raise spec.refuse("ratio", f"is not what these teeth give. Use {spell(ratio)}.")
+        raise spec.refuse("ratio", f"is not what these teeth give. Use {format_value(ratio)}.")
     warnings = [f"the output turns against the input: the ratio is {ratio:.6g}."] if ratio < 0 < spec.ratio else []
     if error > (EXACT if spec.ratio.is_integer() else ROUNDED) and spec.ratio_tolerance is None:
         warnings.append(f"the ratio is {ratio:.7g}, {100 * error:.2g}% off: no teeth were found that give it exactly.")
@@ -46,7 +46,7 @@ def least_teeth(spec: DriveKeys, common: CommonKeys, own: ToothKeys | None) -> i
     straight = common.dedendum - common.root_radius * (1 - sin(rack.pressure_angle))
     clean = 2 * straight * rack.module / rack.transverse_module / sin(rack.transverse_angle) ** 2
     least = spec.least_teeth or min(max(ceil(clean - 0.01), FEWEST_FOUND), 40)
-    if not isinstance(own, BodyKeys):
+    if not isinstance(own, HubKeys):
         return least
     rim = EXTERNAL_RIM * (common.addendum + common.dedendum) * rack.module
     bore = own.bore / 2 + 1.2 * (keyway_size(own, own.bore) or (0, 0))[1] + rim if own.bore else 0

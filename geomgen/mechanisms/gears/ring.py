@@ -3,8 +3,9 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from geomgen.errors import Unsound
-from geomgen.geometry.numbers import Array, solve
+from geomgen.errors import InfeasibleGeometry
+from geomgen.geometry.numbers import Array
+from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.gears.cutting import SLIVER, Cut, basic_rack, tooth_of
 from geomgen.mechanisms.gears.flanks import Involute
 from geomgen.mechanisms.gears.meshing import Meshing
@@ -21,11 +22,11 @@ def cut_ring(spec: Gear, least_tip: float = 0, least_form_roll: float = 0) -> Cu
     tip = ring.reference_radius - (spec.addendum - spec.profile_shift) * rack.module
     wanted = max(tip, least_tip)
     if spec.cutter_teeth and spec.cutter_teeth >= spec.teeth:
-        raise Unsound("leaves the cutter no room in the ring")
+        raise InfeasibleGeometry("leaves the cutter no room in the ring")
     counts = sorted(range(5, min(spec.teeth - 1, 121)), key=lambda teeth: abs(teeth - USUAL_CUTTER_TEETH))
     options = []
     for teeth in [spec.cutter_teeth] if spec.cutter_teeth else counts:
-        with suppress(Unsound):
+        with suppress(InfeasibleGeometry):
             cutter = _cutter(spec, ring, teeth)
             root, spared = cut_by_shaper(ring, cutter), _least_tip(ring, cutter, wanted)
             shortfall = max(spared - wanted, 0) + max(least_form_roll - root.form_roll, 0)
@@ -33,7 +34,7 @@ def cut_ring(spec: Gear, least_tip: float = 0, least_form_roll: float = 0) -> Cu
             if not shortfall:
                 break
     if not options:
-        raise Unsound("leaves no shaper cutter that can cut the ring")
+        raise InfeasibleGeometry("leaves no shaper cutter that can cut the ring")
     _, cutter, root, spared = min(options, key=lambda option: option[0])
     keys = {
         "dedendum": (cutter.tip_radius - cutter.gear.reference_radius) / rack.module - cutter.gear.shift,
@@ -53,14 +54,14 @@ def _cutter(spec: Gear, ring: Involute, teeth: int) -> ShaperCutter:
     corner = spec.root_radius * module if spec.given("root_radius") else 0.0
     cutter = ShaperCutter(gear, datum + spec.dedendum * module, corner)
     if cutter.tip_radius - corner <= gear.base_radius or gear.half_width(0.0) <= 0:
-        raise Unsound("leaves the cutter no flank")
+        raise InfeasibleGeometry("leaves the cutter no flank")
     if replace(cutter, corner_radius=0).half_land * cutter.tip_radius < SLIVER:
-        point = float(solve(lambda tip: gear.half_width(gear.roll(tip)), cutter.tip_radius + module, gear.base_radius))
+        point = float(bisect(lambda tip: gear.half_width(gear.roll(tip)), cutter.tip_radius + module, gear.base_radius))
         if spec.given("dedendum") and point < cutter.tip_radius - 1e-9:
-            raise Unsound("makes the cutter pointed")
+            raise InfeasibleGeometry("makes the cutter pointed")
         cutter = replace(cutter, tip_radius=point)
     if cutter.half_land < -1e-12:
-        raise Unsound("does not fit the cutter's tip")
+        raise InfeasibleGeometry("does not fit the cutter's tip")
     return cutter
 
 
@@ -78,5 +79,5 @@ def _least_tip(ring: Involute, cutter: ShaperCutter, wanted: float) -> float:
         return tip
     shortest = ring.reference_radius + (ring.shift - 0.1) * ring.rack.module
     if shortest <= tip or spared(shortest) < 0:
-        raise Unsound("lets the cutter trim the ring's teeth away")
-    return float(solve(spared, tip, shortest))
+        raise InfeasibleGeometry("lets the cutter trim the ring's teeth away")
+    return float(bisect(spared, tip, shortest))

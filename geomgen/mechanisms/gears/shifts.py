@@ -4,13 +4,13 @@ from math import inf
 
 import numpy as np
 
-from geomgen.errors import Unsound
-from geomgen.mechanisms.advice import changed
+from geomgen.errors import InfeasibleGeometry
 from geomgen.mechanisms.gears.cutting import basic_rack
 from geomgen.mechanisms.gears.engagement import Engagement, engage, nominal_meshing
 from geomgen.mechanisms.gears.meshing import shifts_for_distance
 from geomgen.mechanisms.gears.specs import GearPair
 from geomgen.mechanisms.gears.tooth import SOUND_TIP
+from geomgen.model.advice import with_value
 
 AGREEMENT = 0.001
 """How closely, in mm, a center distance must agree with shifts that are all given."""
@@ -24,12 +24,12 @@ def with_shifts(spec: GearPair) -> GearPair:
         if wheel.internal and not wheel.given("profile_shift"):
             try:
                 engage(spec)
-            except Unsound:  # a ring shifted as far as its pinion always has a center distance
+            except InfeasibleGeometry:  # a ring shifted as far as its pinion always has a center distance
                 return _shifted(spec, pinion.profile_shift, pinion.profile_shift)
         return spec
     if pinion.given("profile_shift") and (wheel.given("profile_shift") or wheel.rack):
         if abs(nominal_meshing(spec).center_distance - spec.center_distance) > AGREEMENT:
-            raise Unsound("does not agree with the profile shifts, one of which could be left out")
+            raise InfeasibleGeometry("does not agree with the profile shifts, one of which could be left out")
         return spec
     if wheel.rack:
         return _shifted(spec, (spec.center_distance - nominal_meshing(spec).pinion.reference_radius) / rack.module, 0)
@@ -47,7 +47,7 @@ def with_shifts(spec: GearPair) -> GearPair:
     def demerit(shift: float) -> tuple[float, float]:
         try:
             engagement = engage(split(shift))
-        except Unsound:
+        except InfeasibleGeometry:
             return inf, inf
         pinion_sliding, wheel_sliding = engagement.specific_sliding
         return beyond_blocking_contour(engagement), abs(pinion_sliding - wheel_sliding)
@@ -56,7 +56,7 @@ def with_shifts(spec: GearPair) -> GearPair:
     middle, step = (total * pinion.teeth / (pinion.teeth + wheel.teeth) + 0.25 if sense > 0 else 0.4), 0.25
     least, best = min((demerit(shift), shift) for shift in (middle + step * np.arange(-6, 7)).tolist())
     if least[0] == inf:
-        raise Unsound("needs profile shifts that leave no sound teeth")
+        raise InfeasibleGeometry("needs profile shifts that leave no sound teeth")
     while step > 1e-7:
         step /= 2
         least, best = min((least, best), (demerit(best - step), best - step), (demerit(best + step), best + step))
@@ -77,6 +77,6 @@ def beyond_blocking_contour(engagement: Engagement) -> float:
 
 def _shifted(spec: GearPair, pinion: float, wheel: float) -> GearPair:
     if not LEAST_SHIFT <= min(pinion, wheel) <= max(pinion, wheel) <= MOST_SHIFT:
-        raise Unsound("needs profile shifts that leave no sound teeth")
-    spec = changed(spec, "pinion.profile_shift", pinion)
-    return spec if spec.wheel.rack else changed(spec, "wheel.profile_shift", wheel)
+        raise InfeasibleGeometry("needs profile shifts that leave no sound teeth")
+    spec = with_value(spec, "pinion.profile_shift", pinion)
+    return spec if spec.wheel.rack else with_value(spec, "wheel.profile_shift", wheel)

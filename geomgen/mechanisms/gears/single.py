@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from geomgen.geometry.mechanism import Instance, Mechanism, lone_part
 from geomgen.geometry.pose import IDENTITY
-from geomgen.mechanisms.advice import or_refuse
 from geomgen.mechanisms.gears.cutting import cut_external, cut_rack, remedies
 from geomgen.mechanisms.gears.finishing import finish
 from geomgen.mechanisms.gears.ring import cut_ring
 from geomgen.mechanisms.gears.specs import Gear, Rack
+from geomgen.model.advice import or_refuse
+from geomgen.model.assembly import Instance
+from geomgen.model.legacy import Mechanism, lone_part
 
 
 def single_gear(spec: Gear) -> Mechanism:

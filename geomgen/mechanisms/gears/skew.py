@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from math import asin, atan, copysign, cos, inf, pi, radians, sin, tan
 from typing import Any
 
-from geomgen.errors import Unsound
-from geomgen.geometry.numbers import solve
+from geomgen.errors import InfeasibleGeometry
+from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.gears.cutting import basic_rack
 from geomgen.mechanisms.gears.flanks import BasicRack, Involute, involute
 from geomgen.mechanisms.gears.shifts import AGREEMENT, LEAST_SHIFT, MOST_SHIFT
@@ -63,11 +63,11 @@ def _rolling(spec: GearPair, angle: float) -> list[Rolling]:
     rack = basic_rack(spec)
     pinion = Rolling(Involute(rack, spec.pinion.teeth, 0), angle)
     if abs(sin(rack.base_helix_angle)) >= cos(angle):
-        raise Unsound("leaves no center distance at which the teeth mesh")
+        raise InfeasibleGeometry("leaves no center distance at which the teeth mesh")
     rest = radians(crossing(spec)) - pinion.helix_angle
     sine = sin(rest) * cos(angle) / cos(rack.pressure_angle)
     if max(abs(sine), sin(min(abs(rest), pi / 2))) > sin(radians(STEEPEST_HELIX + 1)):
-        raise Unsound("leaves no center distance at which the teeth mesh")
+        raise InfeasibleGeometry("leaves no center distance at which the teeth mesh")
     helix = asin(sine) if abs(sine) > 1e-12 else 0.0
     return [pinion, Rolling(Involute(BasicRack(rack.module, rack.pressure_angle, helix), spec.wheel.teeth, 0), angle)]
 
@@ -81,19 +81,19 @@ def rolling_sides(spec: GearPair) -> tuple[list[Rolling], list[float]]:
     def excess(angle: Any) -> float:
         try:
             sides = _rolling(spec, float(angle))
-        except Unsound:
+        except InfeasibleGeometry:
             return copysign(inf, angle - usual)
         return sum(side.radius for side in sides) - distance if distance else sum(s.shift for s in sides) - sum(shifts)
 
-    angle = usual if abs(excess(usual)) < 1e-12 else float(solve(excess, 0.01, pi / 3))
+    angle = usual if abs(excess(usual)) < 1e-12 else float(bisect(excess, 0.01, pi / 3))
     if abs(excess(angle)) > 1e-6:
-        raise Unsound("leaves no center distance at which the teeth mesh")
+        raise InfeasibleGeometry("leaves no center distance at which the teeth mesh")
     sides = _rolling(spec, angle)
     if distance:
         share = (sum(side.shift for side in sides) - sum(shifts)) / sum(free)
         shifts = [shift + share * is_free for shift, is_free in zip(shifts, free, strict=True)]
     if spec.center_distance and abs(sum(side.radius for side in sides) - spec.center_distance) > AGREEMENT:
-        raise Unsound("does not agree with the profile shifts, one of which could be left out")
+        raise InfeasibleGeometry("does not agree with the profile shifts, one of which could be left out")
     if not LEAST_SHIFT <= min(shifts) <= max(shifts) <= MOST_SHIFT:
-        raise Unsound("needs profile shifts that leave no sound teeth")
+        raise InfeasibleGeometry("needs profile shifts that leave no sound teeth")
     return sides, shifts

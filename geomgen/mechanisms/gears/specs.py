@@ -4,10 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from geomgen.errors import SpecError
-from geomgen.geometry.mechanism import Mechanism
-from geomgen.mechanisms.body import BodyKeys, length
-from geomgen.mechanisms.spec import LONGEST, Spec, Table
+from geomgen.elements.hubs import HubKeys
+from geomgen.model.spec import MAX_LENGTH, Spec, Table, length_key
 
 MOST_TEETH = 5000
 NAMES = ("pinion", "wheel")
@@ -20,7 +18,9 @@ class SharedKeys(Table):
     diametral_pitch: float | None = Field(
         default=None, ge=0.127, le=1270, description="Normal diametral pitch, teeth per inch, in place of the module"
     )
-    face_width: float = Field(ge=0.01, le=LONGEST, examples=[20], description="Width of the teeth along the axis, mm")
+    face_width: float = Field(
+        ge=0.01, le=MAX_LENGTH, examples=[20], description="Width of the teeth along the axis, mm"
+    )
     pressure_angle: float = Field(default=20.0, ge=5, le=45, description="Normal pressure angle, degrees")
     helix_angle: float = Field(
         default=0.0,
@@ -33,8 +33,8 @@ class SharedKeys(Table):
     )
     arc_radius: float | None = Field(
         default=None,
-        ge=-LONGEST,
-        le=LONGEST,
+        ge=-MAX_LENGTH,
+        le=MAX_LENGTH,
         description="Of arc teeth in the plane of action, mm; negative for the other hand. Left out, the face width",
     )
     backlash: float = Field(
@@ -51,17 +51,17 @@ class ToothKeys(Table):
         default=0.38, ge=0, le=2, description="Tip radius of the tool, in modules. Left out on an internal gear, 0"
     )
     tip_relief: float = Field(default=0.0, ge=0, le=50, description="Taken off each flank at the tip, mm")
-    tip_relief_depth: float | None = length("How far down from the tip the relief runs out (left out, 0.4 modules)")
+    tip_relief_depth: float | None = length_key("How far down from the tip the relief runs out (left out, 0.4 modules)")
     crowning: float = Field(default=0.0, ge=0, le=50, description="Taken off each flank at both ends of the face, mm")
     chamfer: float = Field(default=0.0, ge=0, le=500, description="45-degree chamfer on the ends of the tips, mm")
-    pin_diameter: float | None = length("Of the measuring pins or balls")
+    pin_diameter: float | None = length_key("Of the measuring pins or balls")
 
 
 class CommonKeys(ToothKeys, SharedKeys):
     """What the top of a spec says for several gears."""
 
 
-class GearKeys(BodyKeys, ToothKeys):
+class GearKeys(HubKeys, ToothKeys):
     teeth: int = Field(ge=3, le=MOST_TEETH, examples=[20], description="Number of teeth")
     profile_shift: float = Field(
         default=0.0, ge=-3, le=10, description="In normal modules; positive moves the profile outward, on a ring too"
@@ -69,7 +69,7 @@ class GearKeys(BodyKeys, ToothKeys):
 
 
 class ShapedKeys(Table):
-    outside_diameter: float | None = length("Of the ring")
+    outside_diameter: float | None = length_key("Of the ring")
     cutter_teeth: int | None = Field(
         default=None,
         ge=4,
@@ -84,18 +84,13 @@ class RingKeys(ShapedKeys):
 
 
 class RackKeys(Table):
-    height: float | None = length("Of the rack, from its back to the tips")
+    height: float | None = length_key("Of the rack, from its back to the tips")
 
 
 class Gear(Spec, RingKeys, GearKeys, SharedKeys):
     """One spur, helical, herringbone or arc-toothed gear, external or internal."""
 
     kind: Literal["gear"] = "gear"
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.gears.single import single_gear
-
-        return single_gear(self)
 
 
 class Rack(Spec, RackKeys, ToothKeys, SharedKeys):
@@ -104,16 +99,11 @@ class Rack(Spec, RackKeys, ToothKeys, SharedKeys):
     kind: Literal["rack"] = "rack"
     teeth: int = Field(ge=2, le=MOST_TEETH, examples=[20], description="Number of teeth")
 
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.gears.single import single_rack
-
-        return single_rack(self)
-
 
 class Pinion(GearKeys):
     """The driving gear of a pair."""
 
-    face_width: float | None = length("Its own face width, centered on its mate's")
+    face_width: float | None = length_key("Its own face width, centered on its mate's")
 
 
 class Wheel(RackKeys, RingKeys, Pinion):
@@ -147,7 +137,7 @@ class GearPair(Spec, CommonKeys):
     """A pinion in mesh with an external gear, a ring or a rack; crossed helical gears; Novikov gears."""
 
     kind: Literal["gear_pair"] = "gear_pair"
-    center_distance: float | None = length("Sets the profile shifts that are left out; to a rack's datum line")
+    center_distance: float | None = length_key("Sets the profile shifts that are left out; to a rack's datum line")
     friction: float = Field(default=0.05, ge=0, le=0.5, description="Coefficient of friction, for the efficiency")
     shaft_angle: float = Field(
         default=0.0, ge=-170, le=170, description="Of crossed helical gears: the sum of their helix angles, degrees"
@@ -158,19 +148,6 @@ class GearPair(Spec, CommonKeys):
     pinion: Pinion
     wheel: Wheel
     novikov: NovikovRack | None = None
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.gears.crossed import crossed_pair
-        from geomgen.mechanisms.gears.novikov import novikov_pair
-        from geomgen.mechanisms.gears.pair import gear_pair
-
-        if self.profile == "novikov":
-            return novikov_pair(self)
-        if self.novikov:
-            raise SpecError('has no effect without profile = "novikov"; leave it out.', "novikov")
-        if self.shaft_angle:
-            return crossed_pair(self)
-        return gear_pair(self)
 
 
 class DriveKeys(CommonKeys):

@@ -6,14 +6,14 @@ from dataclasses import replace
 from functools import partial
 from math import floor
 
-from geomgen.errors import Unsound
-from geomgen.mechanisms.advice import Beyond
+from geomgen.errors import InfeasibleGeometry
 from geomgen.mechanisms.gears.cutting import Cut
 from geomgen.mechanisms.gears.engagement import Engagement
 from geomgen.mechanisms.gears.interference import Profile, parallel_depth
 from geomgen.mechanisms.gears.specs import Wheel
 from geomgen.mechanisms.gears.tooth import Tooth
-from geomgen.mechanisms.spec import within
+from geomgen.model.advice import LimitExceeded
+from geomgen.model.spec import within
 
 HARMLESS = 1e-4
 """The depth of interference, in modules, that is not worth a word."""
@@ -44,9 +44,9 @@ def cleared(meshes: Sequence[Engagement]) -> list[Engagement]:
     for before, after in zip(meshes, running, strict=True):
         if after.contact_ratio < min(before.contact_ratio, 1) and not before.tips_pass:
             with within(after.names[1], Wheel):
-                raise Unsound("makes the tips of the ring and its mate collide on leaving the mesh")
+                raise InfeasibleGeometry("makes the tips of the ring and its mate collide on leaving the mesh")
         if after.contact_ratio <= 0:
-            raise Unsound("keeps the working flanks from ever touching")
+            raise InfeasibleGeometry("keeps the working flanks from ever touching")
     refuse_given_addenda(cuts)
     return running
 
@@ -67,7 +67,7 @@ def cleared_tip(cut: Cut, depth: Depth, clash: str) -> Cut:
         cure = cut.addendum_cure(cut.tip_for(longest / 1000))
         return replace(cut, warnings=(*cut.warnings, f"has tips that {clash}, by {deepest:.2g}. {cure}"))
     if longest < SHORTEST:
-        raise Unsound(f"makes the tips {clash}")
+        raise InfeasibleGeometry(f"makes the tips {clash}")
     shorter = cut.shorten(cut.tip_for(longest / 1000), f"as it would {clash}")
     return replace(shorter, keys=cut.keys | {"addendum": longest / 1000}).sound()
 
@@ -77,7 +77,7 @@ def refuse_given_addenda(cuts: Mapping[str, Cut]) -> None:
     for name, cut in cuts.items():
         if "addendum" in cut.keys and cut.spec.given("addendum"):
             shorter = [max(cut.keys["addendum"] - less, 0.1) for less in (0, 0.01, 0.03, 0.1, 0.3)]
-            raise Beyond(f"makes the tip too long, {cut.shortened}", f"{name}.addendum", "at most", shorter)
+            raise LimitExceeded(f"makes the tip too long, {cut.shortened}", f"{name}.addendum", "at most", shorter)
 
 
 def _tolerated(cut: Cut) -> float:

@@ -7,7 +7,8 @@ from math import cos, pi, sin, tan
 
 import numpy as np
 
-from geomgen.geometry.numbers import Array, between, solve
+from geomgen.geometry.numbers import Array, interpolate
+from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.gears.flanks import BasicRack, Involute, StraightFlank
 from geomgen.mechanisms.gears.meshing import Meshing
 
@@ -94,10 +95,10 @@ def cut_by_rack(gear: Involute, tool: RackTool) -> Root:
     form_roll = (gear.shift - least_shift(gear, tool)) * rack.module / sin(rack.transverse_angle)
     undercut = form_roll < 0
     if undercut:  # the fillet crosses the involute, above the base circle, and the two meet in a corner
-        at_base = solve(lambda angle: trochoid(angle)[1] - gear.base_radius, pi / 2, end)
-        end = float(solve(beside_flank, at_base, end))
+        at_base = bisect(lambda angle: trochoid(angle)[1] - gear.base_radius, pi / 2, end)
+        end = float(bisect(beside_flank, at_base, end))
         form_roll = gear.roll(float(trochoid(np.array(end))[1]))
-    return Root(lambda share: trochoid(between(pi / 2, end, share)), form_roll, undercut)
+    return Root(lambda share: trochoid(interpolate(pi / 2, end, share)), form_roll, undercut)
 
 
 def milled(flank: StraightFlank, tool: RackTool) -> Root:
@@ -105,7 +106,7 @@ def milled(flank: StraightFlank, tool: RackTool) -> Root:
     rack = flank.rack
 
     def fillet(share: Array) -> tuple[Array, Array]:
-        across, depth = tool.corner(between(pi / 2, rack.pressure_angle, share))
+        across, depth = tool.corner(interpolate(pi / 2, rack.pressure_angle, share))
         half_space = (across * rack.module + flank.backlash / 2) / cos(rack.helix_angle)
         return flank.pitch / 2 - half_space, -depth * rack.module
 
@@ -138,7 +139,7 @@ def cut_by_shaper(ring: Involute, cutter: ShaperCutter) -> Root:
 
     def fillet(share: Array) -> tuple[Array, Array]:
         """The corner cuts along the line from the pitch point through its center."""
-        angle = between(pi / 2, meshing.working_angle, share)
+        angle = interpolate(pi / 2, meshing.working_angle, share)
         normal = np.sin(angle) + 1j * np.cos(angle)
         reach = np.sqrt(center_radius**2 - (rolling_radius * normal.imag) ** 2) - rolling_radius * normal.real
         center = rolling_radius + reach * normal

@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from geomgen.errors import Unsound
-from geomgen.geometry.numbers import Array, between, solve
+from geomgen.errors import InfeasibleGeometry
+from geomgen.geometry.numbers import Array, interpolate
+from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.gears.flanks import Flank
 from geomgen.mechanisms.gears.tools import Root
 
@@ -67,7 +68,7 @@ class Tooth:
         return half_width - self._crown(height) * crowned, height
 
     def on_flank(self, share: Array, crowned: Array | float, tip_roll: Array | float) -> tuple[Array, Array]:
-        roll = between(self.root.form_roll, tip_roll, share)
+        roll = interpolate(self.root.form_roll, tip_roll, share)
         half_width, height = self.flank.half_width(roll), self.flank.height(roll)
         if self.relief:
             relieved = np.maximum((roll - self.relief_roll) / (self.tip_roll - self.relief_roll), 0)
@@ -89,18 +90,18 @@ class Tooth:
     def sound_tip(self, crowned: float) -> float:
         """The height of a shorter tip that is thick enough; that of the flank's foot if there is none."""
         land = SOUND_TIP * self.module
-        return float(solve(lambda tip: self._tip_thickness(float(tip), crowned) - land, self.tip, self.form))
+        return float(bisect(lambda tip: self._tip_thickness(float(tip), crowned) - land, self.tip, self.form))
 
     def sound(self) -> "Tooth":
         """The tooth, cut back to a sound tip if its flanks would meet. Raises Unsound where that does not help."""
         module, tooth = self.module, self
         if self.flank_depth < KNIFE_EDGE * module:
-            raise Unsound("leaves the teeth no working flank")
+            raise InfeasibleGeometry("leaves the teeth no working flank")
         if self._tip_thickness(self.tip, 1) < KNIFE_EDGE * module:
             if self._tip_thickness(self.form + self.flank.sense * KNIFE_EDGE * module, 1) < SOUND_TIP * module:
-                raise Unsound("leaves the teeth pointed, with no working flank")
+                raise InfeasibleGeometry("leaves the teeth pointed, with no working flank")
             tooth = replace(self, tip=self.sound_tip(1))
         share = np.linspace(0, 1, 41)
         if self.flank.thickness(*tooth.on_fillet(share, 1)).min() < KNIFE_EDGE * module:
-            raise Unsound("lets the tool cut through the teeth at their roots")
+            raise InfeasibleGeometry("lets the tool cut through the teeth at their roots")
         return tooth

@@ -8,9 +8,9 @@ from math import ceil, cos, pi, sqrt, tan
 import numpy as np
 
 from geomgen.geometry.contour import Contour, Curve, Loop
-from geomgen.geometry.numbers import COINCIDENT, Array, Plane, between
-from geomgen.geometry.part import Patch, Wall
-from geomgen.geometry.pose import shift, to_space, turn
+from geomgen.geometry.numbers import COINCIDENT, Array, Plane, interpolate
+from geomgen.geometry.pose import rotation, to_space, translation
+from geomgen.geometry.shape import Patch, Wall
 from geomgen.mechanisms.gears.flanks import BasicRack, Involute
 from geomgen.mechanisms.gears.tooth import Tooth, chord
 
@@ -62,7 +62,7 @@ def gear_outline(tooth: Tooth, face: Face) -> tuple[Wall, Contour]:
     def place(position: Array, height: Array, lean: Array | float) -> Plane:
         return np.asarray(height * np.exp(1j * (start + gear.sense * position + lean / gear.reference_radius)), complex)
 
-    section = Loop(_pitch(tooth), gear.teeth, turn(gear.sense * gear.pitch))
+    section = Loop(_pitch(tooth), gear.teeth, rotation(gear.sense * gear.pitch))
     return _outline(section, place, tooth, face, face.levels(gear.reference_radius * pi / 2))
 
 
@@ -79,12 +79,12 @@ def plain_outline(sides: Sequence[Side], teeth: int, face: Face, internal: bool 
         return np.asarray(height * np.exp(1j * (pitch / 2 * internal + sense * position + face.lean(z) / radius)))
 
     def patch(segment: Segment, bottom: float, top: float) -> Patch:
-        return lambda u, v: to_space(point(segment, u, between(bottom, top, v)), between(bottom, top, v))
+        return lambda u, v: to_space(point(segment, u, interpolate(bottom, top, v)), interpolate(bottom, top, v))
 
     def curve(segment: Segment) -> Curve:
         return lambda share: point(segment, share, 0)
 
-    section, bands = Loop(segments, teeth, turn(sense * pitch)), [*pairwise(face.levels(radius * pi / 2))]
+    section, bands = Loop(segments, teeth, rotation(sense * pitch)), [*pairwise(face.levels(radius * pi / 2))]
     wall: Wall = section.map(lambda segment: [patch(segment, *band) for band in bands])
     return wall, section.map(curve)
 
@@ -110,7 +110,7 @@ def rack_outline(tooth: Tooth, face: Face, teeth: int, back: float) -> tuple[Wal
         (-half_width, root),
     ]
     frame = _of_some_length([_straight(*ends) for ends in pairwise(corners)], tooth)
-    section = Loop(_pitch(tooth), teeth - 1, shift(-pitch), [*map(last, _tooth(tooth)), *frame])
+    section = Loop(_pitch(tooth), teeth - 1, translation(-pitch), [*map(last, _tooth(tooth)), *frame])
     return _outline(section, place, tooth, face, face.levels(np.inf))
 
 
@@ -127,7 +127,7 @@ def _outline(
         chamfered = min(bottom, face.width - top) < face.chamfer - COINCIDENT
 
         def points(u: Array, v: Array) -> Array:
-            z = between(bottom, top, v)
+            z = interpolate(bottom, top, v)
             tip = tooth.tip - flank.sense * (face.chamfer - np.minimum(z, face.width - z)) if chamfered else tooth.tip
             crowned = (2 * z / face.width - 1) ** 2
             return to_space(place(*segment(u, crowned, flank.roll(np.asarray(tip))), face.lean(z)), z)
@@ -180,7 +180,7 @@ def _pitch(tooth: Tooth) -> list[Segment]:
 
 
 def _straight(start: tuple[float, float], end: tuple[float, float]) -> Segment:
-    return lambda share, *_: (between(start[0], end[0], share), between(start[1], end[1], share))
+    return lambda share, *_: (interpolate(start[0], end[0], share), interpolate(start[1], end[1], share))
 
 
 def _of_some_length(segments: Sequence[Segment], tooth: Tooth) -> list[Segment]:

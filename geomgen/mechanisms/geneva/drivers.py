@@ -1,85 +1,112 @@
-"""The driver: a crank plate on z = 0 with its hub underneath, and on top the lock and the pins, the first on +X."""
+"""The driver: a crank plate on z = 0, with its hub underneath. On top are the lock and the pins, the first on +X."""
 
 from cmath import phase, rect
-from dataclasses import replace
 from math import cos, pi, sin, sqrt, tan, tau
 
+from geomgen.elements.hubs import MIN_WALL, Hub, HubKeys, circle_of_frames, make_hub
 from geomgen.geometry.contour import Contour, Loop, arc, disc, line
-from geomgen.geometry.part import Feature, Part, Section, extrude, moved_strip, plate
-from geomgen.geometry.pose import shift, turn
-from geomgen.mechanisms.body import WEB, Body, BodyKeys, body
+from geomgen.geometry.pose import rotation, translation
+from geomgen.geometry.shape import Boolean, Section, Shape, extrude, plate
 from geomgen.mechanisms.geneva.layout import Layout
+from geomgen.model.features import Cylinder, Pin, WorkingSurface
+from geomgen.model.part import Part
 
 
 def axial_gap(layout: Layout) -> float:
-    """Between faces that pass each other."""
+    """Return the gap, in mm, between faces that pass each other."""
     return min(1.0, layout.width / 10)
 
 
 def plate_thickness(layout: Layout) -> float:
-    """It buries the end of a leaning pin."""
-    return max(layout.width / 2, 3 * layout.pin * sin(layout.half_pitch) if layout.form == "spherical" else 0)
+    """Return the thickness of the crank plate, in mm. The end of a leaning pin must be buried in it."""
+    if layout.form == "spherical":
+        return max(layout.width / 2, 3 * layout.pin_radius * sin(layout.half_pitch))
+    return layout.width / 2
 
 
 def cross_height(layout: Layout) -> float:
-    """Above the plate's underside: of a plane cross's lower face, or of a spherical one's center."""
-    return plate_thickness(layout) + axial_gap(layout) + (layout.shell[1] if layout.form == "spherical" else 0)
+    """Return how far a plane cross's lower face, or a spherical one's center, is above the plate's underside, in mm."""
+    height = plate_thickness(layout) + axial_gap(layout)
+    return height + layout.shell[1] if layout.form == "spherical" else height
 
 
-def driver_part(layout: Layout, keys: BodyKeys, cross_bore: float) -> tuple[Part, Body, float]:
-    """With its body, and where its relief crosses the crank's line."""
+def make_driver(layout: Layout, keys: HubKeys, cross_bore: float) -> tuple[Part, Hub, float]:
+    """Return the driver, its hub, and where the lock's relief crosses the crank's line, in mm from the axis.
+
+    Its features are `plate`, `pins`, `lock` and those of the hub.
+    """
     face, count = plate_thickness(layout), layout.indexing.pins
+    pin_contours: list[Contour] = []
+    joins: list[Boolean] = []
     if layout.form == "spherical":
-        top = cross_height(layout) - sqrt(layout.shell[0] ** 2 - layout.seat**2)
-        pins, (radius, joins) = [], _leaning_pin(layout)
+        top = cross_height(layout) - sqrt(layout.shell[0] ** 2 - layout.seat_radius**2)
+        radius = cross_height(layout) * tan(layout.half_pitch) + 3 * layout.pin_radius / cos(layout.half_pitch)
+        join, pins = _leaning_pin(layout)
+        joins.append(join)
     else:
-        top = cross_height(layout) + layout.width - (axial_gap(layout) if layout.form == "internal" else 0)
-        pins = [disc(layout.pin, rect(layout.crank, tau * index / count)) for index in range(count)]
-        radius, joins = layout.crank + 2 * layout.pin, []
-        if layout.form == "external":  # it passes the cross's shaft
+        top = cross_height(layout) + layout.width
+        radius = layout.crank_radius + 2 * layout.pin_radius
+        if layout.form == "internal":
+            top -= axial_gap(layout)
+        else:  # The plate must pass the cross's shaft.
             radius = min(radius, layout.distance - cross_bore / 2 - layout.clearance)
-    # The bore runs on through a lock that has room for it. Any other lock is hollowed out to lie beside it.
-    held, relief = _held(layout, keys, face, radius), layout.relief
-    through = held.reach + WEB <= relief
-    if through:
-        held = _held(layout, keys, top, radius)
-    elif held.reach and relief > -held.reach - WEB:
-        relief = -held.reach - WEB - layout.lock / 1000
-    rim, lock = disc(radius), _lock(layout, relief)
-    walls = [extrude(rim, 0, face), *(extrude(contour, face, top) for contour in (lock, *pins)), *held.walls]
+        for index in range(count):
+            pin_contours.append(disc(layout.pin_radius, rect(layout.crank_radius, tau * index / count)))
+        frames = circle_of_frames(count, layout.crank_radius, face)
+        pins = Pin(name="pins", frame=frames, diameter=2 * layout.pin_radius, length=top - face)
+    # The bore runs on through a lock that has room for it. Any other lock is hollowed out to lie beside the bore.
+    hub, relief = _hub(layout, keys, face, radius), layout.relief
+    lock_holes: list[Contour] = []
+    if hub.reach + MIN_WALL <= relief:
+        hub = _hub(layout, keys, top, radius)
+        lock_holes = hub.contours
+    elif hub.reach and relief > -hub.reach - MIN_WALL:
+        relief = -hub.reach - MIN_WALL - layout.lock_radius / 1000
+    rim, lock = disc(radius), _lock_contour(layout, relief)
+    lock_wall = extrude(lock, face, top)
+    walls = [extrude(rim, 0, face), lock_wall, *(extrude(pin, face, top) for pin in pin_contours), *hub.walls]
     sections = [
-        Section([rim, *held.contours], 0, face, "crank"),
-        Section([lock, *pins, *(held.contours if through else [])], face, top, "lock"),
+        Section([rim, *hub.contours], 0, face, "crank"),
+        Section([lock, *pin_contours, *lock_holes], face, top, "lock"),
     ]
-    return Part(walls, sections, joins=joins), held, relief
+    features = [
+        Cylinder(name="plate", diameter=2 * radius, length=face),
+        pins,
+        WorkingSurface(name="lock", walls=[lock_wall]),
+        *hub.features,
+    ]
+    return Part(Shape(walls, sections, joins=joins), features), hub, relief
 
 
-def _lock(layout: Layout, relief: float) -> Contour:
+def _lock_contour(layout: Layout, relief: float) -> Contour:
     pins, entry, end = layout.indexing.pins, layout.indexing.entry, layout.lock_end
     hollow = line(end.conjugate(), end)
     if relief < end.real:
         radius = 1 / layout.relief_curvature(relief)
         spread = pi - phase(end - relief - radius)
         hollow = arc(relief + radius, radius, pi + spread, pi - spread)
-    return Loop([hollow, arc(0, layout.lock, entry, tau / pins - entry)], pins, turn(tau / pins))
+    return Loop([hollow, arc(0, layout.lock_radius, entry, tau / pins - entry)], pins, rotation(tau / pins))
 
 
-def _leaning_pin(layout: Layout) -> tuple[float, list[Feature]]:
-    """The plate's radius, and the pin, which points at the sphere's center and ends inside the plate."""
+def _leaning_pin(layout: Layout) -> tuple[Boolean, Pin]:
+    """Return the pin of a spherical drive, which points at the sphere's center and ends inside the plate."""
     lean, center = layout.half_pitch, cross_height(layout)
+    tip = sqrt(layout.shell[0] ** 2 - layout.slot_radius**2)
     foot = (center - plate_thickness(layout) / 2) / cos(lean)
-    pin = plate([disc(layout.pin)], sqrt(layout.shell[0] ** 2 - layout.slot**2), foot)
-    radius = center * tan(lean) + 3 * layout.pin / cos(lean)
-    return radius, [Feature(pin, shift(z=center) @ turn(pi - lean, (0, 1, 0)))]
+    pose = translation(z=center) @ rotation(pi - lean, (0, 1, 0))
+    feature = Pin(
+        name="pins", frame=pose @ translation(z=tip), diameter=2 * layout.pin_radius, length=layout.shell[1] - tip
+    )
+    return Boolean(plate([disc(layout.pin_radius)], tip, foot), pose), feature
 
 
-def _held(layout: Layout, keys: BodyKeys, top: float, plate_radius: float) -> Body:
-    """Bore and holes must pass the lock. The hub, on the other face, may be as large as the plate."""
-    room, beyond = layout.relief, "the lock's relief"
-    if layout.indexing.pins == 1 and layout.relief < layout.lock / 4:
-        room, beyond = max(0.8 * layout.lock, -layout.relief), "the lock"
+def _hub(layout: Layout, keys: HubKeys, top: float, plate_radius: float) -> Hub:
+    """The bore and the holes must pass the lock. The hub is on the other face, and may be as large as the plate."""
+    room, obstacle = layout.relief, "the lock's relief"
+    if layout.indexing.pins == 1 and layout.relief < layout.lock_radius / 4:
+        room, obstacle = max(0.8 * layout.lock_radius, -layout.relief), "the lock"
     if not keys.holes:
-        body(keys.model_copy(update={"hub_diameter": None, "hub_length": None}), 0, top, room, beyond)
-        room, beyond = plate_radius, "the edge of the crank plate"
-    held, over = body(keys, -top, 0, room, beyond), turn(pi, (1, 0, 0))
-    return replace(held, walls=[wall.map(lambda strip: moved_strip(strip, over)) for wall in held.walls])
+        bore_only = keys.model_copy(update={"hub_diameter": None, "hub_length": None})
+        make_hub(bore_only, 0, top, room, obstacle)  # This refuses a bore that is too large.
+        room, obstacle = plate_radius, "the edge of the crank plate"
+    return make_hub(keys, -top, 0, room, obstacle).moved(rotation(pi, (1, 0, 0)))

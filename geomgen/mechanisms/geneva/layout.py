@@ -6,37 +6,41 @@ from math import acos, asin, cos, hypot, pi, sin, sqrt, tau
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.elements.hubs import MIN_WALL
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.arcs import offside
-from geomgen.geometry.numbers import COINCIDENT, Array, Plane, solve
-from geomgen.mechanisms.body import WEB
+from geomgen.geometry.numbers import COINCIDENT, Array, Plane
+from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.geneva.indexing import Indexing
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    """All sizes of a Geneva drive, in mm. The lock is the driver's disc that holds the cross during a dwell."""
+
     form: str
     indexing: Indexing
     distance: float
-    """Between the shafts; of a spherical cross, the shell's mean radius."""
-    pin: float
-    """Its radius."""
+    """The distance between the shafts, or the mean radius of a spherical cross."""
+    pin_radius: float
     clearance: float
-    horn: float
+    horn_thickness: float
     width: float
 
     @property
     def half_pitch(self) -> float:
+        """Half the angle between two slots, in radians."""
         return pi / self.indexing.slots
 
     @property
-    def crank(self) -> float:
+    def crank_radius(self) -> float:
+        """The distance from the driver's axis to the pin, at which the pin enters a slot along it."""
         return self.distance * sin(self.half_pitch)
 
     @property
-    def slot(self) -> float:
-        """Half its width."""
-        return self.pin + self.clearance
+    def slot_radius(self) -> float:
+        """Half the width of a slot, which is the radius of its end."""
+        return self.pin_radius + self.clearance
 
     @property
     def mouth(self) -> float:
@@ -44,9 +48,9 @@ class Layout:
         return self.distance * cos(self.half_pitch)
 
     @property
-    def rim(self) -> float:
+    def rim_radius(self) -> float:
         """The radius at which the slots' walls end. It lies past the mouth, so that they meet the pin as it enters."""
-        return hypot(self.mouth, self.slot)
+        return hypot(self.mouth, self.slot_radius)
 
     @property
     def shell(self) -> tuple[float, float]:
@@ -54,39 +58,46 @@ class Layout:
         return self.distance - self.width / 2, self.distance + self.width / 2
 
     @property
-    def seat(self) -> float:
+    def seat_radius(self) -> float:
         """The radius of the hollows that the lock turns in."""
         if self.form != "spherical":
-            return self.crank - self.slot - self.horn
-        return self.shell[0] * sin(self.half_pitch - asin(min((self.slot + self.horn) / self.shell[0], 1)))
+            return self.crank_radius - self.slot_radius - self.horn_thickness
+        return self.shell[0] * sin(
+            self.half_pitch - asin(min((self.slot_radius + self.horn_thickness) / self.shell[0], 1))
+        )
 
     @property
-    def lock(self) -> float:
-        return self.seat - self.clearance
+    def lock_radius(self) -> float:
+        """The radius of the locking arc."""
+        return self.seat_radius - self.clearance
 
     @property
     def seat_spread(self) -> float:
         """Half the angle, at a plane cross's axis, over which a seat breaks its rim."""
-        return acos(min((self.distance**2 + self.rim**2 - self.seat**2) / (2 * self.distance * self.rim), 1))
+        return acos(
+            min(
+                (self.distance**2 + self.rim_radius**2 - self.seat_radius**2) / (2 * self.distance * self.rim_radius), 1
+            )
+        )
 
     @property
-    def core(self) -> float:
+    def core_radius(self) -> float:
         """The radius within which a plane cross is whole."""
-        return self.rim if self.form == "internal" else self.distance - self.crank - self.slot
+        return self.rim_radius if self.form == "internal" else self.distance - self.crank_radius - self.slot_radius
 
-    def prove(self) -> None:
-        """Raise Unsound where no metal is left."""
-        nearest = {"external": self.distance - self.crank, "internal": self.mouth}.get(self.form)
+    def check_room(self) -> None:
+        """Raise InfeasibleGeometry if some part of the cross or the lock has no metal left."""
+        nearest = {"external": self.distance - self.crank_radius, "internal": self.mouth}.get(self.form)
         apart = (nearest or self.shell[0] * cos(self.half_pitch)) * sin(self.half_pitch)
-        if apart - self.slot < WEB / 2:
-            raise Unsound("makes the slots run into each other")
-        shallow = self.form != "spherical" and self.seat < abs(self.distance - self.rim) + WEB
-        if self.lock < max(WEB, 2 * self.clearance) or shallow:
-            raise Unsound("leaves no lock between the slots")
-        if self.indexing.pins > 1 and self.relief < WEB:
-            raise Unsound("lets the reliefs cut the lock in pieces")
-        if self.relief + self.lock < max(WEB, self.lock / 50) or self._cuts_locking_arc:
-            raise Unsound("leaves no lock once the cross has room to pass")
+        if apart - self.slot_radius < MIN_WALL / 2:
+            raise InfeasibleGeometry("makes the slots run into each other", code="slots_overlap")
+        shallow = self.form != "spherical" and self.seat_radius < abs(self.distance - self.rim_radius) + MIN_WALL
+        if self.lock_radius < max(MIN_WALL, 2 * self.clearance) or shallow:
+            raise InfeasibleGeometry("leaves no lock between the slots", code="no_room_for_lock")
+        if self.indexing.pins > 1 and self.relief < MIN_WALL:
+            raise InfeasibleGeometry("lets the reliefs cut the lock in pieces", code="lock_in_pieces")
+        if self.relief + self.lock_radius < max(MIN_WALL, self.lock_radius / 50) or self._cuts_locking_arc:
+            raise InfeasibleGeometry("leaves no lock once the cross has room to pass", code="lock_cut_away")
 
     @cached_property
     def relief(self) -> float:
@@ -95,7 +106,7 @@ class Layout:
         It is the shallowest arc between the ends of the lock that clears the cross. The usual one, about the cross's
         axis, does so at mid-index alone. On an internal cross the chord itself serves.
         """
-        points = self._swept[abs(self._swept) < self.lock - COINCIDENT]
+        points = self._swept[abs(self._swept) < self.lock_radius - COINCIDENT]
 
         def room(depth: Array) -> float:
             return (
@@ -105,22 +116,24 @@ class Layout:
         chord = self.lock_end.real
         if not len(points) or room(np.array(chord)) >= 0:
             return chord
-        return min(float(solve(room, chord, -self.lock)), chord - self.lock / 1000)
+        return min(float(bisect(room, chord, -self.lock_radius)), chord - self.lock_radius / 1000)
 
     @property
     def lock_end(self) -> complex:
-        return self.lock * complex(cos(self.indexing.entry), sin(self.indexing.entry))
+        """The point, in the driver's frame, at which the locking arc meets the relief."""
+        return self.lock_radius * complex(cos(self.indexing.entry), sin(self.indexing.entry))
 
     def relief_curvature(self, depth: float) -> float:
+        """Return the curvature, in 1/mm, of the relief that crosses the crank's line at some distance from the axis."""
         return 2 * (self.lock_end.real - depth) / abs(self.lock_end - depth) ** 2
 
     @property
     def _cuts_locking_arc(self) -> bool:
         """A lock that is small for its crank is overtaken by the horn, and no relief saves its ends."""
-        outside = abs(self._swept) - self.lock + COINCIDENT
+        outside = abs(self._swept) - self.lock_radius + COINCIDENT
         crossed = outside[:-1] * outside[1:] < 0
-        share = outside[:-1][crossed] / -np.diff(outside, axis=0)[crossed]
-        places = self._swept[:-1][crossed] + share * np.diff(self._swept, axis=0)[crossed]
+        fraction = outside[:-1][crossed] / -np.diff(outside, axis=0)[crossed]
+        places = self._swept[:-1][crossed] + fraction * np.diff(self._swept, axis=0)[crossed]
         return bool((abs(np.angle(places)) > self.indexing.entry + 1e-6).any())
 
     @cached_property
@@ -132,12 +145,12 @@ class Layout:
             plan, heights = self._shell_edge()
             return (heights + 1j * (plan * turned).imag) * np.exp(-1j * cranks)
         # From the slot's corner along the rim to the seat's, and on to the middle of the seat.
-        horn = self.rim * np.exp(1j * np.linspace(0, self.half_pitch - self.seat_spread, 17))
-        horn = horn[horn.imag >= self.slot] if self.form == "external" else horn[-1:]
+        horn = self.rim_radius * np.exp(1j * np.linspace(0, self.half_pitch - self.seat_spread, 17))
+        horn = horn[horn.imag >= self.slot_radius] if self.form == "external" else horn[-1:]
         center = self.distance * np.exp(1j * self.half_pitch)
-        middle = center / self.distance * (self.seat if self.form == "internal" else -self.seat)
+        middle = center / self.distance * (self.seat_radius if self.form == "internal" else -self.seat_radius)
         sweep = np.angle(middle / (horn[-1] - center))
-        corner = self.mouth + 1j * self.slot
+        corner = self.mouth + 1j * self.slot_radius
         edge = np.r_[corner, horn, center + (horn[-1] - center) * np.exp(1j * np.linspace(0, sweep, 25))]
         edge = np.r_[edge, edge.conj()]
         if self.form == "internal":
@@ -146,11 +159,11 @@ class Layout:
 
     def _shell_edge(self) -> tuple[Plane, Array]:
         """In plan and in height: the seat's edges on both faces of the shell, and the rim from there to the slot."""
-        around = self.seat * np.exp(1j * np.linspace(0, tau / 2, 25))
+        around = self.seat_radius * np.exp(1j * np.linspace(0, tau / 2, 25))
         plans, heights = [], []
         for radius in self.shell:
-            seat = (sqrt(radius**2 - self.seat**2) + 1j * around.real) * np.exp(1j * self.half_pitch)
-            rim = radius * np.exp(1j * np.linspace(asin(self.slot / radius), np.angle(seat[-1]), 9))
+            seat = (sqrt(radius**2 - self.seat_radius**2) + 1j * around.real) * np.exp(1j * self.half_pitch)
+            rim = radius * np.exp(1j * np.linspace(asin(self.slot_radius / radius), np.angle(seat[-1]), 9))
             plans += [seat, seat.conj(), rim, rim.conj()]
             heights += [around.imag, around.imag, np.zeros(18)]
         return np.concatenate(plans), np.concatenate(heights)

@@ -5,32 +5,39 @@ from contextlib import suppress
 from math import ceil, cos, pi, sin
 from typing import Any
 
-from geomgen.errors import SpecError, Unsound
-from geomgen.mechanisms.advice import at_least, at_most, or_refuse
+from geomgen.errors import InfeasibleGeometry
 from geomgen.mechanisms.geneva.indexing import Indexing
 from geomgen.mechanisms.geneva.layout import Layout
 from geomgen.mechanisms.geneva.specs import Geneva
+from geomgen.model.advice import or_refuse
+from geomgen.model.spec import MIN_LENGTH
+from geomgen.problems import at_most, leave_out, round_down, round_up, use
 
-_SHRINKING = (0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0.03, 0.01, 1e-3)
+_SHRINK_FACTORS = (0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0.03, 0.01, 1e-3)
+_GROWTH_FACTORS = (1.5, 2, 4, 10, 100)
 
 
 def lay_out(spec: Geneva) -> Layout:
+    """Return a layout in which everything has room, or raise SpecError."""
     indexing = _indexing(spec)
+    return or_refuse(spec, lambda trial: _fitted_layout(trial, indexing), lambda _: _remedies(spec))
 
-    def remedies(_: str) -> dict[str, Iterable[Any]]:
-        pin = _usual_pin(spec, _distance(spec))
-        usual = {"pin_diameter": 2 * pin, "horn_thickness": 0.6 * pin, "clearance": pin / 5}
-        excess = {key: getattr(spec, key) / size for key, size in usual.items() if getattr(spec, key)}
-        trials: dict[str, Iterable[Any]] = {
-            key: [max(float(at_most(usual[key] * min(excess[key], 5) * share)), 0.01) for share in _SHRINKING]
-            for key in sorted(excess, key=lambda key: -excess[key])
-        }
-        if spec.form == "spherical" and spec.width:
-            trials["width"] = [max(float(at_most(_distance(spec) / 10)), 0.1)]
-        size = "center_distance" if spec.center_distance else "crank_radius"
-        return trials | {size: [float(at_least(getattr(spec, size) * factor)) for factor in (1.5, 2, 4, 10, 100)]}
 
-    return or_refuse(spec, lambda spec: _adapted(spec, indexing), remedies)
+def _remedies(spec: Geneva) -> dict[str, Iterable[Any]]:
+    """First shrink the given size that is furthest above the usual one. Last, make the whole drive larger."""
+    distance = _center_distance(spec)
+    pin = _usual_pin_radius(spec, distance)
+    usual = {"pin_diameter": 2 * pin, "horn_thickness": 0.6 * pin, "clearance": pin / 5}
+    excess = {key: getattr(spec, key) / size for key, size in usual.items() if getattr(spec, key)}
+    trials: dict[str, Iterable[Any]] = {}
+    for key in sorted(excess, key=lambda key: -excess[key]):
+        start = usual[key] * min(excess[key], 5)
+        trials[key] = [max(round_down(start * factor), MIN_LENGTH) for factor in _SHRINK_FACTORS]
+    if spec.form == "spherical" and spec.width:
+        trials["width"] = [_usual_width(distance)]
+    size = "center_distance" if spec.center_distance else "crank_radius"
+    trials[size] = [round_up(getattr(spec, size) * factor) for factor in _GROWTH_FACTORS]
+    return trials
 
 
 def _indexing(spec: Geneva) -> Indexing:
@@ -38,51 +45,55 @@ def _indexing(spec: Geneva) -> Indexing:
         indexing = Indexing.spherical(spec.slots, spec.pins)
     else:
         indexing = Indexing.plane(spec.slots, spec.pins, spec.form == "internal")
-    most = ceil(pi / indexing.entry - 1e-9) - 1
-    if spec.pins > most:
-        raise spec.refuse(
-            "pins", f"leave the cross no dwell, as each enters before the last has left. Use at most {most}."
-        )
+    max_pins = ceil(pi / indexing.entry - 1e-9) - 1
+    if spec.pins > max_pins:
+        problem = "leave the cross no dwell, because each enters before the last has left."
+        raise spec.refuse("pins", problem, at_most("pins", max_pins), code="no_dwell")
     return indexing
 
 
-def _distance(spec: Geneva) -> float:
-    share = sin(pi / spec.slots)
+def _center_distance(spec: Geneva) -> float:
+    crank_fraction = sin(pi / spec.slots)
     if not spec.center_distance:
         if not spec.crank_radius:
-            raise SpecError("is missing. Give it, such as 100, or else crank_radius.", "center_distance")
-        return spec.crank_radius / share
-    if spec.crank_radius and abs(spec.crank_radius - share * spec.center_distance) > 1e-3:
-        problem = "would not bring the pin in along the slot at this center_distance"
-        raise spec.refuse("crank_radius", f"{problem}. Use {share * spec.center_distance:.4f}, or leave it out.")
+            problem = "is missing, and so is crank_radius, which could stand for it."
+            raise spec.refuse("center_distance", problem, use("center_distance", 100), code="missing_key")
+        return spec.crank_radius / crank_fraction
+    needed = crank_fraction * spec.center_distance
+    if spec.crank_radius and abs(spec.crank_radius - needed) > 1e-3:
+        problem = "would not bring the pin in along the slot at this center_distance."
+        fixes = use("crank_radius", round(needed, 4)), leave_out("crank_radius")
+        raise spec.refuse("crank_radius", problem, *fixes, code="conflicting_keys")
     return spec.center_distance
 
 
-def _usual_pin(spec: Geneva, distance: float) -> float:
-    """Its radius."""
-    half = pi / spec.slots
-    nearest = 1 - sin(half) if spec.form == "external" else cos(half)
-    return float(at_most(2 * distance * sin(half) * min(0.1, 0.35 * nearest))) / 2
+def _usual_pin_radius(spec: Geneva, distance: float) -> float:
+    half_pitch = pi / spec.slots
+    nearest_to_axis = 1 - sin(half_pitch) if spec.form == "external" else cos(half_pitch)
+    return round_down(2 * distance * sin(half_pitch) * min(0.1, 0.35 * nearest_to_axis)) / 2
 
 
-def _adapted(spec: Geneva, indexing: Indexing) -> Layout:
+def _usual_width(distance: float) -> float:
+    return max(round_down(distance / 10), 0.1)
+
+
+def _fitted_layout(spec: Geneva, indexing: Indexing) -> Layout:
     """The sizes that are left out shrink until the rest has room."""
-    distance = _distance(spec)
-    width = spec.width or max(float(at_most(distance / 10)), 0.1)
+    distance = _center_distance(spec)
+    width = spec.width or _usual_width(distance)
     if spec.form == "spherical" and width > distance:
-        raise Unsound("leaves the shell no hollow")
+        raise InfeasibleGeometry("leaves no hollow in the spherical shell", code="shell_too_thick")
 
-    def layout(share: float) -> Layout:
-        pin = (spec.pin_diameter or max(2 * share * _usual_pin(spec, distance), 0.01)) / 2
-        clearance = min(0.05, share * pin / 20) if spec.clearance is None else spec.clearance
-        made = Layout(
-            spec.form, indexing, distance, pin, clearance, spec.horn_thickness or max(0.6 * share * pin, 0.01), width
-        )
-        made.prove()
-        return made
+    def scaled(scale: float) -> Layout:
+        pin = (spec.pin_diameter or max(2 * scale * _usual_pin_radius(spec, distance), MIN_LENGTH)) / 2
+        clearance = min(0.05, scale * pin / 20) if spec.clearance is None else spec.clearance
+        horn = spec.horn_thickness or max(0.6 * scale * pin, MIN_LENGTH)
+        layout = Layout(spec.form, indexing, distance, pin, clearance, horn, width)
+        layout.check_room()
+        return layout
 
     if not (spec.pin_diameter and spec.horn_thickness and spec.clearance is not None):
-        for share in (1, 0.7):
-            with suppress(Unsound):
-                return layout(share)
-    return layout(0.4)
+        for scale in (1, 0.7):
+            with suppress(InfeasibleGeometry):
+                return scaled(scale)
+    return scaled(0.4)

@@ -4,42 +4,45 @@ from typing import Literal
 
 from pydantic import Field
 
-from geomgen.geometry.mechanism import Mechanism
-from geomgen.mechanisms.body import BodyKeys, length
-from geomgen.mechanisms.spec import LONGEST, Spec
+from geomgen.elements.hubs import HubKeys
+from geomgen.model.spec import MAX_LENGTH, Spec, length_key
 
 
 class Geneva(Spec):
-    """A Maltese cross with its driver, which indexes it by a pin and locks it between times."""
+    """A Maltese cross and its driver. The driver's pin indexes the cross, and its lock holds the cross in between."""
 
     kind: Literal["geneva"] = "geneva"
     form: Literal["external", "internal", "spherical"] = Field(
-        default="external", description="The shafts of a spherical cross meet at a right angle"
+        default="external", description="Form of the cross. The shafts of a spherical one meet at a right angle"
     )
     slots: int = Field(ge=3, le=48, examples=[6], description="Number of slots in the cross")
     center_distance: float | None = Field(
-        default=None, ge=2, le=LONGEST, description="Between the shafts; of a spherical cross, its mean radius, mm"
+        default=None,
+        ge=2,
+        le=MAX_LENGTH,
+        description="Distance between the shafts, or the mean radius of a spherical cross, mm",
     )
     crank_radius: float | None = Field(
-        default=None, ge=0.5, le=LONGEST, description="From the driver's axis to the pin, in place of the above, mm"
+        default=None,
+        ge=0.5,
+        le=MAX_LENGTH,
+        description="Distance from the driver's axis to the pin, mm. Give either this or center_distance",
     )
-    pin_diameter: float | None = length("Of the driving pin (left out, it suits the slots)")
+    pin_diameter: float | None = length_key("Diameter of the driving pin", "a size that suits the slots")
     pins: int = Field(default=1, ge=1, le=24, description="Number of pins, evenly spaced")
     width: float | None = Field(
         default=None,
         ge=0.1,
-        le=LONGEST,
-        description="Of the slotted plate, ring or shell, mm. Left out, a tenth of the center distance",
+        le=MAX_LENGTH,
+        description="Thickness of the slotted plate, ring or shell, mm. Default: a tenth of the center distance",
     )
     clearance: float | None = Field(
-        default=None, ge=0, le=5, description="On each side of the pin, and round the lock, mm. Left out, 0.05 or less"
+        default=None,
+        ge=0,
+        le=5,
+        description="Clearance on each side of the pin and round the lock, mm. Default: 0.05, or less in a small drive",
     )
-    horn_thickness: float | None = length("Least metal between a slot and a lock seat (left out, 0.3 pin diameters)")
-    speed: float = Field(default=60.0, ge=0.001, le=100_000, description="Of the driver, for the velocities, rpm")
-    driver: BodyKeys = BodyKeys()
-    cross: BodyKeys = BodyKeys()
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.geneva.drive import geneva
-
-        return geneva(self)
+    horn_thickness: float | None = length_key("Least metal between a slot and a lock seat", "0.3 pin diameters")
+    speed: float = Field(default=60.0, ge=0.001, le=100_000, description="Speed of the driver, for the results, rpm")
+    driver: HubKeys = HubKeys()
+    cross: HubKeys = HubKeys()

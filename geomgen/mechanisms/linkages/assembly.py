@@ -5,25 +5,25 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from geomgen.geometry.caching import ArrayCache
-from geomgen.geometry.mechanism import Instance, Motion
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.part import Part
+from geomgen.geometry.shape import Shape
+from geomgen.model.assembly import Instance, Motion
 
 Poses = TypeVar("Poses")
 
 
 @dataclass
 class Assembly:
-    parts: dict[str, Part] = field(default_factory=dict)
+    parts: dict[str, Shape] = field(default_factory=dict)
     instances: list[Instance] = field(default_factory=list)
     _stock: dict[tuple[str, Hashable], str] = field(default_factory=dict)
 
-    def add(self, name: str, part: Part, motion: Motion) -> None:
+    def add(self, name: str, part: Shape, motion: Motion) -> None:
         self.parts[name] = part
         self.instances.append(Instance(name, name, motion))
 
     def add_stock(
-        self, name: str, sort: str, make: Callable[..., Part], sizes: tuple[float, ...], motion: Motion
+        self, name: str, sort: str, make: Callable[..., Shape], sizes: tuple[float, ...], motion: Motion
     ) -> None:
         """Pins or spacers of equal sizes are one part."""
         key = sort, tuple(round(size, 9) for size in sizes)

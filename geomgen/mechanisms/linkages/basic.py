@@ -3,11 +3,11 @@
 from typing import Any
 
 from geomgen.errors import SpecError
-from geomgen.mechanisms.advice import value_of
 from geomgen.mechanisms.linkages.chain import CRANK, FRAME, Chain, Group, Guide, Point, middle_joint
 from geomgen.mechanisms.linkages.keys import LayerKeys, Rod
 from geomgen.mechanisms.linkages.sizing import Tables
-from geomgen.mechanisms.spec import Table
+from geomgen.model.advice import value_of
+from geomgen.model.spec import Table
 
 
 def four_bar_chain(pivots: tuple[complex, complex], crank: float, coupler: float, rocker: float, branch: int) -> Chain:

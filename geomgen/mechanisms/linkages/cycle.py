@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from geomgen.errors import SpecError
-from geomgen.geometry.numbers import Array, Plane, solve
+from geomgen.geometry.numbers import Array, Plane
 from geomgen.geometry.position import Output, Transfer
+from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.linkages.jets import Jet
 
 Function = Callable[[Array], Jet]
@@ -74,7 +75,7 @@ def zeros(function: Callable[[Array], Array], angles: Array, values: Array, wher
     """Where a function changes sign between neighbors of the angles at which it has these values."""
     above = values >= 0
     index = np.flatnonzero((above[:-1] != above[1:]) & np.isfinite(values[:-1] + values[1:]) & where)
-    return solve(function, angles[index + above[index]], angles[index + ~above[index]]) if index.size else angles[:0]
+    return bisect(function, angles[index + above[index]], angles[index + ~above[index]]) if index.size else angles[:0]
 
 
 def assembled(cycle: Cycle, margin: Function) -> tuple[list[Cycle], Array]:

@@ -2,21 +2,20 @@
 
 from dataclasses import dataclass, replace
 
-from geomgen.errors import Unsound
+from geomgen.elements.hubs import SHAFT_KEYS, Hub, HubKeys, make_hub
+from geomgen.elements.shafts import usual_keyseat_depth
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import Contour, Loop, disc, hole, polyline
-from geomgen.geometry.part import BRASS, Feature, Part, Section, extrude, plate, revolve
 from geomgen.geometry.pose import IDENTITY
-from geomgen.mechanisms.body import KEYWAYS, SHAFT_KEYS, Body, BodyKeys, body
+from geomgen.geometry.shape import BRASS, Boolean, Section, Shape, extrude, plate, revolve
 from geomgen.mechanisms.linkages.keys import ShaftKeys
-from geomgen.mechanisms.spec import within
+from geomgen.model.spec import within
 
 Color = tuple[float, float, float]
 
 _SIZES = (80, 60, 50, 40, 30, 25, 20, 16, 12, 10)
 STOCK = [size * 10.0 for size in _SIZES] + [size / scale for scale in (1, 10, 100) for size in _SIZES]
 """Diameters of pins, the largest first."""
-# DIN 6885-1: the depth of the seat in the shaft, for each row of KEYWAYS.
-_SEATS = (1.2, 1.8, 2.5, 3, 3.5, 4, 5, 5, 5.5, 6, 7, 7.5, 9, 9, 10, 11, 12, 13, 15, 17)
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ class Shaft:
 
     link: str
     diameter: float
-    body: Body
+    body: Hub
 
     @property
     def hub_length(self) -> float:
@@ -83,18 +82,20 @@ class Shaft:
 def shaft(link: str, table: str, keys: ShaftKeys, sizes: Sizes, room: float) -> Shaft:
     """The link stands on z = 0, and is solid out to the radius `room`."""
     if room < sizes.collar(sizes.pin):
-        raise Unsound(f"leaves no metal round the pivot of the {link}")
+        raise InfeasibleGeometry(f"leaves no metal round the pivot of the {link}")
     with within(table, ShaftKeys):
         if keys.bore is None:
             keys.forbid("keyway keyway_width keyway_depth", "has no effect without `bore`")
         given = {key: getattr(keys, key) for key in SHAFT_KEYS.split() if keys.given(key)}
         bore = keys.bore or sizes.pin
         room -= sizes.collar(0) * (keys.bore is not None)
-        made = body(BodyKeys(**{"bore": bore} | given), 0, sizes.thickness, min(room, 1e6), "the next joint")
+        made = make_hub(
+            HubKeys(**given).model_copy(update={"bore": bore}), 0, sizes.thickness, min(room, 1e6), "the next joint"
+        )
     return Shaft(link, bore, made)
 
 
-def link_part(outline: Contour, holes: list[Contour], thickness: float, held: Shaft | None, color: Color) -> Part:
+def link_part(outline: Contour, holes: list[Contour], thickness: float, held: Shaft | None, color: Color) -> Shape:
     """A plate; with the bore, keyway and hub of its shaft, if it has one."""
     part = plate([outline, *holes], 0, thickness, color)
     if not held:
@@ -103,7 +104,7 @@ def link_part(outline: Contour, holes: list[Contour], thickness: float, held: Sh
     return replace(part, walls=[*part.walls, *held.body.walls], sections=[section])
 
 
-def pin_part(diameter: float, length: float, collar: float = 0, head: float = 0, stub: float = 0) -> Part:
+def pin_part(diameter: float, length: float, collar: float = 0, head: float = 0, stub: float = 0) -> Shape:
     """It stands on its tight end. Above the length come its head, and above that the stub of a shaft."""
     radius, top = diameter / 2, length + head
     corners = [0j, radius, radius + 1j * length]
@@ -111,20 +112,19 @@ def pin_part(diameter: float, length: float, collar: float = 0, head: float = 0,
         corners += [collar + 1j * length, collar + 1j * top]
     if stub:
         corners += [radius + 1j * top, radius + 1j * (top + stub)]
-    return Part(revolve(polyline(*corners, 1j * (top + stub))))
+    return Shape(revolve(polyline(*corners, 1j * (top + stub))))
 
 
-def with_keyseats(part: Part, held: Shaft, spans: list[tuple[float, float]]) -> Part:
+def with_keyseats(part: Shape, held: Shaft, spans: list[tuple[float, float]]) -> Shape:
     """Seats for the key on +X, each between two heights and open at an end of the shaft."""
     if "keyway_width" not in held.body.keys:
         return part
     diameter, width = held.diameter, held.body.keys["keyway_width"]
-    standard = (seat for (bore, key, _), seat in zip(KEYWAYS, _SEATS, strict=True) if diameter <= bore and key == width)
-    depth = min(next(standard, 0.6 * width), 0.3 * diameter)
+    depth = usual_keyseat_depth(diameter, width)
     floor, outside = complex(diameter / 2 - depth, width / 2), complex(diameter, width / 2)
     seat = Loop(polyline(floor, floor.conjugate(), outside.conjugate(), outside, floor))
-    return replace(part, cuts=[Feature(Part([extrude(seat, *span)]), IDENTITY) for span in spans])
+    return replace(part, cuts=[Boolean(Shape([extrude(seat, *span)]), IDENTITY) for span in spans])
 
 
-def spacer_part(bore: float, collar: float, length: float) -> Part:
+def spacer_part(bore: float, collar: float, length: float) -> Shape:
     return plate([disc(collar), hole(bore / 2)], 0, length, BRASS)

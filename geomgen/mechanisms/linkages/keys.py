@@ -4,22 +4,22 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
-from geomgen.mechanisms.body import BodyKeys
-from geomgen.mechanisms.spec import LONGEST, DrawingKeys, Table
+from geomgen.elements.hubs import HubKeys
+from geomgen.model.spec import MAX_LENGTH, DrawingKeys, Table
 
 SHORTEST = 1.0
 """Of a link, mm."""
 MOST_LAYERS = 20
 
-Coordinate = Annotated[float, Field(ge=-LONGEST, le=LONGEST)]
+Coordinate = Annotated[float, Field(ge=-MAX_LENGTH, le=MAX_LENGTH)]
 Branch = Literal[1, -1]
 
 
-def size(description: str, least: float = SHORTEST, most: float = LONGEST) -> Any:
+def size(description: str, least: float = SHORTEST, most: float = MAX_LENGTH) -> Any:
     return Field(default=None, ge=least, le=most, examples=[min(50, most)], description=description)
 
 
-def signed(description: str, limit: float = LONGEST, default: float | None = None) -> Any:
+def signed(description: str, limit: float = MAX_LENGTH, default: float | None = None) -> Any:
     return Field(default=default, ge=-limit, le=limit, description=description)
 
 
@@ -34,7 +34,7 @@ def label(description: str, example: str, **options: Any) -> Any:
 
 
 def _as_on_any_body(key: str) -> Any:
-    return BodyKeys.model_fields[key]
+    return HubKeys.model_fields[key]
 
 
 class ShaftKeys(Table):

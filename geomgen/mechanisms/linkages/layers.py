@@ -6,7 +6,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.errors import InfeasibleGeometry
 from geomgen.mechanisms.linkages.chain import CRANK, FRAME
 from geomgen.mechanisms.linkages.hulls import Hull, circle, separation
 from geomgen.mechanisms.linkages.ordering import Ordering, Rule, Step, above, level_with
@@ -68,7 +68,7 @@ def find_layers(kit: Kit, sweep: Sweep, fixed: Mapping[str, int]) -> dict[str, i
     order = Ordering([FRAME, COVER, *carriers], [*_clashes(kit, sweep), *_framing(kit, pieces, moving)])
     steps = [*above([FRAME], moving), *above(moving, [COVER]), *above([FRAME], pieces, 0), *above(pieces, [COVER], 0)]
     if not order.demand(steps + [step for name, layer in fixed.items() for step in level_with(FRAME, name, layer)]):
-        raise Unsound(f"leaves no order of layers in which the parts clear each other: {order.obstacle}")
+        raise InfeasibleGeometry(f"leaves no order of layers in which the parts clear each other: {order.obstacle}")
     for first, second in (*combinations([FRAME, *pieces], 2), *product([COVER], pieces)):
         order.demand(level_with(first, second))
     for things in ([FRAME, COVER], *(pin.carriers for pin in kit.pins.values())):

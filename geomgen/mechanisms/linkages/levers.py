@@ -6,8 +6,6 @@ from math import radians, sin, sqrt
 from typing import Any
 
 from geomgen.errors import SpecError
-from geomgen.geometry.mechanism import Mechanism
-from geomgen.mechanisms.advice import at_least, at_most
 from geomgen.mechanisms.linkages.basic import chain_of, leave_out, lengths_of, tables_of, traced
 from geomgen.mechanisms.linkages.chain import CRANK, FRAME, Group, Guide, Point
 from geomgen.mechanisms.linkages.keys import SHORTEST
@@ -16,7 +14,8 @@ from geomgen.mechanisms.linkages.plane import Plan, plane_linkage
 from geomgen.mechanisms.linkages.running import Run
 from geomgen.mechanisms.linkages.specs import LeverKeys, Shaper, SlottedLink
 from geomgen.mechanisms.linkages.synthesis.stroke import dead_angle, refuse_unless_in_range, stroke_error
-from geomgen.mechanisms.spec import LONGEST
+from geomgen.model.legacy import Mechanism, at_least_text, at_most_text
+from geomgen.model.spec import MAX_LENGTH
 
 _SPARE = 0.15
 """The least room between the block's pin and another on the lever, in crank lengths."""
@@ -41,13 +40,13 @@ def shaper(spec: Shaper) -> Mechanism:
     if crank >= frame:
         problem = "turns the lever fully, which takes a `linkage`."
         if frame > 1.2 * SHORTEST:
-            raise SpecError(f"{problem} Use at most {at_most(frame / 1.2)}.", "crank.length", crank)
-        raise SpecError(f"{problem} Use at least {at_least(1.2 * crank)}.", "frame.length", frame)
+            raise SpecError(f"{problem} Use at most {at_most_text(frame / 1.2)}.", "crank.length", crank)
+        raise SpecError(f"{problem} Use at least {at_least_text(1.2 * crank)}.", "frame.length", frame)
     lever = lever or frame + 2 * crank
     sway = lever * (1 - sqrt(1 - (crank / frame) ** 2)) / 2
     level = lever - sway
     height = level if spec.ram_height is None else spec.ram_height
-    rod = spec.rod.length or min(max(lever / 3, 3 * (sway + abs(height - level)), SHORTEST), LONGEST)
+    rod = spec.rod.length or min(max(lever / 3, 3 * (sway + abs(height - level)), SHORTEST), MAX_LENGTH)
     points, group = _lever(frame, crank, lever, 0)
     ram = Group("RRP", ("C", "guide"), ("rod", "ram"), "E", (rod,), 1, ("rod.length",))
     chain = chain_of(points | traced("rod", spec.rod), {"guide": Guide(FRAME, 1j * height, 1)}, [group, ram], "ram")
@@ -90,11 +89,19 @@ def _lengths(spec: LeverKeys, offset: float = 0) -> tuple[float, float, float | 
     if abs(frame - crank) < spare and not offset and not spec.input_range:
         key, value = ("time_ratio", spec.time_ratio) if spec.time_ratio else ("frame.length", frame)
         touch = "a change point" if abs(frame - crank) < 1e-9 else "next to a change point"
-        cure = "1.5" if spec.time_ratio else at_least(1.5 * crank) if 1.5 * crank < LONGEST else at_most(crank / 2)
+        cure = (
+            "1.5"
+            if spec.time_ratio
+            else at_least_text(1.5 * crank)
+            if 1.5 * crank < MAX_LENGTH
+            else at_most_text(crank / 2)
+        )
         raise SpecError(f"takes the block through the lever's pivot ({touch}). Use {cure}.", key, value)
     if lever and crank < frame and lever < (least := frame + crank + spare) and not offset:
         if spec.stroke:
-            cure = at_least(spec.stroke * least / lever * 1.001)
+            cure = at_least_text(spec.stroke * least / lever * 1.001)
             raise spec.refuse("stroke", f"makes the lever end inside its own slot. Use at least {cure}.")
-        raise SpecError(f"ends inside its own slot. Use at least {at_least(least * 1.001)}.", "lever.length", lever)
+        raise SpecError(
+            f"ends inside its own slot. Use at least {at_least_text(least * 1.001)}.", "lever.length", lever
+        )
     return frame, crank, lever

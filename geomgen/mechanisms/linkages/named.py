@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from geomgen.geometry.mechanism import Mechanism
 from geomgen.mechanisms.linkages.basic import (
     four_bar_chain,
     leave_out,
@@ -17,7 +16,8 @@ from geomgen.mechanisms.linkages.synthesis.families import Rocking, Sliding
 from geomgen.mechanisms.linkages.synthesis.function import follow_table
 from geomgen.mechanisms.linkages.synthesis.guidance import guide_coupler
 from geomgen.mechanisms.linkages.synthesis.stroke import rocker_of_swing, slider_of_stroke
-from geomgen.mechanisms.spec import Table
+from geomgen.model.legacy import Mechanism
+from geomgen.model.spec import Table
 
 USUAL_FRAME = 100.0
 """Angles alone do not say how large a four-bar is."""

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import SpecError, spell
-from geomgen.geometry.mechanism import Chart, Mechanism
+from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array
 from geomgen.mechanisms.linkages.chain import CRANK, FRAME, Chain
 from geomgen.mechanisms.linkages.constraints import linkage_constraints
@@ -21,6 +20,9 @@ from geomgen.mechanisms.linkages.sizing import Tables, lay_out
 from geomgen.mechanisms.linkages.stack import stack
 from geomgen.mechanisms.linkages.summary import motion_charts, motion_results, table_angles, transmission_range
 from geomgen.mechanisms.linkages.twists import Joint
+from geomgen.model.legacy import Mechanism
+from geomgen.model.mechanism import Chart
+from geomgen.problems import format_value
 
 ADVISED_TRANSMISSION = 40
 """Degrees, from either end of the half turn."""
@@ -48,7 +50,7 @@ def plane_linkage(spec: PlaneKeys, plan: Plan, tables: Tables) -> Mechanism:
     motion = motion_results(run.cycle, run.output, fine, spec.speed)
     if not _moves(run):
         moves = (link for link in chain.links[:0:-1] if _moves(replace(run, chain=replace(chain, output=link))))
-        problem = f"does not move. Use {spell(next(moves))}, or attach this link to the crank."
+        problem = f"does not move. Use {format_value(next(moves))}, or attach this link to the crank."
         raise SpecError(problem, "output", chain.output)
     ranges = [transmission_range(lambda at, i=i: run.at(at).closures[i].cosine, fine) for i in range(len(chain.groups))]  # type: ignore[misc]
     layout = lay_out(run, spec, tables)
@@ -98,7 +100,9 @@ def run_plan(spec: PlaneKeys, plan: Plan) -> Run:
     if spec.output is not None and spec.output != chain.output:
         if plan.error or spec.output not in chain.links[1:]:
             options = [chain.output] if plan.error else chain.links[:0:-1]
-            raise spec.refuse("output", f"is not a link to report on here. Use {' or '.join(map(spell, options))}.")
+            raise spec.refuse(
+                "output", f"is not a link to report on here. Use {' or '.join(map(format_value, options))}."
+            )
         chain = replace(chain, output=spec.output)
     if spec.input_offset is not None:
         chain = replace(chain, input_offset=radians(spec.input_offset))

@@ -8,7 +8,7 @@ from operator import or_
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.errors import InfeasibleGeometry
 from geomgen.mechanisms.linkages.chain import FRAME, Chain
 from geomgen.mechanisms.linkages.hardware import Shaft, Sizes, shaft
 from geomgen.mechanisms.linkages.hulls import Hull, box, circle, separation
@@ -163,11 +163,11 @@ def make_kit(run: Run, sizes: Sizes, shafts: Mapping[str, tuple[str, ShaftKeys]]
             pin.shaft = shaft(link, *shafts.get(link, ("", ShaftKeys())), sizes, room)
             pin.diameter = pin.shaft.diameter
         if len({plate.link for plate in pin.tight}) > 1:
-            raise Unsound(f"needs {pin.label} to be fast in two links")
+            raise InfeasibleGeometry(f"needs {pin.label} to be fast in two links")
     for plate in kit.plates.values():
         for (first, seat), (second, other) in combinations(kit.seats(plate).items(), 2):
             if kit.crowded(seat, other):
-                raise Unsound(f"leaves no metal between {first} and {second} on the {plate.link}")
+                raise InfeasibleGeometry(f"leaves no metal between {first} and {second} on the {plate.link}")
     return kit
 
 

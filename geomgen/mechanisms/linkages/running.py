@@ -9,13 +9,13 @@ import numpy as np
 from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.position import Output
-from geomgen.mechanisms.advice import at_least, at_most
 from geomgen.mechanisms.linkages.chain import Chain, Group
 from geomgen.mechanisms.linkages.cycle import Cycle, Function, assembled, fine_angles, gaps, output_of
 from geomgen.mechanisms.linkages.jets import Jet
 from geomgen.mechanisms.linkages.keys import SHORTEST
 from geomgen.mechanisms.linkages.solver import FLATTEST_CROSSING, Branch, State, solve_chain
-from geomgen.mechanisms.spec import LONGEST
+from geomgen.model.legacy import at_least_text, at_most_text
+from geomgen.model.spec import MAX_LENGTH
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,19 +139,19 @@ def _cure(group: Group, spans: Array) -> tuple[str, float | None, str]:
     if group.type == "PRP":
         return group.keys[0], None, f"Turn a guide: they must cross at over {degrees(FLATTEST_CROSSING):g} degrees."
     if group.type == "RPR":
-        return group.keys[0], group.lengths[0], at_most(0.9 * least)
-    if group.type == "RRP" and 1.01 * most < LONGEST:
-        return group.keys[0], group.lengths[0], at_least(min(1.1 * most, LONGEST))
+        return group.keys[0], group.lengths[0], at_most_text(0.9 * least)
+    if group.type == "RRP" and 1.01 * most < MAX_LENGTH:
+        return group.keys[0], group.lengths[0], at_least_text(min(1.1 * most, MAX_LENGTH))
     best = (inf, 0, "")
     for index in (0, 1) if group.type == "RRR" else ():
         now, other = group.lengths[index], group.lengths[1 - index]
-        low, high = max(most - other, other - least, SHORTEST), min(other + least, LONGEST)
+        low, high = max(most - other, other - least, SHORTEST), min(other + least, MAX_LENGTH)
         slack = min((high - low) / 4, low / 10)
-        cure = at_least(low + slack) if now < (low + high) / 2 else at_most(high - slack)
+        cure = at_least_text(low + slack) if now < (low + high) / 2 else at_most_text(high - slack)
         if low < float(cure) < high:
             best = min(best, (abs(float(cure) - now), index, cure))
     if best[2]:
         return group.keys[best[1]], group.lengths[best[1]], best[2]
-    if group.type == "RRR" and least > 1e-6 and SHORTEST < 0.6 * most < LONGEST:
-        return group.keys[0], None, f"Make {' and '.join(group.keys)} both {at_least(0.6 * most)}."
+    if group.type == "RRR" and least > 1e-6 and SHORTEST < 0.6 * most < MAX_LENGTH:
+        return group.keys[0], None, f"Make {' and '.join(group.keys)} both {at_least_text(0.6 * most)}."
     return group.keys[0], None, f"Move the outer joints, which come from {least:.4g} to {most:.4g} apart."

@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 from math import radians
 from typing import Any
 
-from geomgen.errors import SpecError, Unsound, spell
-from geomgen.mechanisms.advice import at_least, at_most, changed
-from geomgen.mechanisms.body import SHAFT_KEYS
+from geomgen.elements.hubs import SHAFT_KEYS
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.mechanisms.linkages.chain import CRANK, FRAME
 from geomgen.mechanisms.linkages.cycle import Cycle
 from geomgen.mechanisms.linkages.hardware import STOCK, Sizes, usual_sizes
@@ -16,7 +15,10 @@ from geomgen.mechanisms.linkages.keys import LayerKeys, PlaneKeys, ShaftKeys
 from geomgen.mechanisms.linkages.layers import Sweep, find_layers
 from geomgen.mechanisms.linkages.plates import Kit, Webs, built_up, make_kit
 from geomgen.mechanisms.linkages.running import Run
-from geomgen.mechanisms.spec import within
+from geomgen.model.advice import with_value
+from geomgen.model.legacy import at_least_text, at_most_text
+from geomgen.model.spec import within
+from geomgen.problems import format_value
 
 Tables = Mapping[str, tuple[str, LayerKeys]]
 """By link, the name of its table in the spec, and the table."""
@@ -54,10 +56,10 @@ def lay_out(run: Run, spec: PlaneKeys, tables: Tables) -> Layout:
     sweep = Sweep(run)
     try:
         return _first_that_runs(sweep, spec, tables)
-    except Unsound as fault:
+    except InfeasibleGeometry as fault:
         for key, value, advice in _cures(sweep, spec, tables):
             raise SpecError(f"{fault}. {advice}", key, value) from None
-        raise Unsound(f"{fault}, with pins of any size") from None
+        raise InfeasibleGeometry(f"{fault}, with pins of any size") from None
 
 
 def _first_that_runs(sweep: Sweep, spec: PlaneKeys, tables: Tables, builds: int = _BUILDS) -> Layout:
@@ -82,7 +84,7 @@ def _cures(sweep: Sweep, spec: PlaneKeys, tables: Tables) -> Iterator[tuple[str,
     """Keys, each with its value and advice that has been tried."""
     fixed = {link: (table, keys) for link, (table, keys) in tables.items() if keys.layer}
     for links in ([*fixed], *([link] for link in fixed))[::-1] if fixed else ():
-        freed = {link: (fixed[link][0], changed(fixed[link][1], "layer", None)) for link in links}
+        freed = {link: (fixed[link][0], with_value(fixed[link][1], "layer", None)) for link in links}
         with suppress(SpecError):
             layers, (table, keys) = _first_that_runs(sweep, spec, {**tables, **freed}).layers, fixed[links[0]]
             advice = f"Use {layers[links[0]]}." if len(links) == 1 else "Leave out the `layer` keys."
@@ -93,13 +95,13 @@ def _cures(sweep: Sweep, spec: PlaneKeys, tables: Tables) -> Iterator[tuple[str,
                 yield (
                     key,
                     getattr(spec, key),
-                    f"Use {_first_that_runs(sweep, changed(spec, key, None), tables, 0).keys[key]:g}.",
+                    f"Use {_first_that_runs(sweep, with_value(spec, key, None), tables, 0).keys[key]:g}.",
                 )
     smaller = [pin for pin in STOCK if pin < _pin_sizes(sweep.run, spec)[0]]
     for pin in smaller[:3] + smaller[4::3] if spec.pin_diameter else smaller[4::3]:
         with suppress(SpecError):
-            _first_that_runs(sweep, changed(spec, "pin_diameter", pin), tables, 0)
-            yield "pin_diameter", spec.pin_diameter, f"Use {spell(pin)}."
+            _first_that_runs(sweep, with_value(spec, "pin_diameter", pin), tables, 0)
+            yield "pin_diameter", spec.pin_diameter, f"Use {format_value(pin)}."
     for part in sweep.run.cycle.parts():
         cycle = Cycle(radians(part[0]), radians(part[1]), False, sweep.run.cycle.period)
         with suppress(SpecError):
@@ -111,7 +113,9 @@ def _pin_sizes(run: Run, spec: PlaneKeys) -> list[float]:
     """Those to try, the largest first."""
     if pin := spec.pin_diameter:
         if spec.width and spec.width < _NARROWEST * pin:
-            raise spec.refuse("width", f"leaves no metal round the pins. Use at least {at_least(_NARROWEST * pin)}.")
+            raise spec.refuse(
+                "width", f"leaves no metal round the pins. Use at least {at_least_text(_NARROWEST * pin)}."
+            )
         pins = [pin]
     else:
         chain = run.chain
@@ -119,7 +123,9 @@ def _pin_sizes(run: Run, spec: PlaneKeys) -> list[float]:
         usual = max(min(min(lengths) / 3.5, (spec.width or 1e9) / 2), STOCK[-1])
         pins = [size for size in STOCK if usual / 10 <= size <= usual]
     if not (loose_enough := [pin for pin in pins if (spec.clearance or 0) <= _LOOSEST * pin]):
-        raise spec.refuse("clearance", f"is too much for pins of {pins[0]:g}. Use at most {at_most(0.199 * pins[0])}.")
+        raise spec.refuse(
+            "clearance", f"is too much for pins of {pins[0]:g}. Use at most {at_most_text(0.199 * pins[0])}."
+        )
     return loose_enough
 
 

@@ -4,7 +4,6 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from geomgen.geometry.mechanism import Mechanism
 from geomgen.mechanisms.linkages.keys import (
     SHORTEST,
     Arm,
@@ -21,7 +20,8 @@ from geomgen.mechanisms.linkages.keys import (
     size,
 )
 from geomgen.mechanisms.linkages.spatial.specs import RSSR, HookeJoint, Mobility
-from geomgen.mechanisms.spec import LONGEST, DrawingKeys, Rows, Spec, Table
+from geomgen.model.keys import Rows
+from geomgen.model.spec import MAX_LENGTH, DrawingKeys, Spec, Table
 
 __all__ = ["RSSR", "FourBar", "HookeJoint", "Linkage", "Mobility", "Shaper", "SliderCrank", "SlottedLink"]
 
@@ -31,7 +31,7 @@ MOST_GROUPS = 8
 class Crank(ShaftKeys, LayerKeys, DrawingKeys):
     pivot: str = label("The point of the frame that it turns about", "A", default="A")
     joint: str = label("A name for the point at its end", "B", default="B")
-    length: float = Field(ge=SHORTEST, le=LONGEST, examples=[30], description="From pivot to joint, mm")
+    length: float = Field(ge=SHORTEST, le=MAX_LENGTH, examples=[30], description="From pivot to joint, mm")
 
 
 class PointKeys(Table):
@@ -62,7 +62,7 @@ class GroupKeys(Table):
     links: list[str] | None = Field(
         default=None, min_length=2, max_length=2, examples=[["coupler", "rocker"]], description="Names for the links"
     )
-    lengths: list[Annotated[float, Field(ge=SHORTEST, le=LONGEST)]] | None = Field(
+    lengths: list[Annotated[float, Field(ge=SHORTEST, le=MAX_LENGTH)]] | None = Field(
         default=None, examples=[[90, 70]], description="Of the two links of RRR, or of the rod of RRP, mm"
     )
     offset: float = signed("Of the slot of RPR, to the left of its pivot, mm", default=0.0)
@@ -87,11 +87,6 @@ class Linkage(Spec, PlaneKeys):
     crank: Crank
     group: list[GroupKeys] = Field(min_length=1, max_length=MOST_GROUPS)
     link: list[LinkKeys] = Field(default=[], max_length=2 * MOST_GROUPS)
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.linkages.written import written_linkage
-
-        return written_linkage(self)
 
 
 def _rows(description: str) -> Any:
@@ -121,11 +116,6 @@ class FourBar(Spec, FunctionKeys):
     swing: float | None = size("In place of lengths: the angle that the rocker swings through, degrees", 1, 170)
     coupler_positions: Rows | None = _rows("two or three rows of x and y of coupler.point, and the coupler's direction")
 
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.linkages.named import four_bar
-
-        return four_bar(self)
-
 
 class SliderCrank(Spec, FunctionKeys):
     """A crank on the origin, a rod, and a slider that runs along X: from their lengths, or from the motion."""
@@ -134,11 +124,6 @@ class SliderCrank(Spec, FunctionKeys):
     rod: Rod = Field(default_factory=Rod)
     offset: float | None = signed("The y of the slider's guide, mm. Left out, 0, or what suits")
     stroke: float | None = size("In place of lengths: the slider's stroke, mm", 2.5)
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.linkages.named import slider_crank
-
-        return slider_crank(self)
 
 
 class LeverKeys(QuickReturnKeys):
@@ -153,11 +138,6 @@ class SlottedLink(Spec, LeverKeys):
     kind: Literal["slotted_link"] = "slotted_link"
     offset: float = signed("Of the slot, to the left of the lever's pivot, mm", default=0.0)
 
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.linkages.levers import slotted_link
-
-        return slotted_link(self)
-
 
 class Shaper(Spec, LeverKeys):
     """A quick-return drive of six links: the slotted link, with a rod from its end to a ram that runs along X."""
@@ -165,8 +145,3 @@ class Shaper(Spec, LeverKeys):
     kind: Literal["shaper"] = "shaper"
     rod: Rod = Field(default_factory=Rod)
     ram_height: float | None = signed("The y of the ram's guide, mm. Left out, where the rod leans least")
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.linkages.levers import shaper
-
-        return shaper(self)

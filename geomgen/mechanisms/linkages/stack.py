@@ -7,16 +7,16 @@ from math import pi
 import numpy as np
 
 from geomgen.geometry.contour import hole
-from geomgen.geometry.mechanism import Motion
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.part import BLUED, BRASS, STEEL
-from geomgen.geometry.pose import Pose, shift, turn
+from geomgen.geometry.pose import Pose, rotation, translation
+from geomgen.geometry.shape import BLUED, BRASS, STEEL
 from geomgen.mechanisms.linkages.assembly import Assembly, remembered
 from geomgen.mechanisms.linkages.chain import CRANK, FRAME
 from geomgen.mechanisms.linkages.hardware import link_part, pin_part, spacer_part, with_keyseats
 from geomgen.mechanisms.linkages.hulls import circle
 from geomgen.mechanisms.linkages.plates import COVER, Kit, Pin, Plate
 from geomgen.mechanisms.linkages.running import Run
+from geomgen.model.assembly import Motion
 
 _COLORS = ((0.72, 0.36, 0.28), BLUED, (0.36, 0.58, 0.44), (0.55, 0.44, 0.66))
 
@@ -34,7 +34,9 @@ def stack(kit: Kit, run: Run, layers: Mapping[str, int]) -> Assembly:
     @remembered
     def link_poses(angles: Array) -> dict[str, Pose]:
         places = run.at(run.cycle.held(angles)).places.items()
-        return {link: shift(at.value.real, at.value.imag) @ turn(np.angle(to.value)) for link, (at, to) in places}
+        return {
+            link: translation(at.value.real, at.value.imag) @ rotation(np.angle(to.value)) for link, (at, to) in places
+        }
 
     def on(link: str, seat: Pose) -> Motion:
         return lambda angles: link_poses(angles)[link] @ seat
@@ -54,7 +56,7 @@ def stack(kit: Kit, run: Run, layers: Mapping[str, int]) -> Assembly:
         own = _COLORS[[*kit.plates].index(plate.link) % len(_COLORS) - 1]
         color = STEEL if plate.link == FRAME else BRASS if plate.block else own
         part = link_part(kit.outline(plate).contour(), holes, sizes.thickness, shafts.get(name), color)
-        assembly.add(name, part, on(plate.link, shift(z=bottoms[name])))
+        assembly.add(name, part, on(plate.link, translation(z=bottoms[name])))
     for pin in kit.pins.values():
         _add_pin(assembly, kit, pin, tight[pin.name], bottoms, on)
     return assembly
@@ -79,9 +81,9 @@ def _add_pin(
     plates = sorted(pin.plates, key=lambda plate: bottoms[plate.name])
     hubs = [held.hub_length if (held := pin.keyed(plate)) else 0 for plate in plates]
     levels = [(bottoms[p.name], bottoms[p.name] + sizes.thickness + hub) for p, hub in zip(plates, hubs, strict=True)]
-    axis, low, high, collar = shift(at.real, at.imag), levels[0][0], levels[-1][1], sizes.collar(pin.diameter)
+    axis, low, high, collar = translation(at.real, at.imag), levels[0][0], levels[-1][1], sizes.collar(pin.diameter)
     upright = plates[0] in tight
-    motion = on(link, axis @ (shift(z=low) if upright else shift(z=high) @ turn(pi, (1, 0, 0))))
+    motion = on(link, axis @ (translation(z=low) if upright else translation(z=high) @ rotation(pi, (1, 0, 0))))
     far_end = plates[-1 if upright else 0]
     play, head = (0.0, 0.0) if far_end in tight else (sizes.play, sizes.head)
     shape = pin.diameter, high - low + play, collar * bool(head), head
@@ -101,4 +103,4 @@ def _add_pin(
         if above > below:
             name = f"spacer_at_{label}" + (f"_{number}" if len(levels) > 2 else "")
             spacer = (pin.diameter + sizes.clearance, collar, above - below)
-            assembly.add_stock(name, "spacer", spacer_part, spacer, on(link, axis @ shift(z=below)))
+            assembly.add_stock(name, "spacer", spacer_part, spacer, on(link, axis @ translation(z=below)))

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.geometry.mechanism import Chart
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.position import Output
 from geomgen.mechanisms.linkages.cycle import Cycle, Function, zeros
+from geomgen.model.mechanism import Chart
 
 
 def extremes(function: Function, fine: Array) -> tuple[float, float]:

@@ -5,14 +5,15 @@ from cmath import rect
 from collections.abc import Collection
 from math import radians
 
-from geomgen.errors import SpecError, Unsound, spell
-from geomgen.geometry.mechanism import Mechanism
-from geomgen.mechanisms.advice import at_least, refusal
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.mechanisms.linkages.chain import CRANK, FRAME, Chain, Group, Guide, Point, middle_joint
 from geomgen.mechanisms.linkages.keys import LayerKeys
 from geomgen.mechanisms.linkages.plane import Plan, plane_linkage
 from geomgen.mechanisms.linkages.specs import GroupKeys, Linkage
-from geomgen.mechanisms.spec import within
+from geomgen.model.advice import refusal
+from geomgen.model.legacy import Mechanism
+from geomgen.model.spec import within
+from geomgen.problems import format_value, round_up
 
 _TAKEN = re.compile(
     r"frame|crank|cover|assembly|transfer|paths|mobility|grashof|ratio|swing|stroke|counting|cutter|output|"
@@ -32,7 +33,7 @@ _LENGTHS = {"RRR": [90, 70], "RRP": [100]}
 def written_linkage(spec: Linkage) -> Mechanism:
     try:
         return _linkage(spec)
-    except Unsound as fault:
+    except InfeasibleGeometry as fault:
         trials = _moved(spec, fault.problem.replace(",", "").split())
         raise refusal(spec, _linkage, fault, lambda _: trials) from None
 
@@ -42,7 +43,7 @@ def _moved(spec: Linkage, names: Collection[str]) -> dict[str, list[list[float]]
     places = {f"point[{number}].at": (point.name, point.at) for number, point in enumerate(spec.point, 1)}
     places |= {f"guide[{n}].through": (guide.name, guide.through) for n, guide in enumerate(spec.guide, 1)}
     named = {key: at for key, (name, at) in places.items() if name in names}
-    step = float(at_least(spec.crank.length / 2))
+    step = round_up(spec.crank.length / 2)
     return {
         key: [[round(x + across, 6), round(y + up, 6)] for across, up in ((0, step), (step, 0), (0, -step), (-step, 0))]
         for key, (x, y) in [*(named or {key: at for key, (_, at) in places.items()}).items()][::-1][:2]
@@ -131,7 +132,7 @@ def _group(keys: GroupKeys, table: str, number: int, links: list[str], names: li
 
 def known(key: str, name: str, options: Collection[str], what: str) -> None:
     if name not in options:
-        advice = f"Use {' or '.join(map(spell, options))}." if options else "There is none yet: add one."
+        advice = f"Use {' or '.join(map(format_value, options))}." if options else "There is none yet: add one."
         raise SpecError(f"is not {what}. {advice}", key, name)
 
 

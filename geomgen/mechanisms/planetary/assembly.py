@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import Unsound
-from geomgen.geometry.mechanism import Instance, Mechanism, Motion
-from geomgen.geometry.pose import IDENTITY, Pose, shift, turn
-from geomgen.mechanisms.advice import about, at_most, changed
-from geomgen.mechanisms.body import WEB
+from geomgen.elements.hubs import MIN_WALL
+from geomgen.elements.pins import PlateKeys, pin_plate, stock_size
+from geomgen.errors import InfeasibleGeometry
+from geomgen.geometry.pose import IDENTITY, Pose, rotation, translation
 from geomgen.mechanisms.gears.bodies import Finished, limit_sizes
 from geomgen.mechanisms.gears.charts import sliding_chart
 from geomgen.mechanisms.gears.engagement import Engagement, member
@@ -21,7 +20,6 @@ from geomgen.mechanisms.gears.finishing import finish_member
 from geomgen.mechanisms.gears.phasing import STEPS, mate_angle, twist
 from geomgen.mechanisms.gears.running import mesh_results, mesh_warnings, overlap_ratio
 from geomgen.mechanisms.gears.specs import Gear
-from geomgen.mechanisms.pins import Plate, pin_plate, stock
 from geomgen.mechanisms.planetary.coaxial import coaxial
 from geomgen.mechanisms.planetary.layouts import (
     ROLES,
@@ -37,12 +35,15 @@ from geomgen.mechanisms.planetary.layouts import (
 from geomgen.mechanisms.planetary.planet import finish_planet
 from geomgen.mechanisms.planetary.specs import Carrier, Planetary
 from geomgen.mechanisms.planetary.teeth import assembles, given_teeth, planet_angle, row_keys
-from geomgen.mechanisms.spec import within
+from geomgen.model.advice import with_value
+from geomgen.model.assembly import Instance, Motion
+from geomgen.model.legacy import Mechanism, about, at_most_text
+from geomgen.model.spec import within
 
-UPSIDE_DOWN = turn(pi, (1, 0, 0)).round()
+UPSIDE_DOWN = rotation(pi, (1, 0, 0)).round()
 
 
-class Crowded(Unsound):
+class Crowded(InfeasibleGeometry):
     """Too many planets, or a number that the teeth do not divide by."""
 
 
@@ -53,7 +54,7 @@ def member_specs(spec: Planetary) -> dict[str, Gear]:
         hand = 1 if name.endswith("sun") or "sun" not in layout.gears else -1
         gear = member(row_keys(spec, layout.meshes.get(name, name)), getattr(spec, name), name, hand, widest)
         assert isinstance(gear, Gear)
-        gears[name] = changed(gear, "internal", sense(name) < 0)
+        gears[name] = with_value(gear, "internal", sense(name) < 0)
     return gears
 
 
@@ -63,23 +64,23 @@ def assemble(spec: Planetary) -> Mechanism:
     distance = next(iter(meshes.values())).meshing.center_distance
     cuts = {name: cut for mesh in meshes.values() for name, cut in mesh.cuts.items()}
     tips, apart = 2 * max(cuts[rim].tooth.tip for rim in layout.rims), 2 * distance * sin(pi / count)
-    if count > 1 and apart < tips + WEB:
+    if count > 1 and apart < tips + MIN_WALL:
         raise Crowded(f"makes the planets touch: they are {tips:.2f} over the tips and {apart:.2f} apart")
     limit_sizes(cuts.values(), distance + tips / 2)
     made = {name: finish_member(cuts[name], name) for name in layout.meshes}
-    gap = stock(max(cuts["planet"].tooth.module / 2, 2 * WEB))
+    gap = stock_size(max(cuts["planet"].tooth.module / 2, 2 * MIN_WALL))
     bottoms = _stacked(spec, {name: cut.spec.face_width for name, cut in cuts.items()}, made, gap)
     made |= finish_planet(spec, cuts, bottoms, distance)
     planet, foot = made["planet"], min(bottoms[rim] for rim in layout.rims)
     head = bottoms["planet"] + planet.face.width + planet.keys.get("hub_length", 0)
-    parts = {name: made[name].part for name in layout.gears if name != "second_planet"}
+    parts: dict[str, Any] = {name: made[name].part for name in layout.gears if name != "second_planet"}
     keys: dict[str, Any] = {name: made[name].keys_of(TABLES[name]) | {"teeth": teeth[name]} for name in layout.gears}
 
     with within("carrier", Carrier):
         carrier, bore = spec.carrier or Carrier(), planet.keys["bore"]
         if (pin := carrier.pin_diameter or bore) > bore:
-            raise carrier.refuse("pin_diameter", f"does not fit the planet's bore. Use at most {at_most(bore)}.")
-        thickness = stock(max(spec.face_width / 2, pin / 4))
+            raise carrier.refuse("pin_diameter", f"does not fit the planet's bore. Use at most {at_most_text(bore)}.")
+        thickness = stock_size(max(spec.face_width / 2, pin / 4))
         parts["carrier"], keys["carrier"] = pin_plate(carrier, count, distance, pin / 2, head + gap, thickness)
         keys["carrier"]["pin_diameter"] = pin
 
@@ -89,24 +90,25 @@ def assemble(spec: Planetary) -> Mechanism:
         outward = 0 if sense(name) < 0 else pi
         phase = mate_angle(twist(made[rim].face, teeth[rim]), teeth[rim], teeth[name], sense(name) < 0, outward)
         start = float(phase) - twist(made[name].face, teeth[name])
-        instances.append(Instance(name, name, _turning(speed[name], shift(z=bottoms[name]) @ turn(start))))
+        instances.append(Instance(name, name, _turning(speed[name], translation(z=bottoms[name]) @ rotation(start))))
     for index in range(count):
-        seat = turn(tau * index / count) @ shift(distance, 0, foot)
+        seat = rotation(tau * index / count) @ translation(distance, 0, foot)
         spin = _turning(
-            speed["planet"] - speed["carrier"], turn(planet_angle(layout, teeth, count, index) - tau * index / count)
+            speed["planet"] - speed["carrier"],
+            rotation(planet_angle(layout, teeth, count, index) - tau * index / count),
         )
         instances.append(Instance(f"planet_{index + 1}", "planet", _carried(_turning(speed["carrier"], seat), spin)))
-    instances.append(Instance("carrier", "carrier", _turning(speed["carrier"], shift(z=-gap) @ UPSIDE_DOWN)))
+    instances.append(Instance("carrier", "carrier", _turning(speed["carrier"], translation(z=-gap) @ UPSIDE_DOWN)))
 
     results = _results(spec, meshes, made)
     if "flange" in layout.tables:
         holes, top = planet.keys, max(head, bottoms["ring"] + made["ring"].face.width) + gap
         pin = holes["hole_diameter"] - 2 * distance
-        with within("flange", Plate):
+        with within("flange", PlateKeys):
             parts["flange"], keys["flange"] = pin_plate(
-                spec.flange or Plate(), holes["holes"], holes["hole_circle"] / 2, pin / 2, top - foot, thickness
+                spec.flange or PlateKeys(), holes["holes"], holes["hole_circle"] / 2, pin / 2, top - foot, thickness
             )
-        instances.append(Instance("flange", "flange", _turning(speed["planet"], shift(z=top))))
+        instances.append(Instance("flange", "flange", _turning(speed["planet"], translation(z=top))))
         results["flange"] = {"pin_diameter": pin}
     keys |= {key: getattr(spec, key) for key in ("layout", "planets", *ROLES)}
     keys |= {key: value for key in ("helix_angle", "arc_radius") if (value := made[layout.gears[0]].keys.get(key))}
@@ -131,9 +133,11 @@ def _meshes(spec: Planetary) -> dict[str, Engagement]:
     for central, rim in layout.meshes.items():
         with within(central, TABLES[central]):
             if teeth[central] + sense(central) * teeth[rim] <= 0:
-                raise Unsound(f"leaves no room in the ring for the {rim}")
+                raise InfeasibleGeometry(f"leaves no room in the ring for the {rim}")
     if not 1e-9 < abs(ratio(spec, rates(layout, teeth))) < 1e9:
-        raise Unsound("gives both rows one ratio, so that their central gears cannot turn against each other")
+        raise InfeasibleGeometry(
+            "gives both rows one ratio, so that their central gears cannot turn against each other"
+        )
     if not assembles(layout, teeth, spec.planets or 1):
         raise Crowded(f"cannot be spaced evenly with the teeth {'/'.join(map(str, teeth.values()))}")
     return coaxial(layout, member_specs(spec), spec.center_distance)
@@ -155,7 +159,7 @@ def _stacked(
 
 
 def _turning(speed: float, start: Pose = IDENTITY) -> Motion:
-    return lambda angles: turn(speed * angles) @ start
+    return lambda angles: rotation(speed * angles) @ start
 
 
 def _carried(seat: Motion, spin: Motion) -> Motion:

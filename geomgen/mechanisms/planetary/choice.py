@@ -8,9 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import SpecError, Unsound, spell
-from geomgen.geometry.mechanism import Mechanism
-from geomgen.mechanisms.advice import changed
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.mechanisms.gears.cutting import basic_rack
 from geomgen.mechanisms.gears.ratios import check_ratio_keys, ratio_warnings, tolerances
 from geomgen.mechanisms.planetary.assembly import Crowded, assemble
@@ -19,6 +17,9 @@ from geomgen.mechanisms.planetary.layouts import TABLES, Teeth, completed, exact
 from geomgen.mechanisms.planetary.refusals import TRIALS, refuse_set, sound_sets, with_set
 from geomgen.mechanisms.planetary.specs import Planetary, SecondPlanet
 from geomgen.mechanisms.planetary.teeth import Sets, follows_from_the_rest, given_teeth, ranges, search
+from geomgen.model.advice import with_value
+from geomgen.model.legacy import Mechanism
+from geomgen.problems import format_value
 
 LISTED = 4
 
@@ -36,7 +37,7 @@ def planetary(spec: Planetary) -> Mechanism:
     if spec.ratio is None:
         return mechanism
     warnings = [*ratio_warnings(spec, mechanism.results["ratio"]), *mechanism.warnings]
-    bare = _bare(changed(spec, "planets", mechanism.keys["planets"]))
+    bare = _bare(with_value(spec, "planets", mechanism.keys["planets"]))
     others = sound_sets(bare, _for_ratio(bare, {}), LISTED)
     sets = [{**teeth, "ratio": exact_ratio(spec, teeth)} for teeth in others]
     return replace(mechanism, results={**mechanism.results, "sets": sets}, warnings=warnings)
@@ -59,7 +60,7 @@ def _first_sound(spec: Planetary, candidates: list[tuple[int, dict[str, int]]]) 
     for planets, teeth in candidates:
         try:
             return assemble(with_set(spec, planets, teeth))
-        except Unsound as fault:
+        except InfeasibleGeometry as fault:
             faults.append((fault, with_set(spec, planets, teeth)))
             repeats = sum(str(earlier) == str(fault) for earlier, _ in faults)
             if not isinstance(fault, Crowded) and (teeth == candidates[-1][1] or repeats > REPEATS):
@@ -72,7 +73,7 @@ def _derived(spec: Planetary, given: Teeth) -> dict[str, int]:
     missing = [name for name in layout.gears if name not in given]
     if not follows_from_the_rest(layout, given):
         raise SpecError("is missing. Give it, or else a `ratio` such as 5.", f"{missing[0]}.teeth")
-    sets = search(changed(spec, "center_distance", None), ranges(spec, given), 1, False)
+    sets = search(with_value(spec, "center_distance", None), ranges(spec, given), 1, False)
     for teeth in sets.ranked(sets.ratio != 0):
         return teeth
     name = "ring" if "ring" in given else next(iter(given))
@@ -121,4 +122,6 @@ def _no_such_ratio(spec: Planetary, given: Teeth) -> Any:
     best = min(ratios, key=lambda value: abs(value - _target(spec, pools[0])))
     steep = spec.layout in ("simple", "stepped") and abs(spec.ratio or 0) > 1.2 * abs(best) > 2
     hint = ' Higher ratios need fewer planets, or a layout such as "wolfrom".' if steep else ""
-    raise spec.refuse("ratio", f"is given by no set that assembles. Use {spell(best)}, the nearest that is.{hint}")
+    raise spec.refuse(
+        "ratio", f"is given by no set that assembles. Use {format_value(best)}, the nearest that is.{hint}"
+    )

@@ -7,9 +7,9 @@ from math import cos, inf, sin
 
 import numpy as np
 
-from geomgen.errors import SpecError, Unsound
-from geomgen.geometry.numbers import Array, solve
-from geomgen.mechanisms.advice import changed
+from geomgen.errors import InfeasibleGeometry, SpecError
+from geomgen.geometry.numbers import Array
+from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.gears.cutting import basic_rack
 from geomgen.mechanisms.gears.engagement import Engagement, engage_all, with_fitted_ring
 from geomgen.mechanisms.gears.flanks import Involute
@@ -18,6 +18,7 @@ from geomgen.mechanisms.gears.shifts import AGREEMENT, LEAST_SHIFT, MOST_SHIFT, 
 from geomgen.mechanisms.gears.specs import Gear
 from geomgen.mechanisms.gears.tips import cleared, interferes
 from geomgen.mechanisms.planetary.layouts import Layout, sense
+from geomgen.model.advice import with_value
 
 Gears = Mapping[str, Gear]
 Shifts = dict[str, float]
@@ -43,8 +44,8 @@ def coaxial(layout: Layout, gears: Gears, distance: float | None) -> dict[str, E
 
 def _candidates(layout: Layout, gears: Gears, distance: float | None) -> list[list[Engagement]]:
     """The best first. Shifts that are left out stay 0 if the set runs so; else they are kept small."""
-    fault, found = Unsound("leaves the meshes no common center distance"), []
-    with suppress(Unsound):
+    fault, found = InfeasibleGeometry("leaves the meshes no common center distance"), []
+    with suppress(InfeasibleGeometry):
         as_given = {name: gear.profile_shift for name, gear in gears.items()}
         distances = [_meshing(gears, as_given, *mesh).center_distance for mesh in layout.meshes.items()]
         settled = all(gear.given("profile_shift") for gear in gears.values())
@@ -54,7 +55,7 @@ def _candidates(layout: Layout, gears: Gears, distance: float | None) -> list[li
                 if settled or not any(map(interferes, meshes)):
                     return [meshes]
                 found.append((_demerit(meshes), meshes))
-            except Unsound as unsound:
+            except InfeasibleGeometry as unsound:
                 fault = unsound
     choices = [
         choice for distance in _distances(layout, gears, distance) for choice in _choices(layout, gears, distance)
@@ -63,7 +64,7 @@ def _candidates(layout: Layout, gears: Gears, distance: float | None) -> list[li
     for _, shifts in sorted(choices, key=lambda choice: choice[0])[:TRIALS]:
         try:
             meshes = _engaged(layout, gears, shifts)
-        except Unsound as unsound:
+        except InfeasibleGeometry as unsound:
             repeats, fault = repeats + bool(unsound.table), unsound
             if repeats == REPEATS:
                 break
@@ -77,7 +78,7 @@ def _candidates(layout: Layout, gears: Gears, distance: float | None) -> list[li
 
 
 def _engaged(layout: Layout, gears: Gears, shifts: Shifts) -> list[Engagement]:
-    shifted = {name: changed(gear, "profile_shift", shifts[name]) for name, gear in gears.items()}
+    shifted = {name: with_value(gear, "profile_shift", shifts[name]) for name, gear in gears.items()}
     meshes = [(central, rim) if sense(central) > 0 else (rim, central) for central, rim in layout.meshes.items()]
     return engage_all(shifted, meshes)
 
@@ -115,10 +116,10 @@ def _distances(layout: Layout, gears: Gears, distance: float | None) -> list[flo
         def excess(distance: Array) -> float:
             return sum(_total(gears, name, "planet", float(distance)) - given[name] for name in ("sun", "ring"))
 
-        return [float(solve(excess, max(plain[:2]) * cos(rack.transverse_angle) * (1 + 1e-9), 3 * max(plain)))]
+        return [float(bisect(excess, max(plain[:2]) * cos(rack.transverse_angle) * (1 + 1e-9), 3 * max(plain)))]
     natural = []
     for mesh in layout.meshes.items():
-        with suppress(Unsound):
+        with suppress(InfeasibleGeometry):
             natural.append(_meshing(gears, dict.fromkeys(gears, 0.0) | given, *mesh).center_distance)
     low, high = min(natural + plain) - 0.4 * rack.module, max(natural + plain) + 0.9 * rack.module
     spread = np.linspace(low, high, min(round((high - low) / (0.05 * rack.module)), 60) + 1).tolist()
@@ -127,7 +128,7 @@ def _distances(layout: Layout, gears: Gears, distance: float | None) -> list[flo
 
 def _choices(layout: Layout, gears: Gears, distance: float) -> Iterator[tuple[float, Shifts]]:
     """Shifts for one center distance, each with a guess at its cost."""
-    with suppress(Unsound):
+    with suppress(InfeasibleGeometry):
         rows = [sorted(_row_choices(layout, gears, rim, distance), key=lambda row: row[0])[:2] for rim in layout.rims]
         for choice in product(*rows):
             yield sum(cost for cost, _ in choice), {name: x for _, shifts in choice for name, x in shifts.items()}

@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import SpecError, spell
+from geomgen.elements.pins import PlateKeys
+from geomgen.errors import SpecError
 from geomgen.mechanisms.gears.specs import Member
-from geomgen.mechanisms.pins import Plate
 from geomgen.mechanisms.planetary.specs import Carrier, Planetary, Ring, SecondPlanet
+from geomgen.model.spec import Table
+from geomgen.problems import format_value
 
 ROLES = ("input", "output", "fixed")
-TABLES = {
+TABLES: dict[str, type[Table]] = {
     "sun": Member,
     "planet": Member,
     "ring": Ring,
@@ -21,7 +23,7 @@ TABLES = {
     "second_planet": SecondPlanet,
     "second_ring": Ring,
     "carrier": Carrier,
-    "flange": Plate,
+    "flange": PlateKeys,
 }
 
 Teeth = Mapping[str, Any]
@@ -85,16 +87,18 @@ def completed(spec: Planetary) -> Planetary:
     ]
     name: str = spec.layout or (fitting[0] if fitting else "simple")
     layout = LAYOUTS[name]
-    hint = f", or use layout = {spell(fitting[0])}" if fitting else ""
+    hint = f", or use layout = {format_value(fitting[0])}" if fitting else ""
     for table in tables:
         if table not in layout.tables:
-            raise SpecError(f"is not in the layout {spell(name)}. Leave it out{hint}.", table)
+            raise SpecError(f"is not in the layout {format_value(name)}. Leave it out{hint}.", table)
     for index, (role, member) in enumerate(roles.items()):
         others = [other for other in layout.members if other not in roles.values()]
         if member not in layout.members:
-            raise spec.refuse(role, f"is not a member in the layout {spell(name)}. Use {spell(others[0])}.")
+            raise spec.refuse(
+                role, f"is not a member in the layout {format_value(name)}. Use {format_value(others[0])}."
+            )
         if member in (earlier := [*roles.values()][:index]):
-            raise spec.refuse(role, f"is already `{[*roles][earlier.index(member)]}`. Use {spell(others[0])}.")
+            raise spec.refuse(role, f"is already `{[*roles][earlier.index(member)]}`. Use {format_value(others[0])}.")
     for role, usual in zip(ROLES, layout.roles, strict=True):
         if usual not in roles.values():
             roles.setdefault(role, usual)

@@ -3,19 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from geomgen.errors import Unsound
+from geomgen.elements.hubs import MIN_WALL, SHAFT_KEYS
+from geomgen.elements.pins import with_output_holes
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import disc
-from geomgen.geometry.part import BRASS, Part, Wall, extrude, moved_strip
-from geomgen.geometry.pose import shift
-from geomgen.mechanisms.advice import changed
-from geomgen.mechanisms.body import SHAFT_KEYS, SHORTEST, WEB
+from geomgen.geometry.pose import translation
+from geomgen.geometry.shape import BRASS, Shape, Wall, extrude, moved_strip
 from geomgen.mechanisms.gears.bodies import EXTERNAL_RIM, Finished, solid_body, usual_bore
 from geomgen.mechanisms.gears.cutting import Cut
 from geomgen.mechanisms.gears.finishing import finish_member
 from geomgen.mechanisms.gears.specs import Gear, Member
-from geomgen.mechanisms.pins import with_output_holes
 from geomgen.mechanisms.planetary.specs import Carrier, Planetary
-from geomgen.mechanisms.spec import within
+from geomgen.model.advice import with_value
+from geomgen.model.spec import MIN_LENGTH, within
 
 _HOLE_KEYS = ("holes", "hole_diameter", "hole_circle")
 
@@ -32,7 +32,7 @@ def finish_planet(
     with within("planet", Member):
         if not held.bore:
             bore = usual_bore(held, root, smaller.tip, (0.7 if spec.layout == "eccentric" else 1) * root)
-            held = changed(held, "bore", max(bore, (spec.carrier or Carrier()).pin_diameter or 0))
+            held = with_value(held, "bore", max(bore, (spec.carrier or Carrier()).pin_diameter or 0))
         if spec.layout == "eccentric":
             held = with_output_holes(held, root, sound, 2 * distance)
     if len(rows) == 1:
@@ -51,17 +51,17 @@ def _stepped(rows: Mapping[str, Cut], held: Gear, rise: float, root: float, tip:
         name: finish_member(replace(cut, spec=cut.spec.model_copy(update=bare)), name) for name, cut in rows.items()
     }
     upper, lower = made["planet"], made["second_planet"]
-    neck, top = root - max(rows["planet"].tooth.module / 4, WEB), rise + upper.face.width
+    neck, top = root - max(rows["planet"].tooth.module / 4, MIN_WALL), rise + upper.face.width
     with within("planet", Member):
-        if neck < WEB + SHORTEST / 2:
-            raise Unsound("leaves no neck between the planet's rows")
-        body = solid_body(changed(held, "face_width", top), neck, tip, upper)
-    teeth: Wall = upper.part.walls[0].map(lambda strip: moved_strip(strip, shift(z=rise)))
+        if neck < MIN_WALL + MIN_LENGTH / 2:
+            raise InfeasibleGeometry("leaves no neck between the planet's rows")
+        body = solid_body(with_value(held, "face_width", top), neck, tip, upper)
+    teeth: Wall = upper.part.walls[0].map(lambda strip: moved_strip(strip, translation(z=rise)))
     (high,), (low,) = upper.part.sections, lower.part.sections
     sections = [
         replace(high, contours=[*high.contours, *body.contours], bottom=rise, top=top),
         replace(low, contours=[*low.contours, *body.contours], level="second"),
     ]
-    upper.part = Part([teeth, extrude(disc(neck), lower.face.width, rise), *lower.part.walls, *body.walls], sections)
+    upper.part = Shape([teeth, extrude(disc(neck), lower.face.width, rise), *lower.part.walls, *body.walls], sections)
     upper.keys |= body.keys
     return made

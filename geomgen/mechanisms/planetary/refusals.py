@@ -6,8 +6,7 @@ from itertools import chain, islice
 from math import copysign
 from typing import Any
 
-from geomgen.errors import SpecError, Unsound, spell
-from geomgen.mechanisms.advice import Beyond, changed, first_that_works, passing, refusal, value_of
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.mechanisms.gears.cutting import remedies
 from geomgen.mechanisms.gears.specs import Gear
 from geomgen.mechanisms.planetary.assembly import Crowded, assemble, member_specs
@@ -15,7 +14,9 @@ from geomgen.mechanisms.planetary.coaxial import REPEATS
 from geomgen.mechanisms.planetary.layouts import Teeth, layout_of
 from geomgen.mechanisms.planetary.specs import MOST_PLANETS, Planetary
 from geomgen.mechanisms.planetary.teeth import given_teeth, search
-from geomgen.mechanisms.spec import Table
+from geomgen.model.advice import LimitExceeded, failing_only, first_that_works, limit_fix, refusal, value_of, with_value
+from geomgen.model.spec import Table
+from geomgen.problems import format_value
 
 TRIALS = 8
 """How many sets are cut in the hope that one is sound."""
@@ -25,7 +26,7 @@ _PLANET_KEYS = ("bore", "holes", "hole_diameter", "hole_circle", "hub_diameter",
 
 
 def with_set(spec: Planetary, planets: int, teeth: Teeth) -> Planetary:
-    tables = {name: changed(getattr(spec, name), "teeth", count) for name, count in teeth.items()}
+    tables = {name: with_value(getattr(spec, name), "teeth", count) for name, count in teeth.items()}
     return spec.model_copy(update={"planets": planets, **tables})
 
 
@@ -42,20 +43,22 @@ def sound_sets(spec: Planetary, candidates: Iterable[tuple[int, dict[str, int]]]
     return found
 
 
-def refuse_set(fault: Unsound, failed: Planetary, spec: Planetary) -> SpecError:
+def refuse_set(fault: InfeasibleGeometry, failed: Planetary, spec: Planetary) -> SpecError:
     """In the name of the first key that has a working value, or else of the teeth."""
     teeth, planets = given_teeth(failed), failed.planets or 1
     if isinstance(fault, Crowded):
         fewer = sorted(range(1, MOST_PLANETS + 1), key=lambda count: (abs(count - planets), count))
-        count = first_that_works(failed, passing(assemble, Crowded), "planets", fewer)
+        count = first_that_works(failed, failing_only(assemble, Crowded), "planets", fewer)
         sets = f" With {planets}, {nearby}." if (nearby := _nearby(failed)) else ""
         return SpecError(f"{fault}. Use {count}.{sets}", "planets", planets)
-    if isinstance(fault, Beyond) and (limited := fault.with_limit(failed, assemble)):
-        return limited
+    if isinstance(fault, LimitExceeded) and limit_fix(failed, assemble, fault):
+        return refusal(failed, assemble, fault, lambda _: {})
     safest = {}
     for key, values in _remedies(failed, fault.table):
-        if (value := first_that_works(failed, passing(assemble, Unsound, key), key, values)) is not None:
-            return SpecError(f"{fault}. Use {spell(value)}.", key, value_of(spec, key))
+        if (
+            value := first_that_works(failed, failing_only(assemble, InfeasibleGeometry, key), key, values)
+        ) is not None:
+            return SpecError(f"{fault}. Use {format_value(value)}.", key, value_of(spec, key))
         safest[key] = values[-1:]
     name = fault.table if fault.table in teeth else [*teeth][-1]
     if nearby := _nearby(failed):
@@ -76,7 +79,7 @@ def _remedies(spec: Planetary, table: str) -> Iterator[tuple[str, list[Any]]]:
         if (getattr(spec, name) if name else spec).given(own):
             values = []
             with suppress(SpecError, KeyError):  # the value that it would have if it were left out
-                free = assemble(changed(spec, key, None))
+                free = assemble(with_value(spec, key, None))
                 values = [round(free.keys[name][own] if name else free.results[own], 5)]
             yield key, [*values, None]
     with suppress(SpecError):

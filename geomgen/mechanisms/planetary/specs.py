@@ -4,11 +4,9 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from geomgen.geometry.mechanism import Mechanism
-from geomgen.mechanisms.body import length
+from geomgen.elements.pins import PlateKeys
 from geomgen.mechanisms.gears.specs import MOST_TEETH, DriveKeys, Member, ShapedKeys, ToothKeys
-from geomgen.mechanisms.pins import Plate
-from geomgen.mechanisms.spec import Spec
+from geomgen.model.spec import Spec, length_key
 
 Role = Literal["sun", "ring", "carrier", "second_sun", "second_ring", "planet"]
 MOST_PLANETS = 24
@@ -24,13 +22,13 @@ class SecondPlanet(ToothKeys):
     teeth: int | None = Field(default=None, ge=3, le=MOST_TEETH, examples=[20], description="Number of teeth")
     profile_shift: float = Field(default=0.0, ge=-3, le=10, description="In normal modules")
     module: float | None = Field(default=None, ge=0.02, le=200, description="Of this row, if it has its own, mm")
-    face_width: float | None = length("Its own face width, centered on its mate's")
+    face_width: float | None = length_key("Its own face width, centered on its mate's")
 
 
-class Carrier(Plate):
+class Carrier(PlateKeys):
     """The plate under the gears, with a pin for each planet."""
 
-    pin_diameter: float | None = length("Left out, the planet's bore; less leaves room for a bearing")
+    pin_diameter: float | None = length_key("Left out, the planet's bore; less leaves room for a bearing")
 
 
 def _role(description: str) -> Any:
@@ -50,7 +48,7 @@ class Planetary(Spec, DriveKeys):
     input: Role | None = _role("The member that drives. Left out, the sun; with no sun or with two, the carrier")
     output: Role | None = _role("The member that is driven. Left out, the carrier, or else the second sun or ring")
     fixed: Role | None = _role("The member that is held. Left out, the ring; with no ring, the sun")
-    center_distance: float | None = length("From the axis to a planet's; sets the profile shifts that are left out")
+    center_distance: float | None = length_key("From the axis to a planet's; sets the profile shifts that are left out")
     sun: Member | None = None
     planet: Member | None = None
     ring: Ring | None = None
@@ -58,9 +56,4 @@ class Planetary(Spec, DriveKeys):
     second_planet: SecondPlanet | None = None
     second_ring: Ring | None = None
     carrier: Carrier | None = None
-    flange: Plate | None = None
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.planetary.choice import planetary
-
-        return planetary(self)
+    flange: PlateKeys | None = None

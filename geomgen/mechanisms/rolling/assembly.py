@@ -7,13 +7,12 @@ from itertools import pairwise
 from math import ceil
 from typing import Any
 
-from geomgen.errors import Unsound
+from geomgen.elements.hubs import SHAFT_KEYS, HubKeys
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import Contour
-from geomgen.geometry.mechanism import Instance
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.part import BLUED, STEEL, Part
-from geomgen.geometry.pose import Pose, shift, turn
-from geomgen.mechanisms.body import SHAFT_KEYS, BodyKeys
+from geomgen.geometry.pose import Pose, rotation, translation
+from geomgen.geometry.shape import BLUED, STEEL, Shape
 from geomgen.mechanisms.rolling import loading
 from geomgen.mechanisms.rolling.blanks import Blank
 from geomgen.mechanisms.rolling.contact import unrolled
@@ -26,14 +25,15 @@ from geomgen.mechanisms.rolling.shafts import shaft_end, shaft_joint
 from geomgen.mechanisms.rolling.sizing import BOLT_ZONE
 from geomgen.mechanisms.rolling.specs import RollingReducer
 from geomgen.mechanisms.rolling.stage import Row, Stage
-from geomgen.mechanisms.spec import within
+from geomgen.model.assembly import Instance
+from geomgen.model.spec import within
 
 COLORS = {"inner_cam": (0.78, 0.42, 0.30), "cage": BLUED, "outer_cam": STEEL, "output_cam": (0.45, 0.62, 0.45)}
 
 
 @dataclass(eq=False)
 class Assembly:
-    parts: dict[str, Part] = field(default_factory=dict)
+    parts: dict[str, Shape] = field(default_factory=dict)
     instances: list[Instance] = field(default_factory=list)
     keys: dict[str, Any] = field(default_factory=dict)
     results: dict[str, Any] = field(default_factory=dict)
@@ -46,7 +46,7 @@ def assemble(spec: RollingReducer, drives: Sequence[Drive]) -> Assembly:
     usual = ceil(2 * (bore + BOLT_ZONE * max(stage.radius for stage in stages))) / 2
     outside = spec.outside_diameter / 2 if spec.outside_diameter else usual
     if len(stages) > 1 and outside < bore + 0.7:
-        raise Unsound("leaves no rim to bolt the stages together")
+        raise InfeasibleGeometry("leaves no rim to bolt the stages together")
     blanks = [(radial_members if stage.radial else members)(stage, outside) for stage in stages]
     spans = [(min(b.heights[0] for b in each.values()), max(b.heights[1] for b in each.values())) for each in blanks]
     lifts = [0.0]
@@ -54,20 +54,20 @@ def assemble(spec: RollingReducer, drives: Sequence[Drive]) -> Assembly:
         lifts.append(lifts[-1] + above[0] - gap - below[1])
     ends = {"up": spans[0][1] + gap, "down": lifts[-1] + spans[-1][0] - gap}
     bearings: dict[str, Bearing] = {}
-    joint, bolts, holes, held = BodyKeys(), None, [], []
+    joint, bolts, holes, held = HubKeys(), None, [], []
     for index, (drive, each, lift) in enumerate(zip(drives, blanks, lifts, strict=True)):
         prefix, last = f"stage_{index + 1}_" * (index > 0), index == len(drives) - 1
         for link, blank in sorted(each.items(), key=lambda item: item[1].grip != "up"):
             table = _table(drives[0], link, blank.grip, index, last)
-            keys = getattr(spec, table) if table else BodyKeys()
-            with within(table, BodyKeys):
+            keys = getattr(spec, table) if table else HubKeys()
+            with within(table, HubKeys):
                 if blank.grip == "rim":
                     done = with_rim(blank, bolts or keys, bore, outside, bolted=True)
-                    bolts, holes = BodyKeys(**done.keys), done.holes
+                    bolts, holes = HubKeys(**done.keys), done.holes
                     held.append((blank.face[0] + lift, blank.face[1] + lift))
                 elif blank.grip == "none":
                     keys.forbid(f"{SHAFT_KEYS} holes hole_diameter hole_circle", "has no effect on a cage that floats")
-                    done = Finished(Part(blank.walls, cuts=blank.cuts), {}, [])
+                    done = Finished(Shape(blank.walls, cuts=blank.cuts), {}, [])
                 elif blank.grip == "up" and index:
                     done = with_shaft(blank, joint)
                 elif blank.grip == "down" and not last:
@@ -109,7 +109,7 @@ def _table(first: Drive, link: str, grip: str, index: int, last: bool) -> str:
 
 def _pieces(
     spec: RollingReducer, stage: Stage, link: str, blank: Blank, done: Finished, outside: float
-) -> dict[str, Part]:
+) -> dict[str, Shape]:
     """A link in as many pieces as it takes to put the drive together."""
     layers = unrolled(stage.profiles[link]) if link != "cage" else {}
     done = replace(done, part=replace(done.part, color=COLORS[link], unrolled=layers))
@@ -155,8 +155,8 @@ def _input(drives: Sequence[Drive], turned: Array) -> Array:
 
 
 def _link(drives: Sequence[Drive], lift: float, link: str, turned: Array) -> Pose:
-    return shift(z=lift) @ turn(drives[-1].angles(_input(drives, turned))[link])
+    return translation(z=lift) @ rotation(drives[-1].angles(_input(drives, turned))[link])
 
 
 def _ball(drives: Sequence[Drive], lift: float, row: Row, slot: int, turned: Array) -> Pose:
-    return shift(z=lift) @ drives[-1].ball(row, slot, _input(drives, turned))
+    return translation(z=lift) @ drives[-1].ball(row, slot, _input(drives, turned))

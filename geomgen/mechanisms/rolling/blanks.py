@@ -13,7 +13,7 @@ from geomgen.geometry.cutters import Cutter
 from geomgen.geometry.grooves import Relief, Stretch, groove, track, turned
 from geomgen.geometry.meridian import Path, Surface
 from geomgen.geometry.numbers import COINCIDENT
-from geomgen.geometry.part import Feature, Section, Track, Wall
+from geomgen.geometry.shape import Boolean, CutterPath, Section, Wall
 from geomgen.mechanisms.rolling.bodies import extremes
 
 SLIVER = 0.02
@@ -29,8 +29,8 @@ class Blank:
     """The heights between which it is solid, out to `room` round a shaft, and from `room` outward on a rim."""
     room: float
     heights: tuple[float, float]
-    cuts: list[Feature] = field(default_factory=list)
-    tracks: list[Track] = field(default_factory=list)
+    cuts: list[Boolean] = field(default_factory=list)
+    tracks: list[CutterPath] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
 
 
@@ -74,7 +74,7 @@ class Face:
             stretch += groove(path, self.cutter, self.level, first, first + pitch - order * self.notch)
         return stretch
 
-    def tracks(self) -> list[Track]:
+    def tracks(self) -> list[CutterPath]:
         return [track(path, self.cutter, self.level) for path in self.paths if self.cutter]
 
     def sections(self, stretch: Stretch) -> list[Section]:

@@ -5,11 +5,11 @@ from math import acos, hypot, pi, radians
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import arc, polyline
 from geomgen.geometry.cutters import Ball, Cutter, Roller
 from geomgen.geometry.meridian import Surface
-from geomgen.geometry.part import BRASS, Part, revolve
+from geomgen.geometry.shape import BRASS, Shape, revolve
 
 STOCK_BALLS = (
     0.5, 0.8, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 4.5, 5.0, 5.5, 6.0, 7.0, 8.0, 9.0, 10.0, 11.0, 12.0, 13.0, 14.0, 15.0,
@@ -56,16 +56,16 @@ class RollingBody:
         """The metal beside and behind a groove."""
         return 0.75 * self.radius
 
-    def part(self) -> Part:
+    def part(self) -> Shape:
         if not self.length:
-            return Part(revolve([arc(0, self.radius, -pi / 2, pi / 2)]), color=BRASS)
+            return Shape(revolve([arc(0, self.radius, -pi / 2, pi / 2)]), color=BRASS)
         end, collar = self.length / 2, self.length / 6 - self.gap
         half = (
             [self.step / 2 + 1j * end, self.step / 2 + 1j * collar, self.radius + 1j * collar]
             if self.step
             else [self.radius + 1j * end]
         )
-        return Part(revolve(polyline(*(corner.conjugate() for corner in half), *half[::-1])), color=BRASS)
+        return Shape(revolve(polyline(*(corner.conjugate() for corner in half), *half[::-1])), color=BRASS)
 
     def diameter_at(self, place: int) -> float:
         """In the inner member (-1), the middle one (0) or the outer one (1)."""
@@ -117,7 +117,7 @@ def stack(body: RollingBody, layout: str, surface: Surface, least_radius: float)
         collar = bulge(surface, least_radius, body.radius) if body.step else 0
         core, ring = -body.length / 6, body.length / 6 + collar
         if ring > 0.4 * body.length or body.length / 6 < 3 * gap:
-            raise Unsound("leaves the rollers too short for three members")
+            raise InfeasibleGeometry("leaves the rollers too short for three members")
     else:
         core, ring = {"cage_outside": (-gap, half), "cage_inside": (-half, gap)}.get(layout, (-half, half))
     floors = (body.floor(surface, sink, least_radius) for sink in (-1, 1))

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import Curve
 from geomgen.geometry.meridian import Path
-from geomgen.geometry.numbers import Array, Plane, between
+from geomgen.geometry.numbers import Array, Plane, interpolate
 from geomgen.geometry.pose import to_plane
 from geomgen.geometry.trimming import stations, trimmed
 from geomgen.geometry.undercut import Undercut, find_undercuts
@@ -106,7 +106,7 @@ class Profile:
         walls = []
         for side, undercuts in self._undercuts.items():
             starts = stations([*self.path.joints, *(undercut.bend for undercut in undercuts)])
-            with suppress(Unsound):  # undercuts that merge only at the ball's full width
+            with suppress(InfeasibleGeometry):  # undercuts that merge only at the ball's full width
                 strips = trimmed(partial(self.wall, side), undercuts, starts, _ANY_DEPTH)
                 walls.append([lambda u, sheet=sheet: sheet(u, np.zeros((1,) * u.ndim))[0] for (sheet,) in strips])
         return {"track": [self._developed(track)], "walls": [*map(self._developed, walls)]}
@@ -124,7 +124,7 @@ class Profile:
 
 
 def _stretch(curve: Callable[[Array], Plane], start: float, end: float, share: Array) -> Plane:
-    return curve(between(start, end, share))
+    return curve(interpolate(start, end, share))
 
 
 def unrolled(profiles: Sequence[Profile]) -> dict[str, list[list[Curve]]]:

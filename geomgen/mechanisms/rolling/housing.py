@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from geomgen.geometry.contour import Contour, disc, hole
-from geomgen.geometry.part import Part, extrude, plate
+from geomgen.geometry.shape import Shape, extrude, plate
 
 COLOR = (0.50, 0.56, 0.52)
 
@@ -39,7 +39,7 @@ BEARINGS = tuple(
 )  # fmt: skip
 
 
-def cover(bearing: Bearing, inside: float, way: int, outside: float, holes: Sequence[Contour]) -> Part:
+def cover(bearing: Bearing, inside: float, way: int, outside: float, holes: Sequence[Contour]) -> Shape:
     """From its inner face up (1) or down (-1). The bearings go in from the inner face, against a shoulder."""
     shoulder, back = inside + way * 2 * bearing.width, inside + way * bearing.cover
     passage = (bearing.bore + 3 * bearing.outside) / 8 - bearing.width / 8
@@ -48,7 +48,7 @@ def cover(bearing: Bearing, inside: float, way: int, outside: float, holes: Sequ
         extrude(hole(bearing.outside / 2), *sorted((inside, shoulder))),
         extrude(hole(passage), *sorted((shoulder, back))),
     ]
-    return Part(walls, color=COLOR)
+    return Shape(walls, color=COLOR)
 
 
 def spacers(
@@ -57,7 +57,7 @@ def spacers(
     bore: float,
     outside: float,
     holes: Sequence[Contour],
-) -> dict[str, Part]:
+) -> dict[str, Shape]:
     """Tubes that fill a span of heights, but for those of the fixed members; the lowest first."""
     ends = [span[0], *(height for member in sorted(held) for height in member), span[1]]
     tubes = [

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import gcd
 
-from geomgen.errors import SpecError, spell
+from geomgen.errors import SpecError
 from geomgen.mechanisms.rolling.specs import MOST_PERIODS, RollingReducer
+from geomgen.problems import format_value
 
 LINKS = ("inner_cam", "cage", "outer_cam")
 
@@ -53,7 +54,9 @@ def choose_scheme(spec: RollingReducer) -> Scheme:
     driving = spec.input or ("cage" if spec.output == "inner_cam" else "inner_cam")
     driven = spec.output or ("outer_cam" if driving == "cage" else "cage")
     if driving == driven:
-        raise spec.refuse("output", f"is also the input. Use {spell(next(link for link in LINKS if link != driving))}.")
+        raise spec.refuse(
+            "output", f"is also the input. Use {format_value(next(link for link in LINKS if link != driving))}."
+        )
     signs = {"sum": [1], "difference": [-1], None: [1, -1]}[spec.family]
     if spec.ratio is None:
         if spec.outer_periods is None:

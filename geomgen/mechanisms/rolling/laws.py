@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import SpecError, Unsound, spell
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.meridian import Path, Surface
 from geomgen.geometry.numbers import Array, Plane
 from geomgen.mechanisms.rolling.specs import CurveKeys, TrackKeys
-from geomgen.mechanisms.spec import Rows
+from geomgen.model.keys import Rows
+from geomgen.problems import format_value
 
 BLEND, CONE_ANGLE = 20.0, 20.0
 MOST_HARMONICS = 40
@@ -67,7 +68,7 @@ def check_curve(keys: CurveKeys, surface: str) -> None:
     if keys.points is not None:
         keys.forbid("curve amplitude blend", "has no effect with `points`")
     if surface not in _HOMES.get(keys.curve or "", (surface,)):
-        homes = " or ".join(map(spell, _HOMES[keys.curve or ""]))
+        homes = " or ".join(map(format_value, _HOMES[keys.curve or ""]))
         raise keys.refuse("curve", f'has no meaning on a {surface}, only with surface = {homes}. Use "sine".')
 
 
@@ -78,7 +79,7 @@ def named_law(name: str, amplitude: float, radius: float, periods: int, blend: f
         return _arcs(amplitude, pi / 2)
     if name == "circular_arc":
         if amplitude > pi * radius / (2 * periods) + 1e-9:
-            raise Unsound("asks for arcs of more than half a circle")
+            raise InfeasibleGeometry("asks for arcs of more than half a circle")
         return _arcs(amplitude, min(2 * atan(2 * periods * amplitude / (pi * radius)), pi / 2))
 
     def wave(phase: Any) -> Any:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from geomgen.geometry.contour import Curve, line
 from geomgen.geometry.grooves import Relief, Stretch, face_cam, track, turned
-from geomgen.geometry.part import Section
+from geomgen.geometry.shape import Section
 from geomgen.mechanisms.rolling import blanks
 from geomgen.mechanisms.rolling.blanks import Blank, Face, beyond, ring_heights, steps
 from geomgen.mechanisms.rolling.slots import slots

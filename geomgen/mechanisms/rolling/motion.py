@@ -8,8 +8,8 @@ from math import degrees, gcd, pi, tau
 import numpy as np
 
 from geomgen.geometry.meridian import Path
-from geomgen.geometry.numbers import Array, between
-from geomgen.geometry.pose import Pose, shift, turn
+from geomgen.geometry.numbers import Array, interpolate
+from geomgen.geometry.pose import Pose, rotation, translation
 from geomgen.mechanisms.rolling.kinematics import Scheme, coupled_ratio
 from geomgen.mechanisms.rolling.laws import Law
 from geomgen.mechanisms.rolling.stage import Row, Stage
@@ -74,9 +74,9 @@ class Drive:
         angle = links["cage"] + row.slots[slot]
         travel = self._seat(row, links, angle)
         if stage.radial:
-            return turn(angle) @ shift(stage.radius + travel, 0, row.offset)
+            return rotation(angle) @ translation(stage.radius + travel, 0, row.offset)
         center, ahead = stage.surface.at(travel + row.offset), stage.surface.direction(travel + row.offset)
-        return turn(angle) @ shift(center.real, 0, center.imag) @ turn(pi - np.angle(ahead), (0, 1, 0))
+        return rotation(angle) @ translation(center.real, 0, center.imag) @ rotation(pi - np.angle(ahead), (0, 1, 0))
 
     def _travels(self, row: Row, links: Mapping[str, Array], angle: Array) -> list[Array]:
         """Where each track crosses a slot."""
@@ -91,7 +91,7 @@ class Drive:
         distances = partial(self._distances, row, links, angle)
         low, high, below, above = inner, outer, -distances(inner)[1], distances(outer)[0]
         for _ in range(4):  # false position
-            travel = between(low, high, below / np.minimum(below - above, -1e-12))
+            travel = interpolate(low, high, below / np.minimum(below - above, -1e-12))
             excess = np.subtract(*distances(travel))
             low, below = np.where(excess < 0, (travel, excess), (low, below))
             high, above = np.where(excess < 0, (high, above), (travel, excess))

@@ -5,11 +5,11 @@ from math import ceil, radians
 
 import numpy as np
 
-from geomgen.geometry.mechanism import Chart
 from geomgen.geometry.numbers import Array, Plane
 from geomgen.geometry.position import Transfer
 from geomgen.mechanisms.rolling.contact import center_table, profile_lines
 from geomgen.mechanisms.rolling.motion import Drive
+from geomgen.model.mechanism import Chart
 
 STEPS = 36
 """Poses for one wave of the first stage."""

@@ -3,7 +3,7 @@
 from geomgen.geometry.contour import Contour, disc
 from geomgen.geometry.cutters import Roller
 from geomgen.geometry.grooves import Relief, face_cam, turned
-from geomgen.geometry.part import Section, extrude
+from geomgen.geometry.shape import Section, extrude
 from geomgen.mechanisms.rolling import blanks
 from geomgen.mechanisms.rolling.blanks import Blank, steps
 from geomgen.mechanisms.rolling.members import plate_thickness

@@ -7,10 +7,8 @@ from itertools import islice
 from math import pi, prod
 from typing import Any
 
-from geomgen.errors import SpecError, Unsound
-from geomgen.geometry.mechanism import Mechanism
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.position import Output
-from geomgen.mechanisms.advice import at_most
 from geomgen.mechanisms.rolling.assembly import Assembly, assemble
 from geomgen.mechanisms.rolling.bodies import STOCK_BALLS
 from geomgen.mechanisms.rolling.kinematics import choose_scheme, coupled_scheme
@@ -22,6 +20,8 @@ from geomgen.mechanisms.rolling.rules import check_in_series, check_reducer_keys
 from geomgen.mechanisms.rolling.sizing import drives
 from geomgen.mechanisms.rolling.specs import RollingReducer, Stage
 from geomgen.mechanisms.rolling.warnings import stage_warnings
+from geomgen.model.legacy import Mechanism
+from geomgen.problems import round_down
 
 
 def rolling_reducer(spec: RollingReducer) -> Mechanism:
@@ -71,7 +71,7 @@ def _design(spec: RollingReducer, tries: int) -> tuple[list[RollingReducer], lis
     for first in islice(_choices(specs[0], bool(later)), tries):
         try:
             return specs, [first, *later], assemble(spec, [first, *later])
-        except Unsound as fault:
+        except InfeasibleGeometry as fault:
             faults.append(fault)
     raise faults[0]
 
@@ -107,14 +107,14 @@ def _stage_spec(spec: RollingReducer, stage: Stage) -> RollingReducer:
 def _naming_stage(index: int) -> Iterator[None]:
     try:
         yield
-    except Unsound as fault:
-        raise Unsound(f"{fault.problem} in stage {index + 1}") from None
+    except InfeasibleGeometry as fault:
+        raise InfeasibleGeometry(f"{fault.problem} in stage {index + 1}") from None
     except SpecError as error:
         key = f"stages[{index}].{error.key}" if error.key in Stage.model_fields else error.key
         raise SpecError(error.problem, key, error.value) from None
 
 
-def _remedies(spec: RollingReducer, fault: Unsound) -> dict[str, Iterable[Any]]:
+def _remedies(spec: RollingReducer, fault: InfeasibleGeometry) -> dict[str, Iterable[Any]]:
     if "dead point" in fault.problem and spec.layout in ("cage_between", "radial") and "stage" not in fault.problem:
         return {"rows": [2], **remedies(spec), "loading": ["hole"]}
     if "dead point" in fault.problem:
@@ -132,7 +132,7 @@ def _remedies(spec: RollingReducer, fault: Unsound) -> dict[str, Iterable[Any]]:
     trials = remedies(spec, first)
     if "loading plug" in fault.problem:
         reach = (spec.ball_diameter or spec.roller_diameter or STOCK_BALLS[0]) / 2
-        trials = {"outer_cam.holes": [5, 7, 4], "outer_cam.hole_diameter": [float(at_most(1.5 * reach))], **trials}
+        trials = {"outer_cam.holes": [5, 7, 4], "outer_cam.hole_diameter": [round_down(1.5 * reach)], **trials}
     for name in ("inner_cam", "outer_cam"):
         if amplitude := getattr(spec, name).amplitude:
             trials[f"{name}.amplitude"] = [round(amplitude * share, 2) for share in (0.8, 0.6, 0.4, 0.2)]

@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import SpecError, Unsound
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.lands import OVERHANG
 from geomgen.geometry.undercut import TANGLED
-from geomgen.mechanisms.advice import Keys, Outcome, at_most, refusal
 from geomgen.mechanisms.rolling.bodies import STOCK_BALLS
 from geomgen.mechanisms.rolling.kinematics import Scheme
 from geomgen.mechanisms.rolling.laws import check_curve
 from geomgen.mechanisms.rolling.specs import MOST_CLEARANCE, Cam, RollingReducer, TrackKeys
 from geomgen.mechanisms.rolling.stage import ORDERS
-from geomgen.mechanisms.spec import within
+from geomgen.model.advice import Keys, Outcome, refusal
+from geomgen.model.legacy import at_most_text
+from geomgen.model.spec import within
 
 MOST_STAGES = 4
 _TRIES = 4
@@ -57,7 +58,7 @@ def _check_body(spec: RollingReducer) -> None:
     if not spec.roller_diameter:
         spec.forbid("roller_length step_diameter", "has no effect without `roller_diameter`")
     elif spec.step_diameter and not 0.3 <= spec.step_diameter / spec.roller_diameter <= 0.98:
-        advice = at_most(0.75 * spec.roller_diameter)
+        advice = at_most_text(0.75 * spec.roller_diameter)
         raise spec.refuse("step_diameter", f"must be 0.3 to 0.98 of roller_diameter. Use {advice}.")
     if spec.layout == "radial":
         spec.forbid("step_diameter groove_radius", "has no effect on the straight walls of a radial drive")
@@ -125,12 +126,14 @@ def remedies(spec: TrackKeys, first: str = "") -> dict[str, Iterable[Any]]:
 
 
 def or_resize(
-    spec: Keys, attempt: Callable[[Keys, int], Outcome], sizes: Callable[[Unsound], Mapping[str, Iterable[Any]]]
+    spec: Keys,
+    attempt: Callable[[Keys, int], Outcome],
+    sizes: Callable[[InfeasibleGeometry], Mapping[str, Iterable[Any]]],
 ) -> Outcome:
     """An attempt takes the number of choices of size that it may try. A fault in the walls is slow to find."""
     try:
         return attempt(spec, _TRIES)
-    except Unsound as fault:
+    except InfeasibleGeometry as fault:
         some = slice(2, 9, 3) if TANGLED in fault.problem or OVERHANG in fault.problem else slice(None)
         trials = {key: [*values][some] for key, values in sizes(fault).items()}
         raise refusal(spec, lambda other: attempt(other, 1), fault, lambda _: trials) from None

@@ -7,10 +7,8 @@ from itertools import islice, product
 from math import ceil, pi, tau
 from typing import Any
 
-from geomgen.errors import Unsound
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.grooves import face_cam, track, turned
-from geomgen.geometry.mechanism import Chart, Mechanism, lone_part
-from geomgen.mechanisms.advice import at_most
 from geomgen.mechanisms.rolling import blanks
 from geomgen.mechanisms.rolling.blanks import Blank, Face, steps
 from geomgen.mechanisms.rolling.bodies import RollingBody
@@ -25,6 +23,8 @@ from geomgen.mechanisms.rolling.sizing import SHRINKING, rolling_body, stock_dia
 from geomgen.mechanisms.rolling.specs import BallTrack
 from geomgen.mechanisms.rolling.stage import check_room
 from geomgen.mechanisms.rolling.warnings import fit_warning, undercut_warning
+from geomgen.model.legacy import Mechanism, at_most_text, lone_part
+from geomgen.model.mechanism import Chart
 
 USUAL_MATE = 8
 """The periods of the outer track for which a track of one period takes its amplitude."""
@@ -37,26 +37,26 @@ def ball_track(spec: BallTrack) -> Mechanism:
     if not spec.internal:
         spec.forbid("outside_diameter", "follows from the track, unless internal = true")
     if spec.groove_depth and spec.ball_diameter and spec.groove_depth > spec.ball_diameter / 2:
-        raise spec.refuse("groove_depth", f"closes over the ball. Use at most {at_most(spec.ball_diameter / 2)}.")
+        raise spec.refuse("groove_depth", f"closes over the ball. Use at most {at_most_text(spec.ball_diameter / 2)}.")
     return or_resize(spec, _first_sound, partial(_remedies, spec))
 
 
-def _remedies(spec: BallTrack, fault: Unsound) -> dict[str, Iterable[Any]]:
+def _remedies(spec: BallTrack, fault: InfeasibleGeometry) -> dict[str, Iterable[Any]]:
     first = "outside_diameter" if "sleeve" in fault.problem else "width" if "end" in fault.problem else "amplitude"
     return remedies(spec, first)
 
 
 def _first_sound(spec: BallTrack, tries: int) -> Mechanism:
-    faults: list[Unsound] = []
+    faults: list[InfeasibleGeometry] = []
     for choice in islice(_choices(spec, faults), tries):
         try:
             return _mechanism(spec, *choice)
-        except Unsound as fault:
+        except InfeasibleGeometry as fault:
             faults.append(fault)
     raise faults[0]
 
 
-def _choices(spec: BallTrack, faults: list[Unsound]) -> Iterator[tuple[Law, RollingBody, Face]]:
+def _choices(spec: BallTrack, faults: list[InfeasibleGeometry]) -> Iterator[tuple[Law, RollingBody, Face]]:
     mate = Scheme(1, spec.periods if spec.periods > 1 else USUAL_MATE, 1)
     usual = spec.radius * best_slope(mate, 0.05)
     if spec.curve in ("ellipse_arc", "circular_arc"):
@@ -66,7 +66,7 @@ def _choices(spec: BallTrack, faults: list[Unsound]) -> Iterator[tuple[Law, Roll
     for amplitude, size in product(amplitudes[: 1 if spec.points else None], stock_diameters(spec, largest)[:6]):
         try:
             yield _sized(spec, amplitude, size)
-        except Unsound as fault:
+        except InfeasibleGeometry as fault:
             faults.append(fault)
 
 
@@ -77,7 +77,7 @@ def _sized(spec: BallTrack, amplitude: float, diameter: float) -> tuple[Law, Rol
     body = rolling_body(spec, diameter, depth if spec.roller_diameter else 0)
     level = sink * (-depth / 2 if body.length else body.radius - depth)
     if not body.length and not 0.02 * diameter <= depth <= body.radius:
-        raise Unsound("gives a groove whose depth does not suit the ball")
+        raise InfeasibleGeometry("gives a groove whose depth does not suit the ball")
     if spec.points is not None:
         law = fitted_law(spec.points, spec.periods, spec.tolerance)
     else:
@@ -85,7 +85,7 @@ def _sized(spec: BallTrack, amplitude: float, diameter: float) -> tuple[Law, Rol
         law = named_law(spec.curve or "sine", amplitude, spec.radius, spec.periods, spec.blend or BLEND, surface.flat)
     half = spec.width / 2 if spec.width else law.reach + body.reach + body.wall
     if half < law.reach + body.reach + 0.05 * diameter:
-        raise Unsound("lets the groove break out of the end")
+        raise InfeasibleGeometry("lets the groove break out of the end")
     stroke = -law.reach, law.reach
     check_room(surface, (-half, half), stroke, (-(depth if body.length else body.reach) - body.wall, 0), body)
     floor = body.floor(surface, sink, float(surface.at(-law.reach).real))
@@ -98,7 +98,7 @@ def _mechanism(spec: BallTrack, law: Law, body: RollingBody, face: Face) -> Mech
     least = max(face.box[1].real, face.at(1).real)
     outside = (spec.outside_diameter or ceil(2 * least + max(4 * body.wall, 0.5 * spec.radius * bool(spec.holes)))) / 2
     if spec.internal and outside < least + 0.05 * body.diameter:
-        raise Unsound("lets the groove break through the sleeve")
+        raise InfeasibleGeometry("lets the groove break through the sleeve")
     if spec.walls == 1:
         blank = _face_cam(spec, body, face, outside)
     else:

@@ -5,8 +5,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from math import ceil, floor, pi, sin
 
-from geomgen.errors import SpecError, Unsound
-from geomgen.mechanisms.advice import at_least, at_most
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.mechanisms.rolling.bodies import STOCK_BALLS, RollingBody, usual_clearance
 from geomgen.mechanisms.rolling.efficiency import best_slope
 from geomgen.mechanisms.rolling.kinematics import Scheme
@@ -15,7 +14,9 @@ from geomgen.mechanisms.rolling.motion import Drive
 from geomgen.mechanisms.rolling.rating import loads, overloads
 from geomgen.mechanisms.rolling.specs import MOST_CLEARANCE, Cam, CurveKeys, RollingReducer, TrackKeys
 from geomgen.mechanisms.rolling.stage import Stage
-from geomgen.mechanisms.spec import within
+from geomgen.model.legacy import at_least_text, at_most_text
+from geomgen.model.spec import within
+from geomgen.problems import round_down
 
 SHRINKING = (1.0, 0.75, 0.5, 0.3, 0.1)
 """What is tried of the best amplitude, where that does not fit."""
@@ -29,13 +30,13 @@ def rolling_body(spec: TrackKeys, diameter: float, length: float = 0, step: floa
     least = (diameter + clearance) / 2
     if spec.groove_radius and not least + 1e-9 < spec.groove_radius <= 1.5 * least:
         if not spec.ball_diameter:
-            raise Unsound("does not suit the groove radius")
-        advice = f"Use {at_least(1.03 * least)} to {at_most(1.5 * least)}."
+            raise InfeasibleGeometry("does not suit the groove radius")
+        advice = f"Use {at_least_text(1.03 * least)} to {at_most_text(1.5 * least)}."
         raise spec.refuse("groove_radius", f"must be a little above the ball's with its clearance. {advice}")
     if clearance > diameter:
-        raise Unsound("gives a clearance that is wider than the body")
+        raise InfeasibleGeometry("gives a clearance that is wider than the body")
     if clearance > MOST_CLEARANCE:
-        raise Unsound(f"needs a clearance of over {MOST_CLEARANCE}")
+        raise InfeasibleGeometry(f"needs a clearance of over {MOST_CLEARANCE}")
     return RollingBody(diameter, clearance, length, step, spec.groove_radius or 0.0)
 
 
@@ -54,7 +55,7 @@ def drives(spec: RollingReducer, scheme: Scheme, second: Scheme | None) -> Itera
     radius = spec.radius or (spec.outside_diameter or 0) / 2.8
     pitch = 2 * radius * sin(pi / max(scheme.balls, second.balls if second else 0, 2))
     usual = stock_diameters(spec, min(0.25 * radius, 0.5 * pitch))
-    faults: list[Unsound] = []
+    faults: list[InfeasibleGeometry] = []
     fitted: list[Drive] = []
 
     def fitting(diameter: float, rows: int, shares: Iterable[float]) -> Iterator[Drive]:
@@ -62,7 +63,7 @@ def drives(spec: RollingReducer, scheme: Scheme, second: Scheme | None) -> Itera
             try:
                 fitted.append(_drive(spec, scheme, second, diameter, rows, share))
                 yield fitted[-1]
-            except Unsound as fault:
+            except InfeasibleGeometry as fault:
                 faults.append(fault)
 
     dead = any(row and row.has_dead_point for row in (scheme, second)) and not _rocks(spec, scheme)
@@ -107,9 +108,9 @@ def _drive(spec: RollingReducer, scheme: Scheme, second: Scheme | None, size: fl
         half, radius = (spec.outside_diameter or 0) / 2, (spec.outside_diameter or 0) / 3
         for _ in range(4):
             radius *= half / (at(radius).stage.envelope + BOLT_ZONE * radius)
-        radius = float(at_most(radius)) if radius < 20 else floor(2 * radius) / 2
+        radius = round_down(radius) if radius < 20 else floor(2 * radius) / 2
         if not 2 <= radius <= 2000:
-            raise Unsound("leaves no room for the balls")
+            raise InfeasibleGeometry("leaves no room for the balls")
     drive = at(radius)
     drive.stage.check_fit()
     if spec.clearance is None and not drive.conjugate and drive.needed_clearance:
@@ -118,7 +119,7 @@ def _drive(spec: RollingReducer, scheme: Scheme, second: Scheme | None, size: fl
         drive = at(radius)
         drive.stage.check_fit()
     if spec.outside_diameter and spec.outside_diameter / 2 < least_outside(spec, drive.stage):
-        raise Unsound("lets the groove break through the outer sleeve")
+        raise InfeasibleGeometry("lets the groove break through the outer sleeve")
     return drive
 
 
@@ -190,7 +191,7 @@ def _laws(spec: RollingReducer, scheme: Scheme, radius: float, usual: float) -> 
         curve, amplitude = keys.curve or "sine", own.amplitude or shared
         blend = own.blend or spec.blend or cams[other][0].blend or BLEND
         if amplitude > 0.9 * radius and spec.surface in ("plane", "sphere"):
-            raise Unsound(
+            raise InfeasibleGeometry(
                 "runs the groove over the sphere's pole"
                 if spec.surface == "sphere"
                 else "leaves no metal round the axis"

@@ -7,8 +7,8 @@ import numpy as np
 from geomgen.geometry.contour import Contour, Loop, arc, disc, line, polyline
 from geomgen.geometry.meridian import Surface
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.part import Feature, Part, Patch, extrude, revolve
-from geomgen.geometry.pose import Pose, shift, turn
+from geomgen.geometry.pose import Pose, rotation, translation
+from geomgen.geometry.shape import Boolean, Patch, Shape, extrude, revolve
 from geomgen.mechanisms.rolling.bodies import bulge
 from geomgen.mechanisms.rolling.stage import Row, Stage
 
@@ -16,7 +16,7 @@ from geomgen.mechanisms.rolling.stage import Row, Stage
 def upright(surface: Surface, travel: float) -> Pose:
     """A frame on the surface at angle 0: its Z points to higher levels, and its X to less travel."""
     center = complex(surface.at(travel))
-    return shift(center.real, 0, center.imag) @ turn(pi - np.angle(surface.direction(travel)), (0, 1, 0))
+    return translation(center.real, 0, center.imag) @ rotation(pi - np.angle(surface.direction(travel)), (0, 1, 0))
 
 
 def stadium(start: float, end: float, radius: float) -> Contour:
@@ -32,27 +32,27 @@ def stadium(start: float, end: float, radius: float) -> Contour:
     )
 
 
-def slots(stage: Stage) -> list[Feature]:
+def slots(stage: Stage) -> list[Boolean]:
     return [_row_slots(stage, row) for row in stage.rows]
 
 
-def _row_slots(stage: Stage, row: Row) -> Feature:
+def _row_slots(stage: Stage, row: Row) -> Boolean:
     body, surface, place = stage.body, stage.surface, stage.order.index("cage") - 1
-    radius, round_ = (body.diameter_at(place) + body.clearance) / 2, turn(row.slots)
+    radius, round_ = (body.diameter_at(place) + body.clearance) / 2, rotation(row.slots)
     if stage.radial:
         half = (body.length + body.clearance) / 2
         corners = [complex(x * half, y * radius) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1))]
         window = Loop(polyline(*corners)) if body.length else disc(radius)
         reach = stage.cage_wall / 2 + body.gap
         inmost = np.sqrt(max((stage.radius - reach) ** 2 - radius**2, 0))
-        frame = shift(z=row.offset) @ turn(pi / 2, (0, 1, 0))
-        return Feature(Part([extrude(window, inmost, stage.radius + reach)]), round_ @ frame)
+        frame = translation(z=row.offset) @ rotation(pi / 2, (0, 1, 0))
+        return Boolean(Shape([extrude(window, inmost, stage.radius + reach)]), round_ @ frame)
     levels, frame = stage.levels, round_ @ upright(surface, row.offset)
     # A cage that slides on over the balls has slots that are open at its upper end.
     slides_on = place > 0 and not (surface.flat or surface.curvature)
     below, above = row.reach, stage.half_width + 2 * radius if slides_on else row.reach
     if place and not body.length:
-        return Feature(_channel(surface.curvature, below, above, radius), frame @ turn(-pi / 2, (0, 1, 0)))
+        return Boolean(_channel(surface.curvature, below, above, radius), frame @ rotation(-pi / 2, (0, 1, 0)))
     rise, drop = body.gap, body.gap + 2 * bulge(surface, stage.least_radius + levels.core_floor, radius)
     if surface.curvature:  # a prism, from the middle of an arc
         angle, mean = row.reach * surface.curvature, 1 / surface.curvature
@@ -64,10 +64,10 @@ def _row_slots(stage: Stage, row: Row) -> Feature:
         (levels.shell[0] - drop, levels.shell[1] + rise),
         (levels.ring - drop, levels.ring_floor),
     ][place + 1]
-    return Feature(Part([extrude(stadium(-above, below, radius), bottom, top)]), frame)
+    return Boolean(Shape([extrude(stadium(-above, below, radius), bottom, top)]), frame)
 
 
-def _channel(curvature: float, below: float, above: float, radius: float) -> Part:
+def _channel(curvature: float, below: float, above: float, radius: float) -> Shape:
     """What a ball sweeps along Z, or along an arc that bends from there toward -X."""
     meridian = [
         arc(-1j * below, radius, -pi / 2, 0),
@@ -75,7 +75,7 @@ def _channel(curvature: float, below: float, above: float, radius: float) -> Par
         arc(1j * above, radius, 0, pi / 2),
     ]
     if not curvature:
-        return Part(revolve(meridian))
+        return Shape(revolve(meridian))
 
     def patch(index: int) -> Patch:
         def points(u: Array, v: Array) -> Array:
@@ -87,4 +87,4 @@ def _channel(curvature: float, below: float, above: float, radius: float) -> Par
 
         return points
 
-    return Part([Loop([[*map(patch, range(3))]])])
+    return Shape([Loop([[*map(patch, range(3))]])])

@@ -4,9 +4,9 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from geomgen.geometry.mechanism import Mechanism
-from geomgen.mechanisms.body import BodyKeys, length
-from geomgen.mechanisms.spec import Rows, Spec, Table
+from geomgen.elements.hubs import HubKeys
+from geomgen.model.keys import Rows
+from geomgen.model.spec import Spec, Table, length_key
 
 MOST_PERIODS = 120
 MOST_ROWS = 8
@@ -56,10 +56,10 @@ class TrackKeys(CurveKeys):
         300,
         4.2,
     )
-    outside_diameter: float | None = length("Of the outermost part")
+    outside_diameter: float | None = length_key("Of the outermost part")
 
 
-class BallTrack(Spec, BodyKeys, TrackKeys):
+class BallTrack(Spec, HubKeys, TrackKeys):
     """A sleeve, disc, cone or spherical ring with one closed track for balls or rollers."""
 
     kind: Literal["ball_track"] = "ball_track"
@@ -67,18 +67,13 @@ class BallTrack(Spec, BodyKeys, TrackKeys):
     periods: int = Field(default=1, ge=1, le=MOST_PERIODS, description="Waves of the track in one turn")
     internal: bool = Field(default=False, description="The track is in the bore; on a disc, in the top face")
     walls: int = Field(default=2, ge=1, le=2, description="2 for a groove, 1 for a face cam")
-    groove_depth: float | None = length(
+    groove_depth: float | None = length_key(
         "How far the ball or roller sinks in (left out, a quarter or half its diameter)"
     )
-    width: float | None = length("Of the face that holds the track, along the surface")
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.rolling.single import ball_track
-
-        return ball_track(self)
+    width: float | None = length_key("Of the face that holds the track, along the surface")
 
 
-class Cam(BodyKeys, CurveKeys):
+class Cam(HubKeys, CurveKeys):
     """A cam's own curve, and what it is held by."""
 
 
@@ -139,12 +134,7 @@ class RollingReducer(Spec, StageKeys, TrackKeys):
     allowable_contact_stress: float = Field(default=3000.0, ge=10, le=10_000, description="Hertz stress, MPa")
     allowable_bending_stress: float = Field(default=400.0, ge=1, le=5000, description="In lobes and cage webs, MPa")
     inner_cam: Cam = Field(default_factory=Cam)
-    cage: BodyKeys = Field(default_factory=BodyKeys)
+    cage: HubKeys = Field(default_factory=HubKeys)
     outer_cam: Cam = Field(default_factory=Cam)
     coupled: Coupled | None = None
     stages: list[Stage] | None = None
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.rolling.reducer import rolling_reducer
-
-        return rolling_reducer(self)

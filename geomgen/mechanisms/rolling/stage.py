@@ -6,7 +6,7 @@ from math import asin, pi, sin, sqrt, tau
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.meridian import Path, Surface
 from geomgen.geometry.numbers import Array
 from geomgen.mechanisms.rolling.bodies import RollingBody, Stack, extremes, stack
@@ -176,7 +176,7 @@ class Stage:
     def check_fit(self) -> None:
         body = self.body
         if not self.rocking and self.count == 1 and any(row.scheme.has_dead_point for row in self.rows):
-            raise Unsound("gives the drive a dead point, at which all balls stand on crests")
+            raise InfeasibleGeometry("gives the drive a dead point, at which all balls stand on crests")
         levels = (0.0, 0.0) if self.radial else (self.levels.core_floor - body.wall / 2, 0.0)
         check_room(
             self.surface, (self.travels[0] - 2 * body.gap, self.travels[1] + 2 * body.gap), self.stroke, levels, body
@@ -184,11 +184,11 @@ class Stage:
         balls = max(row.scheme.balls for row in self.rows)
         nearest = float(self.surface.at(self.stroke[0], -body.length / 2).real)
         if balls > 1 and 2 * nearest * sin(pi / balls) <= body.diameter + body.gap:
-            raise Unsound(f"makes the {body.name}s touch each other")
+            raise InfeasibleGeometry(f"makes the {body.name}s touch each other")
         if self.web < body.diameter / 20:
-            raise Unsound("leaves no web between the slots of the cage")
+            raise InfeasibleGeometry("leaves no web between the slots of the cage")
         if self.cage_wall < body.diameter / 16:
-            raise Unsound("leaves no room for the cage between the cams")
+            raise InfeasibleGeometry("leaves no room for the cage between the cams")
 
 
 def slot_web(radius: float, width: float, slots: int) -> float:
@@ -205,8 +205,8 @@ def check_room(
 ) -> None:
     """The face must keep off the axis, and the groove's floor too."""
     if max(map(abs, face)) * surface.curvature > 1.35:
-        raise Unsound("runs the groove over the sphere's pole")
+        raise InfeasibleGeometry("runs the groove over the sphere's pole")
     inmost = min(extremes(surface, face, (levels[0] / 2, 0))[0].real, extremes(surface, stroke, levels)[0].real)
     if inmost < 0.7 * body.reach:
         cone = surface.heading.real and not surface.flat
-        raise Unsound("runs the groove over the cone's apex" if cone else "leaves no metal round the axis")
+        raise InfeasibleGeometry("runs the groove over the cone's apex" if cone else "leaves no metal round the axis")

@@ -6,7 +6,8 @@ from math import atan, cos, inf, pi, sin, sqrt
 
 import numpy as np
 
-from geomgen.geometry.numbers import Array, solve
+from geomgen.geometry.numbers import Array
+from geomgen.geometry.solvers import bisect
 
 COMPLIANCE = 2 * (1 - 0.3**2) / 210_000
 """Of two steel bodies together, per MPa."""
@@ -50,7 +51,7 @@ def ellipse_factor(fit: float) -> float:
         first, second = integrals(aspect)
         return first - second - (1 - fit) * (second / float(aspect) ** 2 - first)
 
-    aspect = solve(excess, 0.01, 0.999) if fit > 0.01 else np.array(1.0)
+    aspect = bisect(excess, 0.01, 0.999) if fit > 0.01 else np.array(1.0)
     return float((2 * integrals(aspect)[1] / pi) ** (2 / 3) / aspect ** (1 / 3))
 
 

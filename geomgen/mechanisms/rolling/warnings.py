@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from geomgen.mechanisms.advice import at_least, at_most
 from geomgen.mechanisms.rolling.laws import Law
 from geomgen.mechanisms.rolling.motion import Drive
 from geomgen.mechanisms.rolling.rating import overloads
 from geomgen.mechanisms.rolling.specs import RollingReducer
+from geomgen.model.legacy import at_least_text, at_most_text
 
 ADVISED_RATIO = 15
 
@@ -15,7 +15,7 @@ ADVISED_RATIO = 15
 def undercut_warning(results: Mapping[str, Any], body: str) -> list[str]:
     if not results["undercut"]:
         return []
-    smaller = at_most(2 * results["curvature_radius"])
+    smaller = at_most_text(2 * results["curvature_radius"])
     cure = f"A {body} of {smaller} or less, or a smaller amplitude, avoids it."
     return [f"is undercut at its crests, and loses contact for {results['lost_contact']:.0%} of the turn. {cure}"]
 
@@ -39,7 +39,7 @@ def stage_warnings(spec: RollingReducer, drive: Drive, results: Mapping[str, Any
     if results["contact_ratio"] * stage.count < 2 and not stage.rocking:
         warnings.append("fewer than two balls touch the cams, so the drive may slip. Use more rows, or smaller balls.")
     if stage.radial and stage.cage_wall < 2 * stage.reach:
-        most = at_most((body.radius - body.gap) / 2)
+        most = at_most_text((body.radius - body.gap) / 2)
         warnings.append(f"the {body.name}s bear on the edges of the cage. amplitude <= {most} avoids it.")
     if stage.rocking:
         warnings.append(
@@ -47,7 +47,7 @@ def stage_warnings(spec: RollingReducer, drive: Drive, results: Mapping[str, Any
             + ("turns unevenly, once with the input." if drive.ratio < 2 else "rocks to and fro.")
         )
     elif not drive.conjugate:
-        needed = at_least(drive.needed_clearance)
+        needed = at_least_text(drive.needed_clearance)
         effect = "the drive may jam. Use" if body.clearance < drive.needed_clearance else "they need"
         error = f"the output is up to {results['kinematic_error']:.3g} degrees out"
         warnings.append(f"the tracks are not conjugate: {error}, and {effect} clearance >= {needed}.")

@@ -5,16 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from geomgen.elements.hubs import MIN_WALL, HubKeys
+from geomgen.elements.pins import bearing_ring, stock_size
 from geomgen.errors import SpecError
-from geomgen.geometry.mechanism import Chart, Instance, Mechanism
-from geomgen.geometry.pose import shift, turn
-from geomgen.mechanisms.advice import about, at_least, at_most, changed, or_refuse
-from geomgen.mechanisms.body import WEB, BodyKeys
+from geomgen.geometry.pose import rotation, translation
 from geomgen.mechanisms.gears.bodies import Finished, add_body
 from geomgen.mechanisms.gears.specs import Gear
 from geomgen.mechanisms.gears.walls import Face, plain_outline
-from geomgen.mechanisms.pins import bearing_ring, stock
-from geomgen.mechanisms.spec import within
 from geomgen.mechanisms.strain_wave.parts import bent_ring, cam, cup
 from geomgen.mechanisms.strain_wave.specs import (
     FEWEST_TEETH,
@@ -25,6 +22,12 @@ from geomgen.mechanisms.strain_wave.specs import (
     WaveGenerator,
 )
 from geomgen.mechanisms.strain_wave.splines import Splines, cut_splines, remedies, rim_strain
+from geomgen.model.advice import or_refuse, with_value
+from geomgen.model.assembly import Instance
+from geomgen.model.legacy import Mechanism, about, at_most_text
+from geomgen.model.mechanism import Chart
+from geomgen.model.spec import within
+from geomgen.problems import round_up
 
 STEPS = 4
 """Poses for each tooth. Few are needed, as every pose has teeth at every stage of the mesh."""
@@ -32,42 +35,42 @@ STEPS = 4
 
 def strain_wave(spec: StrainWave) -> Mechanism:
     teeth = _teeth(spec)
-    spec = changed(spec, "flexspline", changed(spec.flexspline or Flexspline(), "teeth", teeth))
+    spec = with_value(spec, "flexspline", with_value(spec.flexspline or Flexspline(), "teeth", teeth))
     splines = or_refuse(spec, cut_splines, lambda _: remedies(spec))
     tooth, wave, wall = splines.space.tooth, splines.space.wave, splines.wall
-    width, bore = spec.face_width or stock(0.15 * spec.module * teeth), wave.radius - wall / 2
+    width, bore = spec.face_width or stock_size(0.15 * spec.module * teeth), wave.radius - wall / 2
     keys: dict[str, Any] = {"face_width": width, "deflection": wave.deflection}
     with within("flexspline", Flexspline):
         flexspline, keys["flexspline"], bend = cup(spec.flexspline or Flexspline(), tooth, wave, wall, width)
     ring = _ring(spec, splines, width)
     with within("wave_generator", WaveGenerator):
         own = spec.wave_generator or WaveGenerator()
-        section = stock(bore / 4) if own.bearing_section is None else own.bearing_section
+        section = stock_size(bore / 4) if own.bearing_section is None else own.bearing_section
         if section > bore / 2:
-            raise own.refuse("bearing_section", f"leaves too little of the cam. Use at most {at_most(bore / 2)}.")
-        if 0 < section < WEB:
-            raise own.refuse("bearing_section", f"is too thin for a bearing. Use 0, or at least {WEB}.")
+            raise own.refuse("bearing_section", f"leaves too little of the cam. Use at most {at_most_text(bore / 2)}.")
+        if 0 < section < MIN_WALL:
+            raise own.refuse("bearing_section", f"is too thin for a bearing. Use 0, or at least {MIN_WALL}.")
         generator, keys["wave_generator"] = cam(own, wave, bore - section, width)
     keys["wave_generator"]["bearing_section"] = section
     keys["flexspline"]["teeth"] = teeth
     keys["circular_spline"] = ring.keys | {"teeth": teeth + 2}
 
-    parts = {"flexspline": flexspline, "circular_spline": ring.part, "wave_generator": generator}
+    parts: dict[str, Any] = {"flexspline": flexspline, "circular_spline": ring.part, "wave_generator": generator}
     cup_speed, ring_speed = (0, 2 / (teeth + 2)) if spec.fixed == "flexspline" else (-2 / teeth, 0)
-    hub_outward = shift(z=width) @ turn(pi, (1, 0, 0)).round()
+    hub_outward = translation(z=width) @ rotation(pi, (1, 0, 0)).round()
     instances = [
         Instance(
             "flexspline",
             "flexspline",
-            lambda angles: turn(cup_speed * angles),
+            lambda angles: rotation(cup_speed * angles),
             lambda points, angle: bend(points, (1 - cup_speed) * angle),
         ),
-        Instance("circular_spline", "circular_spline", lambda angles: turn(ring_speed * angles)),
-        Instance("wave_generator", "wave_generator", lambda angles: turn(angles) @ hub_outward),
+        Instance("circular_spline", "circular_spline", lambda angles: rotation(ring_speed * angles)),
+        Instance("wave_generator", "wave_generator", lambda angles: rotation(angles) @ hub_outward),
     ]
     if section:
-        parts["bearing"] = bearing_ring(bore - section, bore, width)
-        instances.append(Instance("bearing", "bearing", turn, lambda points, _: bent_ring(wave, points)))
+        parts["bearing"] = bearing_ring(bore - section, bore, width, "flexible bearing")
+        instances.append(Instance("bearing", "bearing", rotation, lambda points, _: bent_ring(wave, points)))
 
     stations = np.linspace(-pi / 2, pi / 2, 721)
     gaps = splines.space.gaps(stations, splines.ring_tip)[0].min(1)
@@ -124,10 +127,10 @@ def _teeth(spec: StrainWave) -> int:
 
 def _ring(spec: StrainWave, splines: Splines, width: float) -> Finished:
     own, space = spec.circular_spline or CircularSpline(), splines.space
-    keys = {key: value for key, value in own if key in (*BodyKeys.model_fields, "outside_diameter") and own.given(key)}
+    keys = {key: value for key, value in own if key in (*HubKeys.model_fields, "outside_diameter") and own.given(key)}
     gear = Gear(module=spec.module, teeth=space.wave.teeth + 2, face_width=width, internal=True, **keys)
     if not own.outside_diameter and not own.holes:  # it must stay round, which a gear's usual rim would not
-        gear = changed(gear, "outside_diameter", float(at_least(2.3 * splines.ring_root + 4 * spec.module)))
+        gear = with_value(gear, "outside_diameter", round_up(2.3 * splines.ring_root + 4 * spec.module))
     made = Finished(Face(space.tooth.flank.rack, width), {})
     side = space.side(splines.ring_root, splines.ring_tip)
     with within("circular_spline", CircularSpline):

@@ -6,8 +6,9 @@ from math import atan, pi
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from geomgen.errors import Unsound
-from geomgen.geometry.numbers import Array, Plane, between, solve
+from geomgen.errors import InfeasibleGeometry
+from geomgen.geometry.numbers import Array, Plane, interpolate
+from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.gears.tooth import KNIFE_EDGE, Tooth
 from geomgen.mechanisms.gears.walls import Side
 
@@ -54,7 +55,7 @@ class Space:
         return self.wave.in_space(self.station(roll), _flank(self.wave, self.tooth, roll, self.widening))
 
     def roll(self, radius: float) -> float:
-        return float(solve(lambda roll: abs(self.at(roll)) - radius, *self.station.domain))
+        return float(bisect(lambda roll: abs(self.at(roll)) - radius, *self.station.domain))
 
     def gaps(self, stations: Array, tip: float, widening: float = 0) -> tuple[Array, Array]:
         """For each station and each point of the tooth's flank, the gap to this side and the point's radius.
@@ -74,7 +75,7 @@ class Space:
         start, end = self.roll(root), self.roll(tip)
 
         def points(share: Array) -> tuple[Array, Array]:
-            point = self.at(between(start, end, share))
+            point = self.at(interpolate(start, end, share))
             return pi / (self.wave.teeth + 2) - np.angle(point), abs(point)
 
         return points
@@ -102,8 +103,8 @@ def swept_space(wave: Wave, tooth: Tooth, widening: float) -> Space:
         # It draws back fastest here. If even here it does not, only the tooth's corner ever cuts.
         last = np.full_like(roll, atan(2 * float(roll.mean()) / flank.lever) / 2)
         if not ((retreat(last) > 0) & (retreat(last - pi / 4) < 0)).all():
-            raise Unsound("leaves the flanks no point of contact")
-        return solve(retreat, last - pi / 4, last)
+            raise InfeasibleGeometry("leaves the flanks no point of contact")
+        return bisect(retreat, last - pi / 4, last)
 
     rolls = [max(tooth.root.form_roll, 1e-3 * tooth.module), flank.roll(tooth.tip + 0.6 * tooth.module)]
     return Space(wave, tooth, widening, Chebyshev.interpolate(station, 16, rolls))
@@ -115,14 +116,14 @@ def ring_depths(space: Space) -> tuple[float, float]:
     radii = abs(space.at(space.station.linspace(201)[0].real))
     root = tooth.tip + deflection + ROOT_CLEARANCE * module
     if (np.diff(radii) <= 0).any() or radii[-1] < root:
-        raise Unsound("leaves the flanks no point of contact")
+        raise InfeasibleGeometry("leaves the flanks no point of contact")
     tip = max(tooth.form + deflection, radii[0], tooth.tip - deflection + TIP_CLEARANCE * module)
     gaps, reached = space.gaps(np.linspace(-pi / 2, pi / 2, 721), tip, space.widening)
     if (struck := gaps < -1e-4 * module).any():
         tip = reached[struck].max() + TIP_CLEARANCE * module
     if tooth.tip + deflection - tip < SHALLOWEST * module:
-        raise Unsound("leaves the teeth no depth of mesh")
+        raise InfeasibleGeometry("leaves the teeth no depth of mesh")
     half_angles, _ = space.side(root, tip)(np.array([0.0, 1.0]))
     if min(pi / (space.wave.teeth + 2) - half_angles[0], half_angles[1]) * tip < KNIFE_EDGE * module:
-        raise Unsound("leaves the ring's teeth or spaces pointed")
+        raise InfeasibleGeometry("leaves the ring's teeth or spaces pointed")
     return root, float(tip)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from math import ceil, degrees, pi, radians
 
 from geomgen.errors import SpecError
-from geomgen.mechanisms.advice import changed, first_that_works, outward, value_of
 from geomgen.mechanisms.gears.bodies import SMALLEST_BORED_ROOT, Finished, limit_sizes, usual_bore
 from geomgen.mechanisms.gears.cutting import Cut
 from geomgen.mechanisms.gears.engagement import Engagement
@@ -15,6 +14,7 @@ from geomgen.mechanisms.gears.specs import Gear
 from geomgen.mechanisms.trains.shafts import Outline
 from geomgen.mechanisms.trains.specs import GearTrain
 from geomgen.mechanisms.trains.stages import naming, tables
+from geomgen.model.advice import first_that_works, nearest_first, value_of, with_value
 
 
 def finish_gears(spec: GearTrain, stages: Sequence[Sequence[Engagement]]) -> dict[str, Finished]:
@@ -38,7 +38,7 @@ def finish_gears(spec: GearTrain, stages: Sequence[Sequence[Engagement]]) -> dic
         for key, cut in cuts.items():
             if key in held and not value_of(spec, key).bore:
                 fitting = bore if bore <= _bore(key, cut, 2 * bore) else _bore(key, cut, bore)
-                cut = replace(cut, spec=changed(cut.spec, "bore", max(fitting, _bore(key, cut, 0.02))))
+                cut = replace(cut, spec=with_value(cut.spec, "bore", max(fitting, _bore(key, cut, 0.02))))
             with naming(spec, numbers[key]):
                 made[key] = finish_member(cut, key)
             made[key].keys |= {"bore": value_of(cut.spec, "bore")} if key in held else {}
@@ -96,7 +96,7 @@ def laid_out(
             def clears(spec: GearTrain, last: int = index) -> bool:
                 return all(clash[2] > last for clash in clashes(spec))
 
-            if (angle := first_that_works(spec, clears, key, outward(now, 5, -360, 360))) is not None:
+            if (angle := first_that_works(spec, clears, key, nearest_first(now, 5, -360, 360))) is not None:
                 raise SpecError(f"{problem} Use {angle:g}.", key, round(now, 6))
         cure = "Use more teeth." if ring and second.inside else "Use more teeth on the idlers between them."
         raise SpecError(f"{problem} {cure}", f"{second.name}.teeth", value_of(spec, second.name).teeth)

@@ -4,14 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import pi
 
+from geomgen.elements.hubs import MIN_WALL
+from geomgen.elements.shafts import usual_keyseat_depth
 from geomgen.geometry.contour import Loop, arc, line, polyline
-from geomgen.geometry.part import BLUED, Feature, Part, plate, revolve
-from geomgen.geometry.pose import shift, turn
-from geomgen.mechanisms.body import KEYWAYS, WEB
+from geomgen.geometry.pose import rotation, translation
+from geomgen.geometry.shape import BLUED, Boolean, Shape, plate, revolve
 from geomgen.mechanisms.gears.bodies import Finished
-
-# DIN 6885-1: the depth in the shaft, for each row of KEYWAYS.
-KEYSEAT_DEPTHS = (1.2, 1.8, 2.5, 3, 3.5, 4, 5, 5, 5.5, 6, 7, 7.5, 9, 9, 10, 11, 12, 13, 15, 17)
 
 
 @dataclass(frozen=True)
@@ -26,7 +24,7 @@ class Outline:
     def clears(self, other: "Outline") -> bool:
         apart = abs(self.center - other.center)
         within = max(self.inside - other.radius, other.inside - self.radius) - apart
-        return max(apart - self.radius - other.radius, within) >= WEB
+        return max(apart - self.radius - other.radius, within) >= MIN_WALL
 
 
 @dataclass
@@ -74,7 +72,7 @@ def reach(name: str, shaft: Shaft, levels: Sequence[Level]) -> tuple[range, list
     return range(ends[0], ends[1] + 1), blocking
 
 
-def shaft_part(shaft: Shaft, levels: Sequence[Level], through: range, gap: float) -> tuple[Part, float, float]:
+def shaft_part(shaft: Shaft, levels: Sequence[Level], through: range, gap: float) -> tuple[Shape, float, float]:
     """The part, which stands on z = 0, and the heights of its two ends in the train."""
     bottom = levels[through[0]].bottom - 0.4 * gap
     top = levels[through[-1]].top + 0.4 * gap
@@ -90,14 +88,12 @@ def shaft_part(shaft: Shaft, levels: Sequence[Level], through: range, gap: float
             seats.append(
                 _keyseat(gear.keys["bore"], gear.keys["keyway_width"], gear.keys["keyway_depth"], foot, length)
             )
-    return Part(walls, color=BLUED, cuts=seats), bottom, top
+    return Shape(walls, color=BLUED, cuts=seats), bottom, top
 
 
-def _keyseat(bore: float, width: float, hub_depth: float, foot: float, length: float) -> Feature:
+def _keyseat(bore: float, width: float, hub_depth: float, foot: float, length: float) -> Boolean:
     """A slot with round ends on +X, as long as the gear's bore."""
-    rows = zip(KEYWAYS, KEYSEAT_DEPTHS, strict=True)
-    standard = [depth for row, depth in rows if row[1:] == (width, hub_depth)]
-    depth = min(standard[0] if standard else 1.5 * hub_depth, 0.3 * bore)
+    depth = usual_keyseat_depth(bore, width)
     radius, half = width / 2, max(length - width, width / 10) / 2
     slot = Loop(
         [
@@ -107,4 +103,6 @@ def _keyseat(bore: float, width: float, hub_depth: float, foot: float, length: f
             line(complex(-half, -radius), complex(half, -radius)),
         ]
     )
-    return Feature(plate([slot], bore / 2 - depth, bore), shift(z=foot + length / 2) @ turn(pi / 2, (0, 1, 0)))
+    return Boolean(
+        plate([slot], bore / 2 - depth, bore), translation(z=foot + length / 2) @ rotation(pi / 2, (0, 1, 0))
+    )

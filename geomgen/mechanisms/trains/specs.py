@@ -4,10 +4,8 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from geomgen.geometry.mechanism import Mechanism
-from geomgen.mechanisms.body import length
 from geomgen.mechanisms.gears.specs import DriveKeys, Member, RingKeys
-from geomgen.mechanisms.spec import Spec, Table
+from geomgen.model.spec import Spec, Table, length_key
 
 MOST_STAGES = 10
 MOST_IDLERS = 8
@@ -31,14 +29,14 @@ class Stage(Table):
     """A pinion that drives a wheel. What is left out of its keys is taken from the top of the spec."""
 
     module: float | None = Field(default=None, ge=0.02, le=200, description="Normal module of this stage, mm")
-    face_width: float | None = length("Of this stage")
+    face_width: float | None = length_key("Of this stage")
     pressure_angle: float | None = Field(default=None, ge=5, le=45, description="Of this stage, degrees")
     helix_angle: float | None = Field(
         default=None, ge=-85, le=85, description="Of its pinion. Left out, with the hand of the wheel on that shaft"
     )
     trace: Literal["straight", "herringbone", "arc"] | None = Field(default=None, description="Of this stage's teeth")
     backlash: float | None = Field(default=None, ge=0, le=200, description="In each mesh of this stage, mm")
-    center_distance: float | None = length("Of a stage without idlers; sets the profile shifts that are left out")
+    center_distance: float | None = length_key("Of a stage without idlers; sets the profile shifts that are left out")
     direction: float | None = _direction("From the pinion's shaft to the next (left out, 0)")
     pinion: Member | None = None
     idler: list[Idler] | None = None
@@ -49,7 +47,7 @@ class GearTrain(Spec, DriveKeys):
     """Stages of gears on parallel shafts, each stage's wheel on the shaft of the next one's pinion."""
 
     kind: Literal["gear_train"] = "gear_train"
-    face_width: float | None = length("Width of the teeth along the axis (left out, 10 modules)")  # type: ignore[assignment]
+    face_width: float | None = length_key("Width of the teeth along the axis (left out, 10 modules)")  # type: ignore[assignment]
     stages: int | None = Field(
         default=None,
         ge=1,
@@ -57,8 +55,3 @@ class GearTrain(Spec, DriveKeys):
         description="How many to split `ratio` into. Left out, the fewest that give it, sign and all",
     )
     stage: list[Stage] | None = None
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.trains.train import gear_train
-
-        return gear_train(self)

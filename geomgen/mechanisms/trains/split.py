@@ -5,14 +5,15 @@ from math import ceil, log, prod
 
 import numpy as np
 
-from geomgen.errors import SpecError, spell
+from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array, Indices
-from geomgen.mechanisms.advice import changed
 from geomgen.mechanisms.gears.cutting import basic_rack
 from geomgen.mechanisms.gears.ratios import least_teeth, tolerances
 from geomgen.mechanisms.gears.specs import MOST_TEETH, Member
 from geomgen.mechanisms.trains.specs import MOST_IDLERS, MOST_STAGES, GearTrain, Stage, StageWheel
 from geomgen.mechanisms.trains.stages import common_keys, sign, stage_at, tables
+from geomgen.model.advice import with_value
+from geomgen.problems import format_value
 
 STEEPEST = 8
 """The largest ratio of one stage that is found."""
@@ -57,7 +58,7 @@ def with_teeth(spec: GearTrain) -> GearTrain:
         fewest = max(ceil(abs(log(abs(spec.ratio))) / log(USUAL_STEEPEST) - 1e-9), 1)
         fewest += (fewest % 2 == 1) != (spec.ratio < 0)
         counts = [spec.stages] if spec.stages else range(fewest, MOST_STAGES + 1, 2)[:2]
-        trials = [changed(spec, "stage", [Stage()] * count) for count in counts]
+        trials = [with_value(spec, "stage", [Stage()] * count) for count in counts]
     nearest = []
     for trial in map(_with_tables, trials):
         numbers = range(1, len(trial.stage or ()) + 1)
@@ -76,7 +77,7 @@ def with_teeth(spec: GearTrain) -> GearTrain:
     steep = abs(log(abs(spec.ratio or 1))) > abs(log(abs(nearest[0]))) + 0.01
     hint = " More stages reach farther." if steep else ""
     raise spec.refuse(
-        "ratio", f"is given by no teeth that were tried. Use {spell(nearest[0])}, the nearest that is.{hint}"
+        "ratio", f"is given by no teeth that were tried. Use {format_value(nearest[0])}, the nearest that is.{hint}"
     )
 
 
@@ -94,12 +95,12 @@ def _with_tables(spec: GearTrain) -> GearTrain:
             raise SpecError(
                 "is for the last stage, as a ring has no shaft; leave it out.", f"{key}.wheel.internal", True
             )
-        spec = changed(
-            changed(spec, f"{key}.pinion", stage.pinion or Member()), f"{key}.wheel", stage.wheel or StageWheel()
+        spec = with_value(
+            with_value(spec, f"{key}.pinion", stage.pinion or Member()), f"{key}.wheel", stage.wheel or StageWheel()
         )
         for index, idler in enumerate(stage.idler or (), 1):
             teeth = idler.teeth or least_teeth(spec, common_keys(spec, number), idler)
-            spec = changed(spec, f"{key}.idler[{index}].teeth", teeth)
+            spec = with_value(spec, f"{key}.idler[{index}].teeth", teeth)
     return spec
 
 
@@ -177,5 +178,5 @@ def _filled(spec: GearTrain, teeth: list[list[int]]) -> GearTrain:
         alike = [other for other in range(len(stages)) if stages[other] == stage]
         counts = sorted((teeth[other] for other in alike), key=lambda pair: pair[1] / pair[0])[alike.index(index)]
         for name, count in zip(("pinion", "wheel"), counts, strict=True):
-            spec = changed(spec, f"stage[{index + 1}].{name}.teeth", count)
+            spec = with_value(spec, f"stage[{index + 1}].{name}.teeth", count)
     return spec

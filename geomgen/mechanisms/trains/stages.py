@@ -5,15 +5,15 @@ from contextlib import contextmanager, suppress
 from itertools import pairwise
 from typing import Any
 
-from geomgen.errors import SpecError, Unsound
-from geomgen.mechanisms.advice import changed, or_refuse, value_of
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.mechanisms.gears.cutting import basic_rack, helix_angle, remedies
 from geomgen.mechanisms.gears.engagement import Engagement, engage_all, member, nominal_meshing, with_fitted_ring
 from geomgen.mechanisms.gears.shifts import with_shifts
 from geomgen.mechanisms.gears.specs import CommonKeys, Gear, GearPair, Member, Pinion, Wheel
 from geomgen.mechanisms.gears.tips import cleared
-from geomgen.mechanisms.spec import within
 from geomgen.mechanisms.trains.specs import GearTrain, Stage
+from geomgen.model.advice import or_refuse, value_of, with_value
+from geomgen.model.spec import within
 
 USUAL_WIDTH = 10
 """In modules."""
@@ -51,10 +51,10 @@ def common_keys(spec: GearTrain, number: int) -> CommonKeys:
     own = {key: value for key, value in stage if key in CommonKeys.model_fields and value is not None}
     common = spec.model_copy(update=own | ({"diametral_pitch": None} if stage.module else {}))
     with naming(spec, number):
-        common = changed(common, "face_width", common.face_width or USUAL_WIDTH * basic_rack(common).module)
+        common = with_value(common, "face_width", common.face_width or USUAL_WIDTH * basic_rack(common).module)
     if number > 1 and stage.helix_angle is None and (angle := helix_angle(common)):
         before = helix_angle(common_keys(spec, number - 1)) * sign(stage_at(spec, number - 1))
-        return changed(common, "helix_angle", -angle if angle * before < 0 else angle)
+        return with_value(common, "helix_angle", -angle if angle * before < 0 else angle)
     return common
 
 
@@ -107,11 +107,11 @@ def _engage(spec: GearTrain, number: int) -> list[Engagement]:
     *_, driver, last = gears
     with within(last, Wheel):
         if gears[last].internal and gears[last].teeth <= gears[driver].teeth:
-            raise Unsound("leaves no room in the ring for its mate")
+            raise InfeasibleGeometry("leaves no room in the ring for its mate")
     if len(gears) == 2:
         pair = with_shifts(_as_pair(spec, number))
         shifts = pair.pinion.profile_shift, pair.wheel.profile_shift
-        gears = {key: changed(gears[key], "profile_shift", shift) for key, shift in zip(gears, shifts, strict=True)}
+        gears = {key: with_value(gears[key], "profile_shift", shift) for key, shift in zip(gears, shifts, strict=True)}
     return [*map(with_fitted_ring, cleared(engage_all(gears, [*pairwise(gears)])))]
 
 

@@ -9,24 +9,25 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.geometry.mechanism import Instance, Mechanism
+from geomgen.elements.hubs import MIN_WALL
+from geomgen.elements.pins import stock_size
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.part import BRASS, Part
-from geomgen.geometry.pose import shift, turn
-from geomgen.mechanisms.advice import about, value_of
-from geomgen.mechanisms.body import WEB
+from geomgen.geometry.pose import rotation, translation
+from geomgen.geometry.shape import BRASS, Shape
 from geomgen.mechanisms.gears.bodies import Finished
 from geomgen.mechanisms.gears.charts import sliding_chart
 from geomgen.mechanisms.gears.cutting import helix_angle
 from geomgen.mechanisms.gears.phasing import STEPS, mate_angle, twist
 from geomgen.mechanisms.gears.ratios import check_ratio_keys, ratio_warnings
 from geomgen.mechanisms.gears.running import mesh_results, mesh_warnings, overlap_ratio
-from geomgen.mechanisms.pins import stock
 from geomgen.mechanisms.trains.layout import directions, finish_gears, laid_out
 from geomgen.mechanisms.trains.shafts import Level, Shaft, reach, shaft_part
 from geomgen.mechanisms.trains.specs import GearTrain
 from geomgen.mechanisms.trains.split import with_teeth
 from geomgen.mechanisms.trains.stages import common_keys, engage_stage, refuse_overridden, tables
+from geomgen.model.advice import value_of
+from geomgen.model.assembly import Instance
+from geomgen.model.legacy import Mechanism, about
 
 LONGEST_STEP = radians(29)
 MOST_STEPS = 5000
@@ -38,13 +39,13 @@ def gear_train(spec: GearTrain) -> Mechanism:
     refuse_overridden(spec)
     stages = [engage_stage(spec, number) for number in range(1, len(spec.stage or ()) + 1)]
     made = finish_gears(spec, stages)
-    gap = stock(max(*(meshes[0].pinion.tooth.module for meshes in stages), 10 * WEB))
+    gap = stock_size(max(*(meshes[0].pinion.tooth.module for meshes in stages), 10 * MIN_WALL))
     # The first level and the last hold nothing but the shafts' ends, for their bearings.
     journal = max(gear.keys.get("bore", 0) for gear in made.values())
     levels, shafts = [Level(-gap - journal, -gap)], [Shaft(0j, 1, 0, 1)]
     ratio, periods, warnings = Fraction(1), [], []
     results: list[dict[str, Any]] = []
-    parts: dict[str, Part] = {}
+    parts: dict[str, Shape] = {}
     instances: list[Instance] = []
     for number, meshes in enumerate(stages, 1):
         gears = {key: made[key] for key in tables(spec, number)}
@@ -93,7 +94,7 @@ def gear_train(spec: GearTrain) -> Mechanism:
             f"{name} stops short of {other.name}, which lies in its way: it needs a bearing between the stages. "
             "Another direction or a larger center distance lets it through."
             for other in blocking
-            if abs(other.center - shaft.center) > WEB or 1 < number < len(shafts)
+            if abs(other.center - shaft.center) > MIN_WALL or 1 < number < len(shafts)
         ]
     angles = _input_angles(periods, max(abs(shaft.speed) for shaft in shafts))
     if angles[-1] < max(periods):
@@ -126,8 +127,8 @@ def _level(gears: Mapping[str, Finished], bottom: float) -> Level:
 
 
 def _turning(name: str, shaft: Shaft, z: float) -> Instance:
-    seat = shift(shaft.center.real, shaft.center.imag, z)
-    return Instance(name, name, lambda angles: seat @ turn(shaft.start + shaft.speed * angles))
+    seat = translation(shaft.center.real, shaft.center.imag, z)
+    return Instance(name, name, lambda angles: seat @ rotation(shaft.start + shaft.speed * angles))
 
 
 def _input_angles(periods: list[float], fastest: float) -> Array:

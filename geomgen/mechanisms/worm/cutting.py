@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import SpecError, Unsound
+from geomgen.elements.tooth_depths import USUAL, Depths, depth_remedies, fitted_depths
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.flanks import Teeth
 from geomgen.geometry.generated import generate
-from geomgen.mechanisms.advice import Beyond, at_least, at_most, refusal, value_of
-from geomgen.mechanisms.depths import USUAL, Depths, depth_remedies, fitted_depths
 from geomgen.mechanisms.worm.hob import Corner, GloboidHob, Hob
 from geomgen.mechanisms.worm.specs import WormPair
 from geomgen.mechanisms.worm.threads import FORMS, Thread
 from geomgen.mechanisms.worm.wheel import Rim, fitted_rim
 from geomgen.mechanisms.worm.worm import Screw
+from geomgen.model.advice import LimitExceeded, refusal, value_of
+from geomgen.problems import round_down, round_up
 
 GLOBOID_DEPTHS = Depths(0.9, 1.0, 0.3, fixed_clearance=0.2)
 THINNEST_CORE = 1.0
@@ -66,7 +67,7 @@ def cut_drive(spec: WormPair) -> Drive:
     depths = fitted_depths(spec, thread.pressure_angle, narrowest, GLOBOID_DEPTHS if globoid else USUAL)
     screw, hob = tools(depths)
     if screw.relief > (thickest := float(thread.half_thickness(np.array(screw.tip))) / 2):
-        raise Beyond("wears the ends of the thread away", "worm.entry_relief", "at most", [thickest])
+        raise LimitExceeded("wears the ends of the thread away", "worm.entry_relief", "at most", [thickest])
     return Drive(depths, shift, screw, hob, fitted_rim(spec, screw, hob, partial(generate, hob)))
 
 
@@ -80,7 +81,7 @@ def _diameter(spec: WormPair) -> float:
     diameter = 2 * spec.center_distance - wheel - 2 * (spec.wheel.profile_shift or 0) * spec.module
     if diameter < (least := spec.module * max(5, 1.5 * spec.worm.starts)):
         distance = spec.center_distance + (least - diameter) / 2
-        raise Beyond("leaves the worm no room", "center_distance", "at least", [distance, (wheel + usual) / 2])
+        raise LimitExceeded("leaves the worm no room", "center_distance", "at least", [distance, (wheel + usual) / 2])
     return diameter
 
 
@@ -97,7 +98,7 @@ def _profile_shift(spec: WormPair, unshifted: float) -> float:
     if abs(needed) > 1 + 1e-9:
         distances = unshifted + np.sign(needed) * spec.module * np.array([1, 0.5, 0])
         problem = f"needs a profile shift of {needed:.2f}, and the limit is 1 either way"
-        raise Beyond(problem, "center_distance", "at most" if needed > 0 else "at least", distances)
+        raise LimitExceeded(problem, "center_distance", "at most" if needed > 0 else "at least", distances)
     return float(np.clip(needed, -1, 1))
 
 
@@ -110,7 +111,7 @@ def _require_core(spec: WormPair, thread: Thread, root: float) -> None:
         ("makes the lead angle steeper than 45 degrees", 2 * thread.advance / np.tan(STEEPEST_LEAD)),
     ):
         if 2 * thread.radius < least - 1e-9:
-            raise Beyond(problem, "worm.diameter", "at least", least * np.array([1, 1.2, 1.5, 2, 3]))
+            raise LimitExceeded(problem, "worm.diameter", "at least", least * np.array([1, 1.2, 1.5, 2, 3]))
 
 
 def _length(spec: WormPair, thread: Thread, hob_tip: float) -> float:
@@ -120,22 +121,22 @@ def _length(spec: WormPair, thread: Thread, hob_tip: float) -> float:
         usual = 2 * thread.wheel_radius * sin(pi * (max(ceil(teeth / 10) - 1, 1) + 0.5) / teeth)
         problem = "wraps the worm so far round the wheel that the two cannot be put together"
         if longest < 1.02 * thread.pitch:
-            raise Unsound("leaves no room for one pitch of a globoid worm")
+            raise InfeasibleGeometry("leaves no room for one pitch of a globoid worm")
     else:
         longest, problem = MOST_PITCHES * thread.pitch, f"is over {MOST_PITCHES} pitches"
         usual = module * (11 + 0.06 * teeth if spec.worm.starts <= 2 else 12.5 + 0.09 * teeth)
     if (spec.worm.length or 0) > longest:
-        raise Beyond(problem, "worm.length", "at most", [longest, usual])
+        raise LimitExceeded(problem, "worm.length", "at most", [longest, usual])
     if (spec.worm.length or np.inf) < thread.pitch:
-        raise Beyond("is shorter than one pitch", "worm.length", "at least", [thread.pitch, usual])
-    return spec.worm.length or min(float(at_least(usual)), float(at_most(longest)))
+        raise LimitExceeded("is shorter than one pitch", "worm.length", "at least", [thread.pitch, usual])
+    return spec.worm.length or min(round_up(usual), round_down(longest))
 
 
 def _entry_relief(spec: WormPair, center_distance: float) -> float:
     if spec.form != "globoid":
         return 0.0
     usual = min((3e-4 + 3.4e-5 * spec.wheel.teeth / spec.worm.starts) * center_distance, 0.05 * spec.module)
-    return float(at_most(usual)) if spec.worm.entry_relief is None else spec.worm.entry_relief
+    return round_down(usual) if spec.worm.entry_relief is None else spec.worm.entry_relief
 
 
 def remedies(spec: WormPair) -> dict[str, list[Any]]:
@@ -143,7 +144,7 @@ def remedies(spec: WormPair) -> dict[str, list[Any]]:
     trials = depth_remedies(spec, spec.backlash, spec.pressure_angle)
     if spec.wheel.face_width:
         trials["wheel.face_width"] = [
-            *(float(at_most(spec.wheel.face_width * share)) for share in (0.85, 0.7, 0.5)),
+            *(round_down(spec.wheel.face_width * share) for share in (0.85, 0.7, 0.5)),
             None,
         ]
     trials |= {key: [None] for key in ("wheel.outside_diameter", "worm.length") if value_of(spec, key)}
@@ -155,13 +156,13 @@ def remedies(spec: WormPair) -> dict[str, list[Any]]:
     if spec.wheel.profile_shift:
         trials["wheel.profile_shift"] = [round(spec.wheel.profile_shift / 2, 2), 0]
     if spec.worm.diameter:
-        trials["worm.diameter"] = [float(at_least(spec.worm.diameter * share)) for share in (1.25, 1.6, 2.5)]
+        trials["worm.diameter"] = [round_up(spec.worm.diameter * share) for share in (1.25, 1.6, 2.5)]
     return trials | {"wheel.teeth": [spec.wheel.teeth + more for more in (4, 10, 20)]}
 
 
 def crease_refusal(spec: WormPair) -> SpecError:
     """A steep hob cuts the wheel's tips a second time."""
-    fault = Unsound("lets the hob cut a crease in the wheel's flanks")
+    fault = InfeasibleGeometry("lets the hob cut a crease in the wheel's flanks")
 
     def fit(other: WormPair) -> object:
         rim = cut_drive(other).rim

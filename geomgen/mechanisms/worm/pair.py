@@ -6,17 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.geometry.mechanism import Chart, Instance, Mechanism
+from geomgen.elements.tooth_depths import THIN_TIP
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import shift, turn
-from geomgen.mechanisms.advice import at_least, or_refuse
-from geomgen.mechanisms.depths import THIN_TIP
-from geomgen.mechanisms.spec import within
+from geomgen.geometry.pose import rotation, translation
 from geomgen.mechanisms.worm.cutting import STEEPEST_LEAD, Drive, crease_refusal, cut_drive, remedies
 from geomgen.mechanisms.worm.specs import Worm, WormPair, WormWheel
 from geomgen.mechanisms.worm.threads import InvoluteThread
 from geomgen.mechanisms.worm.wheel import wheel_part
 from geomgen.mechanisms.worm.worm import worm_part
+from geomgen.model.advice import or_refuse
+from geomgen.model.assembly import Instance
+from geomgen.model.legacy import Mechanism, at_least_text
+from geomgen.model.mechanism import Chart
+from geomgen.model.spec import within
 
 SLENDER = 4.0
 """A root diameter, in modules, under which a worm bends easily."""
@@ -51,11 +53,11 @@ def worm_pair(spec: WormPair) -> Mechanism:
     }
     results = _results(spec, drive)
     # The hob's frame: X toward the wheel's axis, and Z along the wheel's Y.
-    seat = shift(drive.hob.center_distance, 0, rim.width / 2) @ turn(pi, (0, 1, 1)) @ shift(z=-middle)
+    seat = translation(drive.hob.center_distance, 0, rim.width / 2) @ rotation(pi, (0, 1, 1)) @ translation(z=-middle)
     instances = [
-        Instance("worm", "worm", lambda angles: seat @ turn(angles)),
+        Instance("worm", "worm", lambda angles: seat @ rotation(angles)),
         Instance(
-            "wheel", "wheel", lambda angles: turn(pi / spec.wheel.teeth - thread.hand * angles / results["ratio"])
+            "wheel", "wheel", lambda angles: rotation(pi / spec.wheel.teeth - thread.hand * angles / results["ratio"])
         ),
     ]
     return Mechanism(
@@ -143,13 +145,13 @@ def _warnings(spec: WormPair, drive: Drive, contact_ratio: float) -> list[str]:
     least = (hob.tip - hob.corner.depth - thread.wheel_radius * sin(thread.flank_angle(0)) ** 2) / spec.module
     if spec.form != "globoid" and least > drive.profile_shift + 1e-9:
         warnings.append(
-            f"wheel is undercut ({spec.wheel.teeth} teeth). wheel.profile_shift >= {at_least(least)} avoids it."
+            f"wheel is undercut ({spec.wheel.teeth} teeth). wheel.profile_shift >= {at_least_text(least)} avoids it."
         )
     if drive.rim.tip_thickness < THIN_TIP * spec.module:
         cure = "Use a smaller wheel.outside_diameter or wheel.profile_shift."
         warnings.append(f"wheel has nearly pointed tips ({drive.rim.tip_thickness:.3f} thick). {cure}")
     if 2 * screw.core_radius < SLENDER * spec.module:
-        cure = f"worm.diameter >= {at_least(SLENDER * spec.module - 2 * screw.root)} is advised."
+        cure = f"worm.diameter >= {at_least_text(SLENDER * spec.module - 2 * screw.root)} is advised."
         warnings.append(f"worm has a thin core ({2 * screw.core_radius:.2f} across), and bends under load. {cure}")
     if contact_ratio < 1:
         warnings.append(f"the contact ratio is low ({contact_ratio:.2f}). Use a longer worm or a larger addendum.")

@@ -10,7 +10,8 @@ from math import acos, atan, cos, pi, sin, tan
 
 import numpy as np
 
-from geomgen.geometry.numbers import Array, solve
+from geomgen.geometry.numbers import Array
+from geomgen.geometry.solvers import bisect
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,9 @@ class NormalThread(Thread):
 
     @cached_property
     def _normal_half_thickness(self) -> Array:
-        return solve(lambda half: self._half_thickness(half, np.array(self.radius)) - self.pitch / 4, 0, self.pitch / 2)
+        return bisect(
+            lambda half: self._half_thickness(half, np.array(self.radius)) - self.pitch / 4, 0, self.pitch / 2
+        )
 
     def _half_thickness(self, normal_half: Array, radius: Array) -> Array:
         """Seen along the axis, the flank's line is `start - slope * out` beside a radius; it meets a circle."""

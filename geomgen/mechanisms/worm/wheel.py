@@ -7,19 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import Unsound
+from geomgen.elements.hubs import make_hub
+from geomgen.elements.tooth_depths import LEAST_LAND
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import Loop
 from geomgen.geometry.flanks import Refusal, Teeth, as_patch
 from geomgen.geometry.generated import Band, Cut, Survey, root_land
-from geomgen.geometry.numbers import Array, Plane, between, solve
-from geomgen.geometry.part import BRASS, Part
-from geomgen.geometry.pose import turn
-from geomgen.mechanisms.advice import Beyond, at_least, at_most
-from geomgen.mechanisms.body import body
-from geomgen.mechanisms.depths import LEAST_LAND
+from geomgen.geometry.numbers import Array, Plane, interpolate
+from geomgen.geometry.pose import rotation
+from geomgen.geometry.shape import BRASS, Shape
+from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.worm.hob import GloboidHob, Hob
 from geomgen.mechanisms.worm.specs import WormPair, WormWheel
 from geomgen.mechanisms.worm.worm import Screw
+from geomgen.model.advice import LimitExceeded
+from geomgen.problems import round_down, round_up
 
 LOWEST_TOOTH = 0.3
 """At the faces, in modules."""
@@ -59,26 +61,26 @@ def fitted_rim(spec: WormPair, screw: Screw, hob: Hob, cut: Cut) -> Rim:
     usual = min(throat.bottom + module * (0.5 if spec.form == "globoid" else 3 / (spec.worm.starts + 2)), highest)
     if keys.outside_diameter and keys.outside_diameter < 2 * throat.bottom - 1e-9:
         problem = f"is less than the throat's diameter ({2 * throat.bottom:.2f})"
-        raise Beyond(problem, "wheel.outside_diameter", "at least", [2 * throat.bottom])
-    lower = 2 * between(throat.bottom, usual, np.array([1, 0.7, 0.4, 0]))
+        raise LimitExceeded(problem, "wheel.outside_diameter", "at least", [2 * throat.bottom])
+    lower = 2 * interpolate(throat.bottom, usual, np.array([1, 0.7, 0.4, 0]))
     if (keys.outside_diameter or 0) > 2 * highest + 1e-9:
-        raise Beyond("reaches round the worm", "wheel.outside_diameter", "at most", [2 * highest, *lower])
+        raise LimitExceeded("reaches round the worm", "wheel.outside_diameter", "at most", [2 * highest, *lower])
     for outside in [keys.outside_diameter / 2] if keys.outside_diameter else lower / 2:
         width = _width(spec, screw, hob, throat, outside)
         at_faces = float(throat.at(width / 2))
         if keys.outside_diameter and outside > at_faces + 1e-6:
             problem = "is more than the throat rises to within the face width"
-            raise Beyond(problem, "wheel.outside_diameter", "at most", [2 * at_faces, *lower])
+            raise LimitExceeded(problem, "wheel.outside_diameter", "at most", [2 * at_faces, *lower])
         outside = min(float(outside), at_faces)
         bands = _bands(hob, throat, outside, width)
         surveys = [Survey.of(cut, band) for band in bands[len(bands) // 2 :]]  # the other half is the same, turned over
         if min(survey.standing(LEAST_LAND * module) for survey in surveys) == 1:
             if not min(root_land(cut, band, tau / keys.teeth) for band in bands[len(bands) // 2 :]) > 1e-3 * module:
-                raise Unsound("needs a hob that is pointed before it reaches the root")
+                raise InfeasibleGeometry("needs a hob that is pointed before it reaches the root")
             return Rim(throat, outside, width, cut, bands, min(survey.thickness[-1].min() for survey in surveys))
     if keys.outside_diameter:
-        raise Beyond("makes the wheel's teeth pointed", "wheel.outside_diameter", "at most", lower)
-    raise Unsound("lets the flanks of the wheel's teeth cross")
+        raise LimitExceeded("makes the wheel's teeth pointed", "wheel.outside_diameter", "at most", lower)
+    raise InfeasibleGeometry("lets the flanks of the wheel's teeth cross")
 
 
 def _throat(screw: Screw, hob: Hob) -> Throat:
@@ -96,16 +98,16 @@ def _width(spec: WormPair, screw: Screw, hob: Hob, throat: Throat, outside: floa
         return hob.root(z).real + LOWEST_TOOTH * spec.module - np.minimum(throat.at(z), outside)
 
     if too_shallow(np.array(0.0)) > 0:
-        raise Unsound("leaves the wheel's teeth no height")
-    widest = 2 * float(solve(too_shallow, 0, 0.9 * (screw.thread.radius + hob.tip)))
+        raise InfeasibleGeometry("leaves the wheel's teeth no height")
+    widest = 2 * float(bisect(too_shallow, 0, 0.9 * (screw.thread.radius + hob.tip)))
     if (spec.wheel.face_width or 0) > widest:
         problem = "is wider than the worm reaches: the teeth would run out before the faces"
-        raise Beyond(problem, "wheel.face_width", "at most", widest * np.array([1, 0.9, 0.8, 0.6]))
+        raise LimitExceeded(problem, "wheel.face_width", "at most", widest * np.array([1, 0.9, 0.8, 0.6]))
     share = 0.55 if spec.form == "globoid" else 0.75 if spec.worm.starts < 4 else 0.67
     usual = 2 * share * (screw.thread.radius + screw.tip)
     if spec.wheel.outside_diameter:
-        usual = max(usual, float(at_least(2 * throat.reaching(outside))) / 0.99)
-    return spec.wheel.face_width or float(at_most(min(usual, widest)))
+        usual = max(usual, round_up(2 * throat.reaching(outside)) / 0.99)
+    return spec.wheel.face_width or round_down(min(usual, widest))
 
 
 def _bands(hob: Hob, throat: Throat, outside: float, width: float) -> list[Band]:
@@ -118,16 +120,16 @@ def _bands(hob: Hob, throat: Throat, outside: float, width: float) -> list[Band]
         throated = abs(bottom + top) / 2 < edge if edges else edge > sliver
 
         def tip(at: Array) -> Plane:
-            z = between(bottom, top, at)
+            z = interpolate(bottom, top, at)
             return (throat.at(z) if throated else outside if edges else throat.bottom) + 1j * z
 
-        return Band(lambda at: hob.root(between(bottom, top, at)), tip)
+        return Band(lambda at: hob.root(interpolate(bottom, top, at)), tip)
 
     return [band(*ends) for ends in pairwise(levels)]
 
 
-def wheel_part(spec: WormWheel, hob: Hob, rim: Rim, tolerance: float, creased: Refusal) -> tuple[Part, dict[str, Any]]:
-    held = body(spec, 0, rim.width, float(hob.root(np.array(0.0)).real), "the teeth")
+def wheel_part(spec: WormWheel, hob: Hob, rim: Rim, tolerance: float, creased: Refusal) -> tuple[Shape, dict[str, Any]]:
+    held = make_hub(spec, 0, rim.width, float(hob.root(np.array(0.0)).real), "the teeth")
     sheets = Teeth.of(rim.cut, rim.bands, tau / spec.teeth, tolerance, creased).strips()
     strips = [[as_patch(sheet, rim.width / 2) for sheet in strip] for strip in sheets]
-    return Part([Loop(strips, spec.teeth, turn(tau / spec.teeth)), *held.walls], color=BRASS), held.keys
+    return Shape([Loop(strips, spec.teeth, rotation(tau / spec.teeth)), *held.walls], color=BRASS), held.keys

@@ -5,7 +5,7 @@ import pytest
 from numpy import cos, pi, radians, sin, tan
 
 from geomgen.geometry.envelope import envelope
-from geomgen.geometry.pose import move, to_space, turn
+from geomgen.geometry.pose import rotation, to_space, transform
 from tests.support.files import face_points
 from tests.support.machining import exported, fitted_points, from_wedge, least_gaps
 
@@ -74,7 +74,7 @@ def test_bevel_flanks_are_what_the_crown_gear_leaves(keys, tmp_path):
 
 def test_the_brute_force_cut_notices_a_wrong_tooth(tmp_path):
     report, faces = exported(pair(12, 12), tmp_path)
-    points = move(turn(0.004 / 18), fitted_points(faces["pinion"], 12))
+    points = transform(rotation(0.004 / 18), fitted_points(faces["pinion"], 12))
     assert abs(least_gaps(crown_gap(report, "pinion"), points)).max() > 0.002
 
 
@@ -84,9 +84,11 @@ def test_the_flank_is_the_octoid_of_the_meshing_equation(tmp_path):
     own, angle = report["results"]["pinion"], radians(20)
     cone, half = radians(own["cone_angle"]), (pi / 2 + 0.6 * tan(angle)) / 15 * sin(radians(own["cone_angle"]))
     heights = np.linspace(-1.5, 3.2, 400)
-    plane = move(turn(half), np.stack([np.full(400, 45.0), -heights * tan(angle), heights], -1))
+    plane = transform(rotation(half), np.stack([np.full(400, 45.0), -heights * tan(angle), heights], -1))
     axis = np.array([cos(cone), 0, -sin(cone)])
-    cut, _ = envelope(plane, move(turn(half), np.array([0, cos(angle), sin(angle)])), axis, (0, 0, 0), -1 / sin(cone))
+    cut, _ = envelope(
+        plane, transform(rotation(half), np.array([0, cos(angle), sin(angle)])), axis, (0, 0, 0), -1 / sin(cone)
+    )
     polar = np.arccos(cut @ axis / np.linalg.norm(cut, axis=1))
     half_angles = np.arctan2(cut[:, 1], cut @ [sin(cone), 0, cos(cone)])
     assert np.interp(radians(31.67614), polar, half_angles) == pytest.approx(0.014150, abs=1e-6)
@@ -111,8 +113,8 @@ class Hypoid:
         self.spiral, self.mirror = radians(abs(wheel["spiral_angle"])), -np.sign(pinion["spiral_angle"])
         skew = radians(abs(pinion["spiral_angle"])) - self.spiral
         self.frames = {
-            "pinion": turn(skew) @ turn(pi, (1, 0, 0)) @ turn(self.cones["pinion"] - pi / 2, (0, 1, 0)),
-            "wheel": turn(self.cones["wheel"] - pi / 2, (0, 1, 0)),
+            "pinion": rotation(skew) @ rotation(pi, (1, 0, 0)) @ rotation(self.cones["pinion"] - pi / 2, (0, 1, 0)),
+            "wheel": rotation(self.cones["wheel"] - pi / 2, (0, 1, 0)),
         }
         self.frames["pinion"][:3, 3] = -self.mean["pinion"] * np.array([cos(skew), sin(skew), 0])
         self.frames["wheel"][0, 3] = -self.mean["wheel"]
@@ -126,7 +128,9 @@ class Hypoid:
         angle = radians(self.results["drive_pressure_angle" if side > 0 else "coast_pressure_angle"])
         widening = 2 * wheel["profile_shift"] * tan(radians(spec["pressure_angle"])) / cos(self.spiral)
         half = (pi / 2 + widening - thinning / spec["module"]) / wheel["teeth"]
-        x, y, height = np.moveaxis(move(self.frames["wheel"], to_space(plan * np.exp(-1j * side * half), z)), -1, 0)
+        x, y, height = np.moveaxis(
+            transform(self.frames["wheel"], to_space(plan * np.exp(-1j * side * half), z)), -1, 0
+        )
         cutter = spec["cutter_radius"]
         radius = np.hypot(x + cutter * sin(self.spiral), y + cutter * cos(self.spiral))
         return side * (radius - cutter) + height * tan(angle), angle
@@ -156,7 +160,7 @@ class Hypoid:
     def pinion_gap(self, plan, z, turned):
         spec, wheel = self.spec, self.results["wheel"]
         plan, turned = plan.real + 1j * self.mirror * plan.imag, self.mirror * turned
-        points = move(
+        points = transform(
             np.linalg.inv(self.frames["wheel"]) @ self.frames["pinion"], to_space(plan, z - self.apex["pinion"])
         )
         back = turned / self.results["ratio"] + pi / wheel["teeth"]

@@ -10,10 +10,10 @@ from geomgen.errors import BuildError
 from geomgen.geometry.contour import line
 from geomgen.geometry.flanks import Teeth
 from geomgen.geometry.generated import Band
+from geomgen.mechanisms import calculate
 from geomgen.mechanisms.bevel.cones import pitch_cones
 from geomgen.mechanisms.bevel.crown import Trace
 from geomgen.mechanisms.bevel.cutting import _member, cut_pair
-from geomgen.mechanisms.spec import calculate
 from geomgen.reading.specs import make_spec
 from tests.support.cases import seeds
 from tests.support.drives import assert_runs_and_binds, refused

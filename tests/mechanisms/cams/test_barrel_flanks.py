@@ -9,7 +9,7 @@ from OCP.IntCurvesFace import IntCurvesFace_ShapeIntersector
 from pytest import approx
 
 import geomgen
-from geomgen.geometry.pose import turn
+from geomgen.geometry.pose import rotation
 from geomgen.mechanisms.cams.specs import BarrelCam
 from geomgen.reading.specs import read_spec
 from tests.support.cams import FIRST_HALVES, lift_at, segments, two_dwells
@@ -51,7 +51,7 @@ def worst_error(rays, roller, sides=(-1, 1), sense=1):
     errors = []
     for angle in ANGLES:
         foot, axis, travel = (
-            turn(-sense * radians(angle))[:3, :3] @ (vector * [1, sense, 1]) for vector in roller(angle)
+            rotation(-sense * radians(angle))[:3, :3] @ (vector * [1, sense, 1]) for vector in roller(angle)
         )
         errors += [
             free_travel(rays, foot + height * axis, axis, side * travel)
@@ -141,7 +141,7 @@ def test_a_turret_gives_back_the_law(tmp_path, motion, keys):
 def test_the_rib_is_as_thick_as_reported(tmp_path):
     motion = segments(("cycloidal", 240, 45), ("dwell", 120))
     design, rays = exported(tmp_path, motion=motion, form="globoidal")
-    back, widths = turn(-radians(120))[:3, :3], []
+    back, widths = rotation(-radians(120))[:3, :3], []
     # At mid-index a roller is at the waist, and the middle of the rib half a pitch away.
     swing, radius = radians(22.5), design.results["center_distance"] - FLOOR - DEPTH + 0.05
     middle = (
@@ -180,4 +180,4 @@ def test_the_files_are_sound_and_the_follower_runs(tmp_path, arguments):
 
 @pytest.mark.parametrize("sense", [-1, 1])
 def test_a_barrel_out_of_phase_collides(sense):
-    assert nudged_check(read_spec("barrel_cam"), "cam", turn(sense * 0.01))["verdict"] == "collision"
+    assert nudged_check(read_spec("barrel_cam"), "cam", rotation(sense * 0.01))["verdict"] == "collision"

@@ -10,10 +10,10 @@ from pytest import approx
 import geomgen
 from geomgen.errors import SpecError
 from geomgen.geometry.meridian import Surface
+from geomgen.mechanisms import calculate
 from geomgen.mechanisms.cams.motion import read_motion
 from geomgen.mechanisms.cams.rollers import RollerPath
 from geomgen.mechanisms.cams.specs import BarrelCam
-from geomgen.mechanisms.spec import calculate
 from tests.support.cams import lift_at, segments, two_dwells
 
 BARREL = {"roller_diameter": 16, "groove_depth": 10, "motion": two_dwells()}
@@ -130,7 +130,7 @@ def test_the_rollers_follow_from_the_index_and_the_output_gains_it():
 def test_the_cutter_follows_the_roller(keys):
     mechanism, shares = calculate(BarrelCam(**BARREL | keys)), np.linspace(0, 1, 19)
     (track,), poses = (
-        mechanism.parts["cam"].tracks,
+        mechanism.shapes["cam"].tracks,
         {one.name: one.poses(2 * np.pi * shares) for one in mechanism.instances},
     )
     roller = np.linalg.inv(poses["cam"]) @ poses["roller"]
@@ -140,7 +140,7 @@ def test_the_cutter_follows_the_roller(keys):
 
 @pytest.mark.parametrize("cone", [0, 20])
 def test_the_unrolled_walls_are_as_long_as_those_on_the_cam(cone):
-    part, shares = calculate(BarrelCam(**BARREL, cone_angle=cone)).parts["cam"], np.linspace(0, 1, 400)
+    part, shares = calculate(BarrelCam(**BARREL, cone_angle=cone)).shapes["cam"], np.linspace(0, 1, 400)
     rims = [strip[0](shares, np.ones(1)) for strip in part.walls[0].pitch]
     flat = [curve(shares) for curve in part.unrolled["walls"][0]]
     length = sum(np.linalg.norm(np.diff(rim, axis=0), axis=1).sum() for rim in rims)

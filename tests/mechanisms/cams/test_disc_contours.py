@@ -9,7 +9,7 @@ from OCP.BRepAdaptor import BRepAdaptor_Curve
 from pytest import approx
 
 import geomgen
-from geomgen.geometry.pose import turn
+from geomgen.geometry.pose import rotation
 from geomgen.mechanisms.cams.specs import DiscCam
 from geomgen.reading.specs import read_spec
 from tests.support.cams import FIRST_HALVES, evenly, lift_at, pushed_arm, pushed_stem, segments, two_dwells
@@ -141,7 +141,7 @@ def test_the_motion_and_the_table_cover_the_turn_from_the_first_segment(tmp_path
         {one["name"]: np.array(one["poses"]) for one in written["instances"]},
     )
     assert (angles[0], angles[-1]) == (0, 360)
-    assert poses["cam"] == approx(turn(np.radians(angles)), abs=1e-9)
+    assert poses["cam"] == approx(rotation(np.radians(angles)), abs=1e-9)
     assert poses["roller"][:, 1, 3] == approx(np.sqrt(50**2 - 25) + lift_at(motion, angles))
     table = np.genfromtxt(tmp_path / "cam.csv", delimiter=",", names=True)
     assert table["lift"] == approx(lift_at(motion, table["angle"]), abs=1e-8)
@@ -171,4 +171,4 @@ def test_the_files_are_sound_and_the_follower_runs(tmp_path, arguments):
 @pytest.mark.parametrize("template", ["disc_cam", "flat_follower_cam"])
 @pytest.mark.parametrize("sense", [-1, 1])
 def test_a_cam_out_of_phase_collides(template, sense):
-    assert nudged_check(read_spec(template), "cam", turn(sense * 0.005))["verdict"] == "collision"
+    assert nudged_check(read_spec(template), "cam", rotation(sense * 0.005))["verdict"] == "collision"

@@ -8,10 +8,10 @@ from pytest import approx
 
 import geomgen
 from geomgen.errors import SpecError
+from geomgen.mechanisms import calculate
 from geomgen.mechanisms.cams.discs import OUTER, lay_out
 from geomgen.mechanisms.cams.motion import read_motion
 from geomgen.mechanisms.cams.specs import DiscCam
-from geomgen.mechanisms.spec import calculate
 from tests.support.cams import lift_at, segments, two_dwells
 
 ROLLER = {"roller_diameter": 20, "base_radius": 30, "motion": two_dwells()}

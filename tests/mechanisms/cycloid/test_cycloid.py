@@ -6,7 +6,7 @@ import shapely
 from pytest import approx
 
 import geomgen
-from geomgen.mechanisms.spec import calculate
+from geomgen.mechanisms import calculate
 from tests.support.cases import seeds, wider
 from tests.support.drives import assert_meshes, collides, instance, refused, speed
 from tests.support.files import assert_sound, read_dxf, read_step
@@ -66,7 +66,7 @@ def test_every_pin_touches_the_exported_discs_at_every_angle(seed, tmp_path):
 @pytest.mark.parametrize("eccentricity", [1, 3, 4.5])
 def test_curvature_and_pressure_angle_agree_with_the_outline(eccentricity):
     design = geomgen.build(reducer(eccentricity=eccentricity, pin_diameter=6))
-    points = calculate(design.spec).parts["disc"].sections[0].contours[0].pitch[0](np.linspace(0, 1, 4001))
+    points = calculate(design.spec).shapes["disc"].sections[0].contours[0].pitch[0](np.linspace(0, 1, 4001))
     steps = np.diff(points)
     curvature = np.angle(steps[1:] / steps[:-1]) / ((abs(steps[1:]) + abs(steps[:-1])) / 2)
     assert design.results["least_curvature_radius"] == approx(1 / curvature.max(), rel=1e-4)

@@ -8,7 +8,8 @@ from pytest import approx
 
 import geomgen
 from geomgen.mechanisms.gear_ball.power import basic_ratio, efficiencies
-from geomgen.reading.specs import parse_value, set_key
+from geomgen.model.paths import set_key
+from geomgen.reading.specs import parse_value
 from tests.support.cases import wider
 from tests.support.drives import check, collides
 from tests.support.files import assert_sound

@@ -2,7 +2,7 @@ import numpy as np
 from pytest import approx
 
 import geomgen
-from geomgen.mechanisms.spec import calculate
+from geomgen.mechanisms import calculate
 
 
 def pair(pinion, wheel, pinion_teeth=12, **own):

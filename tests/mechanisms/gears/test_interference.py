@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import geomgen
-from geomgen.mechanisms.spec import calculate
+from geomgen.mechanisms import calculate
 from tests.support.drives import check, refused
 from tests.sweep.outcome import outcome
 

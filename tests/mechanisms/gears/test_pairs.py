@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 import geomgen
-from geomgen.geometry.pose import shift, turn
-from geomgen.mechanisms.spec import calculate
+from geomgen.geometry.pose import rotation, translation
+from geomgen.mechanisms import calculate
 from tests.support.cases import wider
 from tests.support.drives import check, collides
 
@@ -40,7 +40,11 @@ def test_a_pair_runs_and_collides_when_nudged_past_its_backlash(form, trace):
     if trace != "arc":
         assert found["gap"] == approx(0.06 * np.cos(np.radians(20)), abs=0.006)
     for play in (-0.12, 0.12):
-        nudge = shift(play) if form == "rack" else turn(play / (design.results["wheel"]["reference_diameter"] / 2))
+        nudge = (
+            translation(play)
+            if form == "rack"
+            else rotation(play / (design.results["wheel"]["reference_diameter"] / 2))
+        )
         assert collides(design, "wheel", "pinion", nudge)
 
 
@@ -54,7 +58,7 @@ def test_the_poses_give_the_ratio_over_a_whole_pitch(form, ratio):
     mechanism = calculate(pair({"teeth": 19}, WHEELS[form]))
     poses = np.array([instance.poses(mechanism.input_angles) for instance in mechanism.instances])
     pinion, wheel = np.diff(np.unwrap(np.arctan2(poses[..., 1, 0], poses[..., 0, 0])))
-    assert mechanism.results["ratio"] == approx(ratio) == pinion / wheel
+    assert mechanism.results.as_dict()["ratio"] == approx(ratio) == pinion / wheel
     assert pinion.sum() == approx(2 * np.pi / 19)
 
 

@@ -11,11 +11,12 @@ from pytest import approx
 
 import geomgen
 from geomgen.check.mechanism import check_mechanism
-from geomgen.geometry.pose import turn
+from geomgen.geometry.pose import rotation
+from geomgen.mechanisms import calculate
 from geomgen.mechanisms.geneva.specs import Geneva
-from geomgen.mechanisms.spec import calculate
 from geomgen.meshes.convert import to_manifold
 from tests.support.files import assert_sound, dxf_vertices, face_points, read_dxf, read_step
+from tests.support.mechanisms import altered
 
 CLEARANCE = 0.05
 
@@ -86,7 +87,7 @@ def test_the_parts_run_clear_and_collide_when_the_cross_is_nudged(form, slots):
     for angle in (0, 0.5, np.pi):
         first, second = (one.poses(np.array([angle]))[0] for one in mechanism.instances)
         shared = [
-            (driver.transform(first[:3]) ^ cross.transform((second @ turn(nudge))[:3])).volume()
+            (driver.transform(first[:3]) ^ cross.transform((second @ rotation(nudge))[:3])).volume()
             for nudge in (-0.02, 0, 0.02)
         ]
         assert [volume > 1e-3 for volume in shared] == [True, False, True]
@@ -95,8 +96,8 @@ def test_the_parts_run_clear_and_collide_when_the_cross_is_nudged(form, slots):
 def test_the_check_reports_a_cross_out_of_place():
     mechanism = calculate(spec("external", 4, center_distance=40))
     driver, cross = mechanism.instances
-    nudged = replace(cross, motion=lambda angles: cross.motion(angles) @ turn(0.01))
-    assert check_mechanism(replace(mechanism, instances=[driver, nudged]), 0.01)["verdict"] == "collision"
+    nudged = replace(cross, motion=lambda angles: cross.motion(angles) @ rotation(0.01))
+    assert check_mechanism(altered(mechanism, instances=[driver, nudged]), 0.01)["verdict"] == "collision"
 
 
 def test_the_lock_of_a_crank_of_fifty_clears_through_the_turn():
@@ -134,8 +135,8 @@ def test_every_slot_and_seat_of_a_spherical_cross_is_cut(tmp_path):
     design = geomgen.build(spec("spherical", 5, pin_diameter=12))
     faces = design.solid("cross").faces("%CYLINDER").Faces()
     half, seat = np.pi / 5, design.results["driver"]["lock_diameter"] / 2 + CLEARANCE
-    ends = [(turn(2 * half * index)[:3, :3] @ [np.cos(half), 0, np.sin(half)], 6.05) for index in range(5)]
-    seats = [(turn(half * (2 * index + 1))[:3, 0], seat) for index in range(5)]
+    ends = [(rotation(2 * half * index)[:3, :3] @ [np.cos(half), 0, np.sin(half)], 6.05) for index in range(5)]
+    seats = [(rotation(half * (2 * index + 1))[:3, 0], seat) for index in range(5)]
     points = [face_points(face, 5) for face in faces]
     for axis, radius in ends + seats:
         assert any(

@@ -1,6 +1,5 @@
 """The handbook's worked examples, and the refusals."""
 
-import re
 from math import acos, cos, degrees, radians, sqrt
 
 import numpy as np
@@ -8,17 +7,21 @@ import pytest
 from pytest import approx
 
 import geomgen
-from geomgen.errors import SpecError
 from geomgen.mechanisms.geneva.indexing import Indexing
 from geomgen.mechanisms.geneva.sizes import lay_out
 from geomgen.mechanisms.geneva.specs import Geneva
+from tests.support.problems import refused, warned
 
 EXAMPLE = {"slots": 4, "center_distance": 100, "pin_diameter": 10, "clearance": 0.1, "horn_thickness": 3}
 ADAPTIVE = {"pin_diameter": None, "horn_thickness": None, "clearance": None}
 
 
+def keys_of(**keys):
+    return {"kind": "geneva"} | EXAMPLE | keys
+
+
 def drive(**keys):
-    return geomgen.build(Geneva(**EXAMPLE | keys))
+    return geomgen.build(keys_of(**keys))
 
 
 def at(design, angle):
@@ -39,7 +42,13 @@ def test_the_peaks_of_an_external_cross(slots, first, second):
 
 def test_the_external_example():
     layout, design = lay_out(Geneva(**EXAMPLE)), drive()
-    sizes = layout.crank, layout.rim, layout.core, layout.lock, degrees(layout.half_pitch - layout.seat_spread)
+    sizes = (
+        layout.crank_radius,
+        layout.rim_radius,
+        layout.core_radius,
+        layout.lock_radius,
+        degrees(layout.half_pitch - layout.seat_spread),
+    )
     assert sizes == approx((70.711, 70.894, 24.189, 62.511, 6.561), abs=1e-3)
     assert layout.relief == approx(28.85, abs=0.01)  # the handbook steps down to it; this is the limit itself
     assert 1 / layout.relief_curvature(28.85) == approx(71.29, abs=0.025)  # as far as 28.85 is rounded
@@ -49,7 +58,7 @@ def test_the_external_example():
 def test_the_usual_relief_would_clip_the_horns():
     layout = lay_out(Geneva(**EXAMPLE))
     points = layout._swept
-    overlap = abs(points[abs(points) < layout.lock] - 100).max() - (layout.rim + 0.1)
+    overlap = abs(points[abs(points) < layout.lock_radius] - 100).max() - (layout.rim_radius + 0.1)
     assert overlap == approx(0.05, abs=0.01)
 
 
@@ -103,37 +112,30 @@ def test_the_output_gains_its_indexes_and_has_its_own_derivatives(keys):
 def test_the_most_pins(form, slots, most):
     results = drive(form=form, slots=slots, pins=most).results
     assert form != "external" or 1 / (1 + 1 / results["motion_to_dwell"]) == approx(most * (slots - 2) / (2 * slots))
-    with pytest.raises(SpecError, match=f"^pins = .* Use at most {most}."):
-        drive(form=form, slots=slots, pins=most + 1)
+    assert refused(keys_of(form=form, slots=slots, pins=most + 1), "no_dwell").fixes == [{"pins": most}]
 
 
 @pytest.mark.parametrize(
-    ("keys", "key", "words"),
+    ("keys", "key", "code"),
     [
-        ({"slots": 2}, "slots", "from 3 to 48"),
-        ({"center_distance": None}, "center_distance", "is missing"),
-        ({"crank_radius": 60}, "crank_radius", "along the slot"),
-        ({"pin_diameter": 45}, "pin_diameter", "run into each other"),
-        ({"pin_diameter": 2000, "form": "internal"}, "pin_diameter", "run into each other"),
-        ({"horn_thickness": 50}, "horn_thickness", "no lock"),
-        (ADAPTIVE | {"slots": 48, "center_distance": 10, "pins": 2}, "center_distance", "in pieces"),
-        ({"form": "spherical", "slots": 12, "horn_thickness": 13}, "horn_thickness", "room to pass"),
-        ({"form": "spherical", "width": 150}, "width", "no hollow"),
-        ({"cross": {"bore": 50}}, "cross.bore", "breaks into the slots"),
-        ({"driver": {"bore": 58}}, "driver.bore", "breaks into the lock's relief"),
-        ({"form": "internal", "driver": {"bore": 110}}, "driver.bore", "breaks into the lock"),
+        ({"slots": 2}, "slots", "out_of_range"),
+        ({"center_distance": None}, "center_distance", "missing_key"),
+        ({"crank_radius": 60}, "crank_radius", "conflicting_keys"),
+        ({"pin_diameter": 45}, "pin_diameter", "slots_overlap"),
+        ({"pin_diameter": 2000, "form": "internal"}, "pin_diameter", "slots_overlap"),
+        ({"horn_thickness": 50}, "horn_thickness", "no_room_for_lock"),
+        (ADAPTIVE | {"slots": 48, "center_distance": 10, "pins": 2}, "center_distance", "lock_in_pieces"),
+        ({"form": "spherical", "slots": 12, "horn_thickness": 13}, "horn_thickness", "lock_cut_away"),
+        ({"form": "spherical", "width": 150}, "width", "shell_too_thick"),
+        ({"cross": {"bore": 50}}, "cross.bore", "bore_too_large"),
+        ({"driver": {"bore": 58}}, "driver.bore", "bore_too_large"),
+        ({"form": "internal", "driver": {"bore": 110}}, "driver.bore", "bore_too_large"),
     ],
 )  # fmt: skip
-def test_a_refusal_names_the_key_and_a_value_that_works(keys, key, words):
-    with pytest.raises(SpecError, match=words) as refusal:
-        drive(**keys)
-    assert refusal.value.key == key
-    value = float(re.search(r"(?:Use (?:at most )?|such as )([\d.]*\d)", str(refusal.value))[1])
-    table, _, name = key.rpartition(".")
-    drive(**keys | ({table: {name: value}} if table else {name: value}))
+def test_a_refusal_names_the_key_and_a_value_that_works(keys, key, code):
+    assert list(refused(keys_of(**keys), code, key).fixes[0]) == [key]
 
 
 def test_a_shaft_that_the_cross_would_hit_is_warned_about():
     keys = {"slots": 12, "pin_diameter": 5, "horn_thickness": 1.5}
-    (warning,) = drive(**keys, driver={"bore": 12}).warnings
-    assert drive(**keys, driver={"bore": float(re.search(r"diameter of (\S+)", warning)[1])}).warnings == []
+    assert warned(drive(**keys, driver={"bore": 12}), "shaft_cannot_pass").key == "driver.bore"

@@ -199,7 +199,7 @@ def test_every_pin_stays_in_a_bore_of_each_link_that_it_joins(template):
             seen = (np.linalg.inv(poses(design, name, angles)) @ poses(design, pin, angles))[:, :2, 3] @ [1, 1j]
             rims = [
                 contour.pitch[0](np.linspace(0, 1, 8, endpoint=False))
-                for contour in mechanism_of(design).parts[name].sections[0].contours[1:]
+                for contour in mechanism_of(design).shapes[name].sections[0].contours[1:]
             ]
             held += any(abs(seen - rim.mean()).max() < 1e-9 for rim in rims)
         assert held >= 2, pin

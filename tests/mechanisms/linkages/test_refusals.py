@@ -6,7 +6,8 @@ import re
 import pytest
 
 import geomgen
-from geomgen.reading.specs import parse_value, set_key
+from geomgen.model.paths import set_key
+from geomgen.reading.specs import parse_value
 from tests.support import command
 from tests.support.linkages import RRR, four_bar, linkage, refusal
 from tests.sweep.advice import follow

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import geomgen
-from geomgen.geometry.pose import IDENTITY, shift, turn
+from geomgen.geometry.pose import IDENTITY, rotation, translation
 from geomgen.meshes.convert import to_manifold
 from tests.support.linkages import assert_exact_derivatives, four_bar, mechanism_of, poses, transfer
 from tests.support.motion import nudged_check
@@ -74,13 +74,13 @@ def shared_volume(design, stud, angle, nudge=IDENTITY):
 def test_a_socket_holds_its_ball():
     design = geomgen.build("rssr")
     assert shared_volume(design, "crank_stud", 0) == 0
-    assert shared_volume(design, "crank_stud", 0, shift(z=0.5)) > 1
+    assert shared_volume(design, "crank_stud", 0, translation(z=0.5)) > 1
 
 
 def test_a_stud_that_leans_further_than_it_was_made_for_strikes_its_socket():
     design = geomgen.build(rssr(input_range=[0, 10]))
     assert shared_volume(design, "crank_stud", 5) == 0
-    assert shared_volume(design, "crank_stud", 5, turn(np.radians(10), (1, 0, 0))) > 0.01
+    assert shared_volume(design, "crank_stud", 5, rotation(np.radians(10), (1, 0, 0))) > 0.01
 
 
 def test_the_hooke_joint():
@@ -110,7 +110,7 @@ def test_every_fork_stays_on_its_pins():
     middle = poses(design, "middle_shaft", TURN)
     forks = {
         "block_1": (poses(design, "input_yoke", TURN), middle),
-        "block_2": (middle @ shift(z=100) @ turn(np.radians(25)), poses(design, "output_yoke", TURN)),
+        "block_2": (middle @ translation(z=100) @ rotation(np.radians(25)), poses(design, "output_yoke", TURN)),
     }
     for name, pair in forks.items():
         block = poses(design, name, TURN)
@@ -128,4 +128,4 @@ def test_every_fork_stays_on_its_pins():
 def test_the_steepest_bend_runs_clear_and_a_fork_turned_on_its_pins_does_not():
     design = hooke(angle=45, double=True, second_angle=45, phase=30)
     assert design.check()["verdict"] == "contact"
-    assert nudged_check(hooke().spec, "output_yoke", turn(np.radians(1)))["verdict"] == "collision"
+    assert nudged_check(hooke().spec, "output_yoke", rotation(np.radians(1)))["verdict"] == "collision"

@@ -5,7 +5,8 @@ import re
 import pytest
 
 import geomgen
-from geomgen.reading.specs import parse_value, set_key
+from geomgen.model.paths import set_key
+from geomgen.reading.specs import parse_value
 from tests.support.rolling import ball_track, reducer
 
 REDUCER = {"kind": "rolling_reducer", "radius": 35, "ratio": 9}

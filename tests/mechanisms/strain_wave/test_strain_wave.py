@@ -7,13 +7,14 @@ from pytest import approx
 
 import geomgen
 from geomgen.check.mechanism import check_mechanism
-from geomgen.geometry.part import bent
-from geomgen.mechanisms.spec import calculate
+from geomgen.geometry.shape import bent
+from geomgen.mechanisms import calculate
 from geomgen.mechanisms.strain_wave.wave import Wave
 from geomgen.meshes.build import build_mesh
 from tests.support.cases import seeds
 from tests.support.drives import assert_meshes, instance, refused, speed
 from tests.support.files import assert_sound, exact_volume, read_dxf
+from tests.support.mechanisms import altered
 
 
 def drive(**keys):
@@ -104,7 +105,7 @@ def test_a_bent_part_is_built_in_halves_only_if_they_are_alike(waves, count):
     def flex(points):
         return points * (1 + np.outer(np.cos(waves * np.arctan2(points[:, 1], points[:, 0])), [0.02, 0.02, 0]))
 
-    part = geomgen.build({"kind": "gear", "module": 1, "teeth": 12, "face_width": 3})._model.mechanism.parts["gear"]
+    part = geomgen.build({"kind": "gear", "module": 1, "teeth": 12, "face_width": 3})._model.mechanism.shapes["gear"]
     oval = bent(part, flex)
     assert oval.walls[0].count == count
     made, moved = build_mesh(oval, 0.001), build_mesh(part, 0.001)
@@ -115,10 +116,10 @@ def test_a_bent_part_is_built_in_halves_only_if_they_are_alike(waves, count):
 
 def test_it_still_meshes_far_into_the_motion_and_only_when_bent():
     mechanism = calculate(geomgen.build(drive(ratio=30, backlash=0.02)).spec)
-    assert check_mechanism(replace(mechanism, input_angles=np.array([1.0, 40])), 0.01)["verdict"] == "contact"
+    assert check_mechanism(altered(mechanism, input_angles=np.array([1.0, 40])), 0.01)["verdict"] == "contact"
     rigid = [replace(one, flex=None) for one in mechanism.instances[:2]]
     assert (
-        check_mechanism(replace(mechanism, instances=rigid, input_angles=np.zeros(1)), 0.01)["verdict"] == "collision"
+        check_mechanism(altered(mechanism, instances=rigid, input_angles=np.zeros(1)), 0.01)["verdict"] == "collision"
     )
 
 

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import geomgen
-from geomgen.mechanisms.spec import calculate
+from geomgen.mechanisms import calculate
 from tests.support.cases import seeds
 from tests.support.drives import assert_meshes, instance, refused, speed
 from tests.support.files import assert_sound, exact_volume, read_step

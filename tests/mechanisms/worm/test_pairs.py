@@ -6,7 +6,7 @@ from pytest import approx
 
 import geomgen
 from geomgen.geometry.envelope import envelope
-from geomgen.mechanisms.spec import calculate
+from geomgen.mechanisms import calculate
 from geomgen.mechanisms.worm.cutting import cut_drive
 from geomgen.mechanisms.worm.wheel import fitted_rim
 from geomgen.reading.specs import make_spec

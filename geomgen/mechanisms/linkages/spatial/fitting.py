@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.errors import SpecError, Unsound
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import IDENTITY, Pose, move, turn
+from geomgen.geometry.pose import IDENTITY, Pose, rotation, transform
 from geomgen.geometry.vectors import dot
-from geomgen.mechanisms.advice import at_most
 from geomgen.mechanisms.linkages.hardware import STOCK, Shaft, Sizes, shaft, usual_sizes
 from geomgen.mechanisms.linkages.spatial.loop import Arms, SkewLoop
 from geomgen.mechanisms.linkages.spatial.sockets import BAR, NECK, SHELL, Sockets, find_sockets
 from geomgen.mechanisms.linkages.spatial.specs import RSSR
+from geomgen.model.legacy import at_most_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class Fitting:
 
     def flip(self, index: int) -> Pose:
         """Turns an arm's plane so that Z leads from the ball to the arm."""
-        return IDENTITY if self.sockets.sides[index] > 0 else turn(pi, (1, 0, 0))
+        return IDENTITY if self.sockets.sides[index] > 0 else rotation(pi, (1, 0, 0))
 
     def bearing(self, index: int) -> float:
         """From the ball's plane to the frame."""
@@ -50,7 +50,7 @@ class Fitting:
 def fit_out(spec: RSSR, loop: SkewLoop, fine: Array) -> Fitting:
     diameters, arms = _ball_sizes(spec, loop), loop.arms(fine[np.linspace(0, len(fine) - 1, 241).round().astype(int)])
     if not (options := find_sockets(loop, arms)):
-        raise Unsound("leans the coupler further than a ball joint allows")
+        raise InfeasibleGeometry("leans the coupler further than a ball joint allows")
     for diameter in diameters:
         sizes = usual_sizes(next(size for size in STOCK if size <= max(0.6 * diameter, 0.1)))
         sizes = sizes if spec.clearance is None else replace(sizes, clearance=spec.clearance)
@@ -68,7 +68,7 @@ def fit_out(spec: RSSR, loop: SkewLoop, fine: Array) -> Fitting:
             fitting = Fitting(diameter / 2, sizes, shafts, sockets, tuple(least * factor for factor in factors))
             if (fitting := _measured(fitting, loop, arms)).gap > 0:
                 return fitting
-    raise Unsound("leaves no way to set the arms and their bearings clear of each other")
+    raise InfeasibleGeometry("leaves no way to set the arms and their bearings clear of each other")
 
 
 def _ball_sizes(spec: RSSR, loop: SkewLoop) -> list[float]:
@@ -77,12 +77,14 @@ def _ball_sizes(spec: RSSR, loop: SkewLoop) -> list[float]:
     if largest < 0.5:
         raise SpecError("leaves no room for two ball joints. Use at least 1.7.", "coupler.length", coupler)
     if spec.ball_diameter and spec.ball_diameter > largest:
-        raise spec.refuse("ball_diameter", f"is too large for links of these lengths. Use at most {at_most(largest)}.")
+        raise spec.refuse(
+            "ball_diameter", f"is too large for links of these lengths. Use at most {at_most_text(largest)}."
+        )
     usual = max(min(0.7 * min(crank, rocker), coupler / 5), 0.5)
     sizes = [spec.ball_diameter] if spec.ball_diameter else [size for size in STOCK if 0.5 <= size <= usual][:4]
     if not (loose_enough := [size for size in sizes if (spec.clearance or 0) <= size / 20]):
         raise spec.refuse(
-            "clearance", f"is too much for balls of {sizes[0]:g}. Use at most {at_most(sizes[0] / 20.1)}."
+            "clearance", f"is too much for balls of {sizes[0]:g}. Use at most {at_most_text(sizes[0] / 20.1)}."
         )
     return loose_enough
 
@@ -116,7 +118,7 @@ def _side(fitting: Fitting, index: int, poses: Pose, length: float) -> Iterator[
         ((0, bearing), (0, bearing + 4 * half + sizes.gap + 2 * held.diameter), sizes.collar(held.diameter)),
         ((0, bearing + 2 * half), (0, bearing + 2 * half), hypot(held.diameter / 2 + 2 * sizes.wall, 2 * half)),
     ):
-        ends = move(poses @ fitting.flip(index), np.array([[x0, 0, z0], [x1, 0, z1]], float))
+        ends = transform(poses @ fitting.flip(index), np.array([[x0, 0, z0], [x1, 0, z1]], float))
         yield ends[:, 0], ends[:, 1], radius
 
 

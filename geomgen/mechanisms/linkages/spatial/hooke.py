@@ -6,15 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from geomgen.elements.hubs import Hub, HubKeys, make_hub
 from geomgen.errors import SpecError
 from geomgen.geometry.contour import Loop, arc, disc, hole, polyline
-from geomgen.geometry.mechanism import Instance, Mechanism, Motion
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.part import BLUED, BRASS, Feature, Part, extrude, plate
-from geomgen.geometry.pose import IDENTITY, Pose, shift, turn
+from geomgen.geometry.pose import IDENTITY, Pose, rotation, translation
 from geomgen.geometry.position import Output, PositionFunction, Transfer, geared, in_series
-from geomgen.mechanisms.advice import at_least, at_most
-from geomgen.mechanisms.body import Body, BodyKeys, body
+from geomgen.geometry.shape import BLUED, BRASS, Boolean, Shape, extrude, plate
 from geomgen.mechanisms.linkages.constraints import linkage_constraints
 from geomgen.mechanisms.linkages.cycle import Cycle
 from geomgen.mechanisms.linkages.hardware import pin_part
@@ -22,7 +20,10 @@ from geomgen.mechanisms.linkages.jets import Jet
 from geomgen.mechanisms.linkages.spatial.specs import HookeJoint, Yoke
 from geomgen.mechanisms.linkages.summary import extremes, motion_charts, table_angles
 from geomgen.mechanisms.linkages.twists import Joint
-from geomgen.mechanisms.spec import within
+from geomgen.model.assembly import Instance, Motion
+from geomgen.model.legacy import Mechanism, at_least_text, at_most_text
+from geomgen.model.spec import within
+from geomgen.problems import round_up
 
 X, Y = (1, 0, 0), (0, 1, 0)
 # In diameters of the joint. Ears this narrow pass each other at any bend under 57 degrees.
@@ -51,11 +52,13 @@ class Bend:
 
     def driving(self, angles: Array) -> Pose:
         """Of a fork with its pins on Y and its hub below."""
-        return self.place @ turn(self.drive(angles).position - pi / 2)
+        return self.place @ rotation(self.drive(angles).position - pi / 2)
 
     def driven(self, angles: Array) -> Pose:
         """Likewise, but with its hub above."""
-        return self.place @ turn(self.angle, Y) @ turn(in_series(self.drive, hooke(self.angle))(angles).position)
+        return (
+            self.place @ rotation(self.angle, Y) @ rotation(in_series(self.drive, hooke(self.angle))(angles).position)
+        )
 
     def block(self, angles: Array) -> Pose:
         poses = self.driving(angles).copy()
@@ -70,24 +73,28 @@ def hooke_joint(spec: HookeJoint) -> Mechanism:
     diameter, hub_length, bore, keys = _hub(spec.yoke)
     clearance = min(0.05, diameter / 200) if spec.clearance is None else spec.clearance
     if clearance > diameter / 50:
-        raise spec.refuse("clearance", f"is too much for a joint of this size. Use at most {at_most(diameter / 50.1)}.")
+        raise spec.refuse(
+            "clearance", f"is too much for a joint of this size. Use at most {at_most_text(diameter / 50.1)}."
+        )
     second_angle = spec.angle if spec.second_angle is None else spec.second_angle
     depth = diameter * max(0.35, _OUTSIDE * sin(radians(max(spec.angle, second_angle))) + _EAR + 0.03)
     bends, chosen = [Bend(IDENTITY, radians(spec.angle), geared(1))], {"clearance": clearance, "yoke": keys}
-    hub = Part([extrude(contour, -depth - hub_length, -depth) for contour in (disc(diameter / 2), *bore.contours)])
+    hub = Shape([extrude(contour, -depth - hub_length, -depth) for contour in (disc(diameter / 2), *bore.contours)])
     ears = _ears(diameter, depth + min(hub_length, diameter / 10) / 2, clearance)
     parts = {"yoke": replace(hub, color=BLUED, joins=[ears])}
     if spec.double:
         length, phase = spec.length or 3 * diameter, spec.plane_angle if spec.phase is None else spec.phase
         if length < (least := 2 * depth + diameter / 5):
-            raise spec.refuse("length", f"leaves no metal between the forks. Use at least {at_least(least)}.")
+            raise spec.refuse("length", f"leaves no metal between the forks. Use at least {at_least_text(least)}.")
         chosen |= {"length": length, "second_angle": second_angle, "phase": phase}
         plane = pi + radians(spec.plane_angle)
         drive = in_series(hooke(bends[0].angle), geared(1, pi / 2 + radians(phase) - plane))
-        bends.append(Bend(turn(bends[0].angle, Y) @ shift(z=length) @ turn(plane), radians(second_angle), drive))
-        ends = np.array([turn(pi, Y), shift(z=length) @ turn(radians(phase))])
-        forks = Feature(ears.shape, (ends[:, None] @ ears.poses).reshape(-1, 4, 4))
-        parts["middle_shaft"] = Part([extrude(disc(diameter / 2), depth, length - depth)], joins=[forks])
+        bends.append(
+            Bend(rotation(bends[0].angle, Y) @ translation(z=length) @ rotation(plane), radians(second_angle), drive)
+        )
+        ends = np.array([rotation(pi, Y), translation(z=length) @ rotation(radians(phase))])
+        forks = Boolean(ears.shape, (ends[:, None] @ ears.poses).reshape(-1, 4, 4))
+        parts["middle_shaft"] = Shape([extrude(disc(diameter / 2), depth, length - depth)], joins=[forks])
     parts |= {"block": _block(diameter), "pin": pin_part(_PIN * diameter, (_OUTSIDE - _PIN_START) * diameter)}
     whole = in_series(bends[-1].drive, hooke(bends[-1].angle))
     output = Output(in_series(whole, geared(1, -whole(np.zeros(1)).position[0])), turns=True)
@@ -120,40 +127,42 @@ def _results(output: Output, speed: float, constraints: dict[str, Any]) -> dict[
     } | constraints
 
 
-def _hub(keys: Yoke) -> tuple[float, float, Body, dict[str, Any]]:
+def _hub(keys: Yoke) -> tuple[float, float, Hub, dict[str, Any]]:
     """Its diameter and length, its bore, and the keys chosen."""
     with within("yoke", Yoke):
         given = {key: getattr(keys, key) for key in ("keyway", "keyway_width", "keyway_depth") if keys.given(key)}
         size = keys.bore or (keys.hub_diameter or _USUAL) / 2
-        bore = body(BodyKeys(bore=size, **given), 0, 1, 1e9)
+        bore = make_hub(HubKeys(bore=size, **given), 0, 1, 1e9)
     least = max(size / (2 * _INSIDE - 0.02), bore.reach / 0.45, _SMALLEST)
-    diameter = keys.hub_diameter or max(2 * size, float(at_least(least)))
+    diameter = keys.hub_diameter or max(2 * size, round_up(least))
     if diameter < least:
         cure = (
-            f"Use at least {at_least(least)}." if keys.bore or least == _SMALLEST else "Give a smaller bore or keyway."
+            f"Use at least {at_least_text(least)}."
+            if keys.bore or least == _SMALLEST
+            else "Give a smaller bore or keyway."
         )
         raise SpecError(f"leaves too little metal round the bore. {cure}", "yoke.hub_diameter", diameter)
     length = keys.hub_length or 0.75 * diameter
     return diameter, length, bore, bore.keys | {"bore": size, "hub_diameter": diameter, "hub_length": length}
 
 
-def _ears(diameter: float, reach: float, clearance: float) -> Feature:
+def _ears(diameter: float, reach: float, clearance: float) -> Boolean:
     """On +Y and -Y, reaching down from the joint's center."""
     radius = _EAR * diameter
     outline = Loop([arc(0, radius, 0, pi), *polyline(-radius, -radius - 1j * reach, radius - 1j * reach, radius)])
     bore = hole((_PIN * diameter + clearance) / 2)
     ear = plate([outline, bore], _INSIDE * diameter + clearance / 2, _OUTSIDE * diameter)
-    return Feature(ear, turn([0, pi]) @ turn(pi / 2, X))
+    return Boolean(ear, rotation([0, pi]) @ rotation(pi / 2, X))
 
 
 def _pin_seats(diameter: float) -> Pose:
-    return turn(np.arange(4) * pi / 2) @ turn(pi / 2, Y) @ shift(z=_PIN_START * diameter)
+    return rotation(np.arange(4) * pi / 2) @ rotation(pi / 2, Y) @ translation(z=_PIN_START * diameter)
 
 
-def _block(diameter: float) -> Part:
+def _block(diameter: float) -> Shape:
     corners = _INSIDE * diameter * (1 + 1j) * 1j ** np.arange(5)
     cube = [extrude(Loop(polyline(*corners)), -_EAR * diameter, _EAR * diameter)]
-    return Part(cube, color=BRASS, cuts=[Feature(pin_part(_PIN * diameter, diameter), _pin_seats(diameter))])
+    return Shape(cube, color=BRASS, cuts=[Boolean(pin_part(_PIN * diameter, diameter), _pin_seats(diameter))])
 
 
 def _instances(bends: list[Bend], diameter: float) -> list[Instance]:
@@ -162,7 +171,7 @@ def _instances(bends: list[Bend], diameter: float) -> list[Instance]:
 
     instances = [
         Instance("input_yoke", "yoke", bends[0].driving),
-        Instance("output_yoke", "yoke", carried(bends[-1].driven, turn(pi, Y))),
+        Instance("output_yoke", "yoke", carried(bends[-1].driven, rotation(pi, Y))),
         *[Instance("middle_shaft", "middle_shaft", bends[0].driven)] * (len(bends) - 1),
     ]
     for index, bend in enumerate(bends):

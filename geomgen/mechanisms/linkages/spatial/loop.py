@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import Pose, shift, turn
+from geomgen.geometry.pose import Pose, rotation, translation
 from geomgen.mechanisms.linkages.jets import Jet, turning
 from geomgen.mechanisms.linkages.solver import Branch, bridged
 
@@ -35,9 +35,9 @@ class SkewLoop:
     @cached_property
     def planes(self) -> tuple[Pose, Pose]:
         """In which the balls of crank and rocker go round the origin, starting from X."""
-        upright = turn(2 * pi / 3, (1, 1, 1))  # takes Z to X, X to Y and Y to Z
-        crank = shift(z=self.shaft_distance) @ turn(self.shaft_angle) @ upright
-        return crank @ shift(z=self.offsets[0]), upright @ shift(z=self.offsets[1])
+        upright = rotation(2 * pi / 3, (1, 1, 1))  # takes Z to X, X to Y and Y to Z
+        crank = translation(z=self.shaft_distance) @ rotation(self.shaft_angle) @ upright
+        return crank @ translation(z=self.offsets[0]), upright @ translation(z=self.offsets[1])
 
     def ball(self, angles: Array) -> tuple[Jet, Jet]:
         """The crank's, seen from the rocker's plane: its place in that, and its height."""
@@ -60,7 +60,7 @@ class SkewLoop:
         return replace(self, branch=branch)
 
     def arms(self, angles: Array) -> Arms:
-        return self.planes[0] @ turn(angles), self.planes[1] @ turn(np.angle(self.close(angles).heading.value))
+        return self.planes[0] @ rotation(angles), self.planes[1] @ rotation(np.angle(self.close(angles).heading.value))
 
     def balls(self, arms: Arms) -> list[Array]:
         return [arm[:, :3, 3] + length * arm[:, :3, 0] for arm, length in zip(arms, self.lengths[::2], strict=True)]
@@ -71,6 +71,6 @@ class SkewLoop:
         z = (end - start) / self.lengths[1]
         y = np.cross(z, reference)
         y /= np.maximum(np.linalg.norm(y, axis=1, keepdims=True), 1e-12)
-        poses = shift(*start.T)
+        poses = translation(*start.T)
         poses[:, :3, :3] = np.stack([np.cross(y, z), y, z], -1)
         return poses

@@ -6,12 +6,12 @@ from math import tau
 import numpy as np
 
 from geomgen.errors import SpecError
-from geomgen.geometry.mechanism import Mechanism
 from geomgen.mechanisms.linkages.chain import FRAME
 from geomgen.mechanisms.linkages.constraints import constraint_results, special_loops
 from geomgen.mechanisms.linkages.spatial.specs import JointKeys, Mobility
 from geomgen.mechanisms.linkages.twists import Joint, Network, paths_from
-from geomgen.mechanisms.spec import within
+from geomgen.model.legacy import Mechanism
+from geomgen.model.spec import within
 
 LISTED = 12
 """Placements for each mix of joints."""
@@ -19,7 +19,7 @@ _WITH_ACROSS = ("U", "cam", "line")
 _NAME = re.compile(r"[\w-]{1,30}")
 
 
-def mobility(spec: Mobility) -> Mechanism:
+def calculate(spec: Mobility) -> Mechanism:
     spec.forbid("tolerance mesh_tolerance kerf dxf_version cutter material", "has no effect, as this kind has no parts")
     network = _network(spec)
     results = constraint_results(network, spec.inputs or 0, LISTED)

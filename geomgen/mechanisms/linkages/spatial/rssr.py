@@ -6,10 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geomgen.errors import SpecError, Unsound, spell
-from geomgen.geometry.mechanism import Mechanism
+from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.numbers import Array
-from geomgen.mechanisms.advice import at_least, at_most, or_refuse
 from geomgen.mechanisms.linkages.constraints import linkage_constraints
 from geomgen.mechanisms.linkages.cycle import Cycle, fine_angles, gaps, output_of, pose_angles, wanted_cycle
 from geomgen.mechanisms.linkages.jets import Jet
@@ -23,7 +21,10 @@ from geomgen.mechanisms.linkages.spatial.mounting import mount
 from geomgen.mechanisms.linkages.spatial.specs import RSSR
 from geomgen.mechanisms.linkages.summary import extremes, motion_charts, motion_results, table_angles
 from geomgen.mechanisms.linkages.twists import Joint
-from geomgen.mechanisms.spec import LONGEST
+from geomgen.model.advice import or_refuse
+from geomgen.model.legacy import Mechanism
+from geomgen.model.spec import MAX_LENGTH
+from geomgen.problems import format_value, round_down, round_up
 
 _PAIR = "coupler and rocker"
 
@@ -42,7 +43,7 @@ def _running(spec: RSSR) -> _Running:
     fine, turned = fine_angles(cycle, lambda angles: loop.close(angles).heading.value)
     headings = loop.close(fine).heading.value
     if abs(headings - headings[0]).max() < 1e-9:
-        raise Unsound("leaves the rocker standing still")
+        raise InfeasibleGeometry("leaves the rocker standing still")
     return _Running(loop, cycle, warnings, fine, turned, fit_out(spec, loop, fine))
 
 
@@ -51,8 +52,8 @@ def _remedies(spec: RSSR) -> dict[str, list[Any]]:
     loop, wanted = _loop(spec), wanted_cycle(spec.input_range)
     (crank, _, rocker), stretches = loop.lengths, [cycle for cycle, _ in _stretches(loop)]
     cycles = [wanted] * bool(wanted) + sorted(stretches, key=lambda cycle: -cycle.width)[:1]
-    distance = float(at_most(min(abs(spec.shaft_distance) + 1.5 * (crank + rocker), LONGEST)))
-    half = float(at_least(max(crank / 2, SHORTEST)))
+    distance = round_down(min(abs(spec.shaft_distance) + 1.5 * (crank + rocker), MAX_LENGTH))
+    half = round_up(max(crank / 2, SHORTEST))
     apart = replace(loop, shaft_distance=distance, lengths=(half, 0, rocker))
     reach = _bridging(apart, Cycle()) or _bridging(apart, Cycle(1, 1.01, False))
     return {
@@ -64,7 +65,7 @@ def _remedies(spec: RSSR) -> dict[str, list[Any]]:
     }
 
 
-def rssr(spec: RSSR) -> Mechanism:
+def calculate(spec: RSSR) -> Mechanism:
     loop, cycle, warnings, fine, turned, fitting = or_refuse(spec, _running, lambda _: _remedies(spec))
 
     def direction(angles: Array) -> Jet:
@@ -140,16 +141,18 @@ def _run(spec: RSSR) -> tuple[SkewLoop, Cycle, list[str]]:
     where = wanted or Cycle()
     cure = _bridging(loop, where) or (None if wanted else _bridging(loop, Cycle(1, 1.01, False)))
     problem = f"keeps {_PAIR} from being assembled at input angles {gaps(where, [cycle for cycle, _ in found])}"
-    raise SpecError(f"{problem}. Use {cure}.", "coupler.length", loop.lengths[1]) if cure else Unsound(problem)
+    raise (
+        SpecError(f"{problem}. Use {cure}.", "coupler.length", loop.lengths[1]) if cure else InfeasibleGeometry(problem)
+    )
 
 
 def _bridging(loop: SkewLoop, cycle: Cycle) -> str | None:
     """A length that always reaches from the crank's ball to between the near and far side of the rocker's circle."""
     place, height = loop.ball(cycle.grid(cycle.width / 720))
     near, far = (np.hypot(abs(place.value) + side * loop.lengths[2], height.value) for side in (-1, 1))
-    low, high = max(near.max(), SHORTEST), min(far.min(), LONGEST)
+    low, high = max(near.max(), SHORTEST), min(far.min(), MAX_LENGTH)
     figures = (float(f"{(low + high) / 2:.{digits}g}") for digits in (3, 5, 7))
-    return next((spell(figure) for figure in figures if low < figure < high), None)
+    return next((format_value(figure) for figure in figures if low < figure < high), None)
 
 
 def _joints(loop: SkewLoop, fine: Array) -> list[Joint]:

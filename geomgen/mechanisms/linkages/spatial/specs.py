@@ -4,7 +4,6 @@ from typing import Literal
 
 from pydantic import Field
 
-from geomgen.geometry.mechanism import Mechanism
 from geomgen.mechanisms.linkages.keys import (
     Bar,
     Branch,
@@ -17,7 +16,7 @@ from geomgen.mechanisms.linkages.keys import (
     signed,
     size,
 )
-from geomgen.mechanisms.spec import DrawingKeys, Spec, Table
+from geomgen.model.spec import DrawingKeys, Spec, Table
 
 STEEPEST_BEND = 45
 
@@ -38,11 +37,6 @@ class RSSR(Spec, RangeKeys):
     crank: SkewArm = Field(default_factory=SkewArm)
     coupler: Bar = Field(default_factory=Bar)
     rocker: SkewArm = Field(default_factory=SkewArm)
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.linkages.spatial.rssr import rssr
-
-        return rssr(self)
 
 
 class Yoke(ShaftKeys, DrawingKeys):
@@ -65,11 +59,6 @@ class HookeJoint(Spec, SpeedKeys):
     )
     clearance: float | None = size("Added to the diameter of the forks' bores and to their width, mm", 0, 5)
     yoke: Yoke = Field(default_factory=Yoke)
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.linkages.spatial.hooke import hooke_joint
-
-        return hooke_joint(self)
 
 
 class JointKeys(Table):
@@ -104,8 +93,3 @@ class Mobility(Spec):
     kind: Literal["mobility"] = "mobility"
     inputs: int | None = Field(default=None, ge=0, le=100, description="How many drives the mobility has to match")
     joint: list[JointKeys] = Field(min_length=1, max_length=40)
-
-    def _calculate(self) -> Mechanism:
-        from geomgen.mechanisms.linkages.spatial.mobility import mobility
-
-        return mobility(self)

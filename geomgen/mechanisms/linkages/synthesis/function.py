@@ -9,7 +9,6 @@ import numpy as np
 
 from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array
-from geomgen.mechanisms.advice import value_of
 from geomgen.mechanisms.linkages.basic import leave_out
 from geomgen.mechanisms.linkages.cycle import Cycle
 from geomgen.mechanisms.linkages.plane import ADVISED_TRANSMISSION, Plan
@@ -17,7 +16,8 @@ from geomgen.mechanisms.linkages.running import Run
 from geomgen.mechanisms.linkages.specs import FunctionKeys
 from geomgen.mechanisms.linkages.synthesis.families import Family, Sizes, running_transmission, worst_transmission
 from geomgen.mechanisms.linkages.synthesis.search import GOOD, JAMMED, buildable, circumcenter, least, merit, spread
-from geomgen.mechanisms.spec import LONGEST, Table
+from geomgen.model.advice import value_of
+from geomgen.model.spec import MAX_LENGTH, Table
 
 _POOR = 0.02
 """An error of this share of the output's range earns a warning."""
@@ -39,8 +39,8 @@ def rows_of(spec: Table, key: str, columns: str, fewest: int, most: int) -> Arra
     if not fewest <= len(rows) <= most or any(len(row) != width for row in rows):
         count = fewest if fewest == most else f"from {fewest} to {most}"
         raise SpecError(f"must have {count} rows, each of {width} numbers: {columns}.", key)
-    if abs(table := np.array(rows)).max() > LONGEST:
-        raise SpecError(f"has a number out of range. Use numbers from -{LONGEST} to {LONGEST}.", key)
+    if abs(table := np.array(rows)).max() > MAX_LENGTH:
+        raise SpecError(f"has a number out of range. Use numbers from -{MAX_LENGTH} to {MAX_LENGTH}.", key)
     return table
 
 

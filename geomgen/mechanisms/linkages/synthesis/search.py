@@ -7,7 +7,7 @@ import numpy as np
 
 from geomgen.geometry.numbers import Array, Plane
 from geomgen.mechanisms.linkages.keys import SHORTEST
-from geomgen.mechanisms.spec import LONGEST
+from geomgen.model.spec import MAX_LENGTH
 
 _STARTS = 6
 JAMMED = 1.0
@@ -58,7 +58,7 @@ def spread(*lengths: Array | float) -> Array:
 def buildable(*lengths: Array | float) -> Array:
     """1, or NaN."""
     sizes = np.array(np.broadcast_arrays(*lengths))
-    return np.where((sizes.min(0) >= SHORTEST) & (sizes.max(0) <= LONGEST), 1, np.nan)
+    return np.where((sizes.min(0) >= SHORTEST) & (sizes.max(0) <= MAX_LENGTH), 1, np.nan)
 
 
 def circumcenter(points: Plane) -> Plane:

@@ -8,7 +8,6 @@ import numpy as np
 
 from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array
-from geomgen.mechanisms.advice import at_least, at_most, changed, value_of
 from geomgen.mechanisms.linkages.basic import four_bar_chain, leave_out, slider_crank_chain
 from geomgen.mechanisms.linkages.keys import SHORTEST
 from geomgen.mechanisms.linkages.plane import Plan
@@ -16,7 +15,9 @@ from geomgen.mechanisms.linkages.running import Run
 from geomgen.mechanisms.linkages.specs import FourBar, SliderCrank
 from geomgen.mechanisms.linkages.synthesis.families import Rocking, Sizes, Sliding, worst_transmission
 from geomgen.mechanisms.linkages.synthesis.search import least, merit
-from geomgen.mechanisms.spec import LONGEST, Table
+from geomgen.model.advice import value_of, with_value
+from geomgen.model.legacy import at_least_text, at_most_text
+from geomgen.model.spec import MAX_LENGTH, Table
 
 Keys = TypeVar("Keys", FourBar, SliderCrank)
 Lengths = list[float]
@@ -63,12 +64,12 @@ def stroke_error(
 
 def refuse_unless_in_range(spec: Table, scales: str, lengths: Sequence[float], usual: float = 100.0) -> None:
     """All lengths go with the first of the scaling keys that is given; with none, the frame's length is `usual`."""
-    if min(lengths) >= SHORTEST and max(lengths) <= LONGEST:
+    if min(lengths) >= SHORTEST and max(lengths) <= MAX_LENGTH:
         return
     key = next((key for key in scales.split() if value_of(spec, key)), "frame.length")
     value, short = value_of(spec, key), min(lengths) < SHORTEST
-    limit = (value or usual) * (1.001 * SHORTEST / min(lengths) if short else 0.999 * LONGEST / max(lengths))
-    cure = f"at least {at_least(limit)}" if short else f"at most {at_most(limit)}"
+    limit = (value or usual) * (1.001 * SHORTEST / min(lengths) if short else 0.999 * MAX_LENGTH / max(lengths))
+    cure = f"at least {at_least_text(limit)}" if short else f"at most {at_most_text(limit)}"
     raise SpecError(f"gives a link of {min(lengths) if short else max(lengths):.4g} mm. Use {cure}.", key, value)
 
 
@@ -76,11 +77,11 @@ def _solved(spec: Keys, lengths: Callable[[Keys], Lengths | None], coupler: str)
     if found := lengths(spec):
         return found
     problem = "gives no linkage whose crank turns fully and has that stroke on one branch"
-    free = changed(spec, coupler, None)
+    free = with_value(spec, coupler, None)
     if found := lengths(free):
         raise SpecError(f"{problem}. Use {found[-2]:.5g}.", coupler, value_of(spec, coupler))
     ratios = (round(1 + ((spec.time_ratio or 1) - 1) * share, 2) for share in (0.8, 0.6, 0.4, 0.2, 0.1, 0))
-    ratio = next(ratio for ratio in ratios if ratio == 1 or lengths(changed(free, "time_ratio", ratio)))
+    ratio = next(ratio for ratio in ratios if ratio == 1 or lengths(with_value(free, "time_ratio", ratio)))
     raise spec.refuse("time_ratio", f"{problem}: the transmission angle falls to 0. Use {ratio:g}.")
 
 

@@ -1,0 +1,1 @@
+"""The vocabulary that all layers share: specs, results, features, parts and assemblies."""

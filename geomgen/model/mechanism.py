@@ -1,0 +1,76 @@
+"""What the calculation of any kind hands to the builders and the writers."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import tau
+from typing import Any
+
+import numpy as np
+
+from geomgen.geometry.numbers import Array, Plane
+from geomgen.geometry.pose import rotation
+from geomgen.geometry.position import Output
+from geomgen.geometry.shape import Shape
+from geomgen.model.assembly import Assembly, Instance, Port
+from geomgen.model.part import Part
+from geomgen.model.results import Results
+from geomgen.problems import Caution
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """A plot on the report page. The labels of its axes include their units."""
+
+    title: str
+    x_label: str
+    y_label: str
+    lines: Mapping[str, Plane]
+    """By name, points as x + iy. NaN breaks a line, and a single point is a mark."""
+    true_shape: bool = False
+    """Whether both axes need the same scale."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Mechanism:
+    """A calculated spec."""
+
+    assembly: Assembly
+    input_angles: Array
+    """In radians: at least one period of the meshing, with no part turning over 30 degrees a step."""
+    results: Results = field(default_factory=Results)
+    keys: Mapping[str, Any] = field(default_factory=dict)
+    """The values chosen for keys whose defaults adapt. Those of a table are nested under its name."""
+    warnings: Sequence[Caution] = ()
+    output: Output | None = None
+    """Its position function, if it has an output."""
+    tables: Mapping[str, Mapping[str, Array]] = field(default_factory=dict)
+    """By the name of its CSV file, a table's columns, in the units of the results."""
+    charts: Callable[[], Sequence[Chart]] = tuple
+
+    @property
+    def parts(self) -> Mapping[str, Part]:
+        """The parts of its assembly."""
+        return self.assembly.parts
+
+    @property
+    def shapes(self) -> dict[str, Shape]:
+        """The shape of each part."""
+        return {name: part.shape for name, part in self.assembly.parts.items()}
+
+    @property
+    def instances(self) -> Sequence[Instance]:
+        """The instances of its assembly."""
+        return self.assembly.instances
+
+
+def single_part(name: str, part: Part, held_by: str, output: str) -> Assembly:
+    """Return the assembly of one part that turns about Z. The two names are those of the features at its ports."""
+    assembly = Assembly(ports={"input": Port(f"{name}.{held_by}"), "output": Port(f"{name}.{output}")})
+    assembly.add(name, part, rotation)
+    assembly.join("revolute", f"{name}.{held_by}")
+    return assembly
+
+
+def full_turn(steps: int = 24) -> Array:
+    """Return input angles in radians, in equal steps through one turn."""
+    return np.linspace(0, tau, steps + 1)

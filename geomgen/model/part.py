@@ -1,0 +1,52 @@
+"""A part: a shape that knows what its surfaces are for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from geomgen.geometry.shape import Shape
+from geomgen.model.features import Feature
+from geomgen.model.results import Quantity
+
+SomeFeature = TypeVar("SomeFeature", bound=Feature)
+
+
+@dataclass(frozen=True, eq=False)
+class DataTable:
+    """Figures that the shop needs to make or measure a part, one in each row."""
+
+    title: str
+    rows: Sequence[Quantity]
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnTable:
+    """A table whose quantities are columns of equal length, such as a cam's radius at each angle."""
+
+    title: str
+    columns: Sequence[Quantity]
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One item of the parts list."""
+
+    shape: Shape
+    features: Sequence[Feature] = ()
+    table: str = ""
+    """The dotted name of the spec's table that describes it, such as `stage[2].wheel`. It takes its material and fits
+    from that table, or else from the tables round it, up to the top of the spec."""
+    data: Sequence[DataTable | ColumnTable] = ()
+    """The tables of its drawing."""
+    bought: str | None = None
+    """The designation of a part that is bought and not made."""
+    material: str | None = None
+    """Filled in from the spec, after the kind's own calculation."""
+
+    def feature(self, name: str) -> Feature:
+        """Return the feature of a name. Raises KeyError if there is none."""
+        return {feature.name: feature for feature in self.features}[name]
+
+    def features_of(self, kind: type[SomeFeature]) -> list[SomeFeature]:
+        """Return the features of a class, and of its subclasses."""
+        return [feature for feature in self.features if isinstance(feature, kind)]

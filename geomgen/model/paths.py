@@ -1,0 +1,84 @@
+"""Dotted keys, such as `stage[2].wheel.teeth`, in nested dicts and lists. The tables of a list count from 1."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from geomgen.errors import SpecError
+from geomgen.problems import format_value
+
+MAX_KEY_LENGTH = 200
+
+
+def key_steps(key: str) -> list[Any]:
+    """Split a dotted key into names, and indices that count from 0."""
+    return [int(step) - 1 if step.isdigit() else step for step in re.findall(r"\w+", key)]
+
+
+def dotted(table: str, key: str) -> str:
+    """Return the name of a key in a table. The top of the spec is the table with no name."""
+    return f"{table}.{key}" if table else key
+
+
+def enclosing_tables(table: str) -> Iterator[str]:
+    """Yield a table's dotted name, then those of the tables round it, and last "" for the top."""
+    while table:
+        yield table
+        table = table.rpartition(".")[0]
+    yield ""
+
+
+def get_key(keys: Mapping[str, Any], key: str) -> Any:
+    """Return the value of a dotted key, or None if it has none."""
+    value: Any = keys
+    for step in key_steps(key):
+        if isinstance(value, Mapping):
+            value = value.get(step)
+        elif isinstance(value, list) and isinstance(step, int) and 0 <= step < len(value):
+            value = value[step]
+        else:
+            return None
+    return value
+
+
+def leaves(keys: Mapping[str, Any], table: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield the dotted name and the value of every key that is not a table."""
+    for name, value in keys.items():
+        key = dotted(table, name)
+        if isinstance(value, Mapping):
+            yield from leaves(value, key)
+        elif isinstance(value, list) and value and isinstance(value[0], Mapping):
+            for number, item in enumerate(value, 1):
+                yield from leaves(item, f"{key}[{number}]")
+        else:
+            yield key, value
+
+
+def set_key(keys: dict[str, Any], key: str, value: Any) -> None:
+    """Set a dotted key, and make the tables that lead to it. None takes the key out."""
+    key = key.strip().lower()
+    if len(key) > MAX_KEY_LENGTH or not re.fullmatch(r"\w+(\.\w+|\[\d+\])*", key, re.ASCII):
+        problem = f"{format_value(key)} is not a key. Write a name such as module or pinion.teeth."
+        raise SpecError(problem, code="unknown_key")
+    steps = key_steps(key)
+    table: Any = keys
+    for index, step in enumerate(steps):
+        if isinstance(table, list) and not (isinstance(step, int) and 0 <= step <= len(table)):
+            problem = f"needs the number, from 1 to {len(table) + 1}, of an item: {steps[index - 1]}[1]."
+            raise SpecError(problem, key, code="no_such_item")
+        if not isinstance(table, list if isinstance(step, int) else dict):
+            raise SpecError("is not a key here. `geomgen list KIND` explains the keys.", key, code="unknown_key")
+        is_last = index == len(steps) - 1
+        empty: Any = None
+        if not is_last:
+            empty = [] if isinstance(steps[index + 1], int) else {}
+        if isinstance(table, dict):
+            table.setdefault(step, empty)
+        elif step == len(table):
+            table.append(empty)
+        if not is_last:
+            table = table[step]
+    if value is not None or (table[step] is None and isinstance(table, dict)):
+        table[step] = value  # A key that was never there stays as None, so that validation sees if it is misspelled.
+    else:
+        del table[step]
