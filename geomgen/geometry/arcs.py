@@ -126,7 +126,7 @@ def _fitted(curve: Curve, tolerance: float, start: float, end: float) -> list[Ar
             last = bisect_left(range(final), True, first + 2, key=lambda last, first=first: strays(first, last)) - 1  # type: ignore[misc]
             if last - first < _FEWEST_SAMPLES:
                 if end - start < 1e-9:
-                    raise BuildError("its contour has a corner where it should be smooth")
+                    raise BuildError("its contour has a corner where it should be smooth", code="contour_not_smooth")
                 last = min(first + 4 * _FEWEST_SAMPLES, final)
                 pairs += _fitted(curve, tolerance, shares[first], shares[last])
                 first = last

@@ -14,6 +14,7 @@ from geomgen.geometry.generated import Band, Cut
 from geomgen.geometry.numbers import COINCIDENT, Array, Plane, interpolate
 from geomgen.geometry.pose import to_space
 from geomgen.geometry.shape import Patch
+from geomgen.problems import use
 
 Sheet = Callable[[Array, Array], tuple[Plane, Array]]
 """A patch, as circles and angles."""
@@ -139,9 +140,10 @@ def _fitted(cut: Cut, side: int, bands: Sequence[Band], tolerance: float, straig
     if not straight:
         return _fitted(cut, side, bands, tolerance, [*compress(bands, map(any, coarse))])
     if misses.max() < _WORTH_ADVISING:
-        advice = f"Use {1.1 * misses.max():.2g}."
-        raise SpecError(f"is closer than the flanks can be fitted. {advice}", "tolerance", tolerance)
-    raise BuildError("its flanks cannot be fitted within `tolerance`")
+        fix = use("tolerance", float(f"{1.1 * misses.max():.2g}"))
+        problem = "is closer than the flanks can be fitted."
+        raise SpecError(problem, "tolerance", tolerance, code="tolerance_too_small", fixes=[fix])
+    raise BuildError("its flanks cannot be fitted within `tolerance`", code="flanks_not_fitted")
 
 
 def _feet(cut: Cut, side: int, band: Band, stations: Array) -> Array:

@@ -60,5 +60,5 @@ def _leaning(places: Plane, leads: Array, long: Array, travel: float, pitch: flo
     rays = interpolate(angles[:-1, None], angles[1:, None], _ALONG) + 1j * travel - places
     turns = (np.diff(places).conj() * rays[:, 1:]).imag * np.sign(rays[:, 1:].imag)
     if (np.diff(angles) < 0).any() or turns[long].min() < -1e-9:
-        raise InfeasibleGeometry(OVERHANG)
+        raise InfeasibleGeometry(OVERHANG, code="track_overhangs")
     return angles

@@ -72,5 +72,6 @@ class Output:
     def then(self, driven: "Output", phase: float = 0.0) -> "Output":
         """This output on the input shaft of another, which stands at `phase`, in degrees, when this one is at 0."""
         if not self.turns:
-            raise SpecError("An output that slides cannot turn the input of another mechanism. Put it last.")
+            problem = "An output that slides cannot turn the input of another mechanism. Put it last."
+            raise SpecError(problem, code="sliding_output")
         return Output(in_series(self.function, geared(1, np.radians(phase)), driven.function), driven.turns)

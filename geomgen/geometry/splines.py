@@ -74,4 +74,6 @@ def fit(function: Callable[[Array], Array], tolerance: float, basis: Basis = LIN
         else:  # the worst spans spoil their neighbors, which often need nothing once those are mended
             middles = probes[~(errors <= max(tolerance, errors.max() / 4)), 2]
             basis = Basis(DEGREE, np.sort(np.concatenate([basis.breaks, middles])))
-    raise GeomgenError("a surface cannot be fitted within the tolerance. Use a larger `tolerance`.")
+    raise GeomgenError(
+        "a surface cannot be fitted within the tolerance. Use a larger `tolerance`.", code="surface_not_fitted"
+    )

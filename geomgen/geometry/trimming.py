@@ -49,7 +49,7 @@ def trimmed(
     for lower, upper in pairwise(bands):
         for first, second in zip(lower, upper, strict=True):
             if abs(first(_FEW, np.ones(1))[0] - second(_FEW, np.zeros(1))[0]).max() > COINCIDENT / 2:
-                raise InfeasibleGeometry(TANGLED)
+                raise InfeasibleGeometry(TANGLED, code="track_tangled")
     return [[*strip] for strip in zip(*bands, strict=True)]
 
 
@@ -93,7 +93,7 @@ def _passings(undercut: Undercut, starts: Sequence[float]) -> list[float]:
                 guess = (np.interp([mark], own[order], values[order]) for values in (finer, other))
                 found.append(float(meet(apart, *guess)[0][0]))
             if any(not span[0] <= depth <= span[1] for depth in found if len(undercut.spans) == 1):
-                raise InfeasibleGeometry(TANGLED)
+                raise InfeasibleGeometry(TANGLED, code="track_tangled")
     return found
 
 
@@ -124,7 +124,7 @@ class _Crease:
             self._steps = steps
             if abs(self._sides(v)[1]).max() < limit:
                 return
-        raise InfeasibleGeometry(TANGLED)
+        raise InfeasibleGeometry(TANGLED, code="track_tangled")
 
     def sides(self, v: Array) -> tuple[Array, Plane]:
         """The shares before and after the bend, and the little way from the wall at the first to that at the second."""
@@ -159,7 +159,7 @@ def _sheet(offset: Offset, band: tuple[float, float], creases: Sequence[_Crease]
             if before - 1e-9 < share - whole < after + 1e-9:
                 found.append((crease, whole))
         if len(found) > 1:
-            raise InfeasibleGeometry(TANGLED)
+            raise InfeasibleGeometry(TANGLED, code="track_tangled")
         if not found:
             return None, lambda v: (np.asarray(share), interpolate(*band, v), np.zeros((), complex))
         ((crease, whole),) = found
@@ -173,7 +173,7 @@ def _sheet(offset: Offset, band: tuple[float, float], creases: Sequence[_Crease]
 
     (first, left), (second, right) = side(start), side(end)
     if first and second and (left(_FEW)[0] > right(_FEW)[0] + 1e-9).any():
-        raise InfeasibleGeometry(TANGLED)
+        raise InfeasibleGeometry(TANGLED, code="track_tangled")
 
     def sheet(u: Array, v: Array) -> tuple[Plane, Array]:
         (low, shallow, pull), (high, deep, other_pull) = left(v), right(v)

@@ -136,7 +136,7 @@ def find_undercuts(
         if least.min() > -SLIGHT:
             continue
         if first == 0 or last == len(shares):
-            raise InfeasibleGeometry(TANGLED)
+            raise InfeasibleGeometry(TANGLED, code="track_tangled")
         low, high = shares[first - 1], shares[last]
         changes: list[int] = np.flatnonzero(np.diff(least < 0)).tolist()
         found = [onset(low, high, grid[max(index - 1, 0)], grid[min(index + 2, 8)]) for index in changes]

@@ -11,6 +11,7 @@ from geomgen.errors import BuildError, SpecError
 from geomgen.geometry.numbers import COINCIDENT, Array
 from geomgen.geometry.shape import Patch, Strip, sample
 from geomgen.geometry.vectors import cross, length
+from geomgen.problems import at_least
 
 MOST_TRIANGLES = 12_000_000
 LARGEST_TURN = np.radians(25)
@@ -44,8 +45,9 @@ def divide(strips: Sequence[Strip], copies: Sequence[int], tolerance: float, thr
             2 * sum((len(u) - 1) * count for u, count in zip(us, copies, strict=True)) * sum(len(v) - 1 for v in vs)
         )
         if triangles > MOST_TRIANGLES:
-            advice = f"Make it {ceil(3 * triangles / MOST_TRIANGLES)} times as large."
-            raise SpecError(f"needs over {MOST_TRIANGLES:,} triangles for one part. {advice}", "mesh_tolerance")
+            fix = at_least("mesh_tolerance", tolerance * ceil(3 * triangles / MOST_TRIANGLES))
+            problem = f"needs over {MOST_TRIANGLES:,} triangles for one part."
+            raise SpecError(problem, "mesh_tolerance", code="too_many_triangles", fixes=[fix])
         measured = [
             [_measure(patch, u, v) for patch, v in zip(strip, vs, strict=True)]
             for strip, u in zip(strips, us, strict=True)
@@ -59,7 +61,7 @@ def divide(strips: Sequence[Strip], copies: Sequence[int], tolerance: float, thr
         if not (more_columns.any() or more_rows.any()):
             return [[cells for cells, _, _ in strip] for strip in measured]
         columns, rows = list(np.maximum(columns, more_columns)), list(np.maximum(rows, more_rows))
-    raise BuildError("one of its surfaces has a step, and cannot be meshed")
+    raise BuildError("one of its surfaces has a step, and cannot be meshed", code="mesh_failed")
 
 
 def _demand(grids: Sequence[Array], tolerance: float) -> Array:

@@ -182,9 +182,10 @@ def test_a_check_that_would_fill_the_memory_is_refused_with_a_tolerance_that_wor
 
 def test_a_mesh_of_too_many_triangles_is_refused_with_a_tolerance_that_works(monkeypatch):
     monkeypatch.setattr("geomgen.meshes.spacing.MOST_TRIANGLES", 2000)
-    with pytest.raises(geomgen.SpecError, match="mesh_tolerance needs over 2,000") as refusal:
+    with pytest.raises(geomgen.SpecError) as refusal:
         build_mesh(ball(20), 0.01)
-    assert build_mesh(ball(20), 0.01 * int(refusal.value.problem.split()[-4])).is_volume
+    assert (refusal.value.code, refusal.value.key) == ("too_many_triangles", "mesh_tolerance")
+    assert build_mesh(ball(20), refusal.value.fixes[0]["mesh_tolerance"]).is_volume
 
 
 def test_parts_that_stay_far_apart_are_left_out():
