@@ -9,6 +9,8 @@ from ezdxf.path import make_path
 from ezdxf.tools.text_size import get_font_name
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 
+from geomgen.model.features import Track
+
 PAPERS = {"A3": (420, 297), "A2": (594, 420), "A1": (841, 594), "A0": (1189, 841)}
 SAME = 0.0016
 """Figures have three decimals, and the solid may be 0.001 off."""
@@ -99,8 +101,8 @@ def assert_true_to(sheet, design, name):
             if kind == "CYLINDER" and abs(shape.Axis().Direction().Z()) > 1 - 1e-9 and sweep > 1.25 * np.pi:
                 wanted_diameters.append(2 * radius)
                 seats.append((complex(*place[:2]), radius))
-    for track in design._model.mechanism.shapes[name].tracks:
-        levels = track.center(np.linspace(0, 1, 20_001))[:, 2]
+    for track in design._model.mechanism.parts[name].features_of(Track):
+        levels = track.path.center(np.linspace(0, 1, 20_001))[:, 2]
         heights.append((levels.min() + levels.max()) / 2)
     heights, offsets = np.unique(np.round(heights, 5)), np.unique(np.round(offsets, 5))
     lengths = [*abs(heights - box.zmin), *widths, *2 * offsets, *(offsets[:, None] + np.unique(radii)).ravel()]

@@ -21,6 +21,7 @@ from geomgen.export.drawing.turned import section_sizes
 from geomgen.export.model import Model
 from geomgen.export.particulars import Particulars
 from geomgen.geometry.shape import Shape
+from geomgen.model.features import Track
 
 LEGIBLE = 55.0
 """The least size of a part on paper, in mm, before a larger sheet is taken."""
@@ -30,7 +31,7 @@ UNROLLED_WIDTH = 200.0
 
 def lay_out(model: Model, name: str, facts: Particulars) -> Sheet:
     part = model.mechanism.shapes[name]
-    subject = Subject(part, facts)
+    subject = Subject(part, facts, [track.path for track in model.mechanism.parts[name].features_of(Track)])
     sizes = face_sizes(subject), section_sizes(subject)
     tables = data_tables(model, name, subject)
     entries = {

@@ -15,7 +15,7 @@ from geomgen.export.particulars import Particulars
 from geomgen.export.regions import Region, swept_zone
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import IDENTITY, Pose, rotation, to_plane, transform
-from geomgen.geometry.shape import Boolean, Patch, Shape, Strip, Wall, moved_strip
+from geomgen.geometry.shape import Boolean, CutterPath, Patch, Shape, Strip, Wall, moved_strip
 from geomgen.geometry.surfaces import EXACT, Profile, Surface, farthest, surfaces
 from geomgen.meshes.build import build_mesh
 
@@ -41,6 +41,7 @@ class Recess:
 class Subject:
     part: Shape
     facts: Particulars
+    tracks: list[CutterPath]
 
     @cached_property
     def tolerance(self) -> float:

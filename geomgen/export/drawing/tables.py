@@ -37,7 +37,7 @@ def data_tables(model: Model, name: str, subject: Subject) -> list[Sketch]:
     """A part with no working surface, such as a pin or a cover, lists only what is its own."""
     facts, parts = subject.facts, model.mechanism.parts
     shaped = any(surface.wall.count > 1 or not (surface.turned or surface.plan) for surface in subject.body)
-    working = (shaped or bool(subject.part.tracks)) and not subject.is_fragment
+    working = (shaped or bool(subject.tracks)) and not subject.is_fragment
     lent = 0 if (working and not facts.apart) or len(parts) == 1 else 1
     values = _merged([*facts.keys.values()][lent:], [*facts.results.values()][lent:])
     if working and (hand := next((key for key in _HANDED if values.get(key)), None)):

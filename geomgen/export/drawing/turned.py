@@ -36,7 +36,7 @@ def section_sizes(subject: Subject) -> Sizes:
     bores = cylinders(subject)
     diameters = [(each.radius, each.low, each.high, DIAMETER + fit(subject, each, bores)) for each in bores]
     corners = _slopes(subject, sizes)
-    crests = [] if subject.part.tracks else _crests(subject)
+    crests = [] if subject.tracks else _crests(subject)
     for point, limit in [*((corner, "") for corner in corners), *crests]:
         if point.imag > EXACT and all(abs(point.imag - radius) > 5e-4 for radius, *_ in diameters):
             diameters.append((point.imag, point.real, point.real, DIAMETER + limit))
@@ -189,7 +189,7 @@ def _lowest(subject: Subject, z: float) -> complex:
 
 def _tracks(subject: Subject, sizes: Sizes) -> Iterator[float]:
     """The height about which each track swings, with its center line."""
-    for track in subject.part.tracks:
+    for track in subject.tracks:
         heights = track.center(np.linspace(0, 1, 3601))[:, 2]
         ends = [_refined(track, index / 3600, sign) for index, sign in ((heights.argmin(), -1), (heights.argmax(), 1))]
         z, (_, low, _, high) = sum(ends) / 2, subject.section.covered.bounds

@@ -14,6 +14,7 @@ from geomgen.export.gcode.stock import MESH_TOLERANCE
 from geomgen.export.model import Model, building
 from geomgen.export.particulars import particulars
 from geomgen.meshes.build import build_mesh
+from geomgen.model.features import Track
 
 STOCK_SIZES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 SHARP_CORNER = 0.85
@@ -69,7 +70,8 @@ def _job(model: Model, name: str) -> Job:
         fine = model.keys["mesh_tolerance"] <= MESH_TOLERANCE
         return model.mesh(name) if fine else build_mesh(part, MESH_TOLERANCE)
 
-    return Job(name, part, mesh, min(model.keys["tolerance"], 0.001))
+    paths = [track.path for track in model.mechanism.parts[name].features_of(Track)]
+    return Job(name, part, mesh, min(model.keys["tolerance"], 0.001), paths)
 
 
 def _stock_size(job: Job) -> float | None:

@@ -36,6 +36,7 @@ class Job:
     part: Shape
     make_mesh: Callable[[], Trimesh]
     tolerance: float
+    paths: list[CutterPath]
 
     @cached_property
     def mesh(self) -> Trimesh:
@@ -49,10 +50,10 @@ class Job:
     @cached_property
     def tracks(self) -> list[tuple[CutterPath, Holding]]:
         """Those that can be reached, and are not cut as plane contours already."""
-        if not self.part.tracks:
+        if not self.paths:
             return []
         unmade = self._probes[~self._on_contours()]
-        needed = [track for track in self.part.tracks if (left_by(track, unmade) < TRUE).any()]
+        needed = [track for track in self.paths if (left_by(track, unmade) < TRUE).any()]
         ways = holdings(needed, self.mesh) if needed else []
         return [(track, way) for track, way in zip(needed, ways, strict=True) if way]
 
@@ -136,7 +137,7 @@ class Job:
 
     def hindrance(self) -> str:
         """Why there is no program."""
-        if self.part.tracks:
+        if self.paths:
             return "no straight cutter on three axes, or with one rotary axis, can follow its track without gouging"
         if any(section.prismatic for section in self.part.sections):
             return "its contours are overhung from both sides"
