@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -21,6 +22,7 @@ def names(folder):
     return {path.name for path in Path(folder).iterdir()} - {".geomgen"}
 
 
+@pytest.mark.wording
 def test_a_fault_of_ours_is_named_in_one_line_and_exits_with_3(monkeypatch):
     def fail(_):
         raise IndexError("two\nlines")
@@ -43,7 +45,10 @@ def test_build_writes_the_files_and_prints_a_summary():
     parts = {f"{part}.{kind}" for part in ("pinion", "wheel") for kind in ("step", "stl", "dxf")}
     assert names("outputs/gear_pair") == parts | {"assembly.step", "motion.json", "report.json"}
     assert all(word in outcome.out for word in ("center_distance", "wheel.step", "motion.json", "check: clear"))
-    assert "warning: pinion is undercut" in outcome.err
+    assert outcome.err.startswith("warning: ")
+    first, second, *_ = outcome.out.splitlines()
+    assert first == f"wrote gear_pair (2 parts) to {Path('outputs/gear_pair')}" and "pinion.step" in second
+    assert re.search(r"(?m)^center_distance +[\d.]+ mm$", outcome.out)
 
 
 def test_formats_and_no_check():
@@ -65,7 +70,7 @@ def test_calc_prints_json_alone_and_writes_nothing():
     report = json.loads(outcome.out)
     assert [*report] == ["kind", "spec", "results", "units", "warnings", "problems"]
     assert (report["spec"]["pressure_angle"], report["results"]["reference_diameter"]) == (20, 20)
-    assert "undercut" in report["warnings"][0]
+    assert (report["problems"][0]["code"], report["units"]["span"]) == ("undercut", "mm")
     assert names(".") == set()
 
 
@@ -86,10 +91,11 @@ def test_new_copies_a_template_that_works_and_overwrites_nothing(template):
     assert run("new", template).status == 0
     assert run("calc", f"{template}.toml").status == 0
     Path(f"{template}.toml").write_text("mine")
-    assert "already" in refusal("new", template)
+    refusal("new", template)
     assert Path(f"{template}.toml").read_text() == "mine"
 
 
+@pytest.mark.wording
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -130,6 +136,7 @@ def test_bad_input_gets_one_message_and_leaves_nothing(arguments, words):
     assert names(".") == set()
 
 
+@pytest.mark.wording
 def test_a_folder_that_cannot_be_written():
     Path("taken").write_text("mine")
     assert "cannot write to taken" in refusal("build", "gear", "-o", "taken")

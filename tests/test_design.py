@@ -1,4 +1,5 @@
 from functools import partial
+from xml.etree import ElementTree
 
 import cadquery
 import numpy as np
@@ -46,6 +47,7 @@ def test_numpy_s_numbers_are_numbers():
     assert geomgen.Gear(module=np.float32(2), teeth=np.int64(20), face_width=5).teeth == 20
 
 
+@pytest.mark.wording
 def test_bad_input_raises_the_same_message_as_the_command():
     with pytest.raises(geomgen.SpecError, match=r"^pinion\.teeth = 2 is out of range\. Use a whole number from 3"):
         geomgen.GearPair(module=1, face_width=5, pinion={"teeth": 2}, wheel=geomgen.Wheel(teeth=30))
@@ -65,3 +67,14 @@ def test_an_export_that_fails_ends_the_check_beside_it(tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         geomgen.build("gear_pair").export(tmp_path / "out")
     assert not is_running(*noted(tmp_path / "busy"))
+
+
+def test_a_design_shows_what_it_is():
+    design = geomgen.build("geneva", {"driver.bore": 12, "slots": 12, "pin_diameter": 5, "driver.hub_diameter": 20})
+    assert repr(design).startswith("<Design geneva: ratio = -12, center_distance = 100 mm, ")
+    assert repr(design).endswith(", 2 parts, 1 warning>")
+    view = ElementTree.fromstring(design._repr_html_().replace("&times;", "x"))
+    rows = [[cell.text for cell in row] for row in view.iter("tr")]
+    assert ["Angle of the cross per index", "30 deg"] in [[row[0], row[-1]] for row in rows]
+    assert design.warnings[0] in "".join(view.itertext())
+    assert design.units["peak_velocity"] == "rad/s"

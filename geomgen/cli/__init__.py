@@ -25,6 +25,7 @@ for command in (build, calc, check, batch, list_, new):
 
 
 def main() -> None:
+    """Run the command, and turn any error into one line and an exit status."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a console that lacks a character must not end the run
             stream.reconfigure(errors="replace")

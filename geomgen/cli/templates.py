@@ -18,7 +18,7 @@ from geomgen.reading.templates import headline, templates
 
 
 def list_(kind: Annotated[str, typer.Argument(metavar="[KIND]", help="A kind, or a template of one.")] = "") -> None:
-    """List the templates, or explain one kind's keys."""
+    """List the templates, or explain the keys of one kind."""
     if not kind:
         print_table([name, headline(path)] for name, path in templates().items())
         return
@@ -32,14 +32,14 @@ def list_(kind: Annotated[str, typer.Argument(metavar="[KIND]", help="A kind, or
             print(textwrap.fill(text, 120, initial_indent=key.ljust(width), subsequent_indent=" " * width))
 
 
-def new(template: Annotated[str, typer.Argument(help="One of those that `geomgen list` shows.")]) -> None:
-    """Copy a template here, to edit."""
+def new(template: Annotated[str, typer.Argument(help="The name of a template. `geomgen list` shows them.")]) -> None:
+    """Copy a template into the current folder, so that you can edit it."""
     source = _template(template)
     tables = re.findall(r'(?m)^[^#\n]*"([\w.]+\.csv)"', source.read_text("utf-8"))
     names = [source.name, *dict.fromkeys(tables)]
     for name in names:
         if Path(name).exists() or Path(name).is_symlink():
-            raise GeomgenError(f"{name} is here already. Rename it first, or use another folder.")
+            raise GeomgenError(f"{name} is here already. Rename it first, or use another folder.", code="file_exists")
     try:
         for name in names:
             Path(name).write_bytes(source.with_name(name).read_bytes())
@@ -47,7 +47,7 @@ def new(template: Annotated[str, typer.Argument(help="One of those that `geomgen
         for written in names:
             if Path(written).exists():
                 Path(written).unlink()
-        raise GeomgenError(f"cannot write {name} here: {error.strerror}.") from None
+        raise GeomgenError(f"cannot write {name} here: {error.strerror}.", code="cannot_write") from None
     print(f"wrote {' and '.join(names)}. Edit it, then run: geomgen build {source.name}")
 
 
@@ -57,4 +57,4 @@ def _template(name: str) -> Path:
         return path
     nearest = get_close_matches(name[:60].lower(), known, n=1)
     hint = f"Did you mean {nearest[0]}?" if nearest else "`geomgen list` shows them."
-    raise GeomgenError(f"{format_value(name)} is not a template. {hint}")
+    raise GeomgenError(f"{format_value(name)} is not a template. {hint}", code="unknown_template")

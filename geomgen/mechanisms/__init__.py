@@ -9,6 +9,7 @@ from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
 
+from geomgen.elements.keyed_joints import keyway_warnings
 from geomgen.model.advice import naming_written_keys
 from geomgen.model.mechanism import Mechanism
 from geomgen.model.settings import with_settings
@@ -35,4 +36,5 @@ def calculate(spec: Spec) -> Mechanism:
         mechanism = mechanism.upgraded()
     keys = given_keys(spec)
     parts = {name: with_settings(part, keys) for name, part in mechanism.parts.items()}
-    return replace(mechanism, assembly=replace(mechanism.assembly, parts=parts))
+    warnings = [*mechanism.warnings, *keyway_warnings(parts, keys)]
+    return replace(mechanism, assembly=replace(mechanism.assembly, parts=parts), warnings=warnings)
