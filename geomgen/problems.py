@@ -70,7 +70,7 @@ class Problem:
     message: str
     """For people: what is wrong, where, and what would work."""
     fixes: Sequence[Fix] = ()
-    """Alternatives, the best first."""
+    """Alternative changes of keys that cure it, the best first. The spec has been calculated with each of them."""
 
     def as_dict(self) -> dict[str, Any]:
         """Return the problem as report.json holds it."""
