@@ -9,7 +9,8 @@ from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import disc, hole
 from geomgen.geometry.shape import BLUED, Section, Shape, extrude
 from geomgen.model.features import Bore, Cylinder, Pin
-from geomgen.model.part import Part
+from geomgen.model.part import DataTable, Part
+from geomgen.model.results import Quantity
 from geomgen.model.spec import length_key
 from geomgen.problems import at_least, round_up
 
@@ -77,6 +78,25 @@ def pin_plate(
     ]
     keys = hub.keys | {"thickness": thickness, "outside_diameter": outside}
     return Part(Shape(walls, sections, BLUED), features), keys
+
+
+def plate_seat(plate: Part) -> str:
+    """Return the name of the feature by which a pin plate is held on its shaft."""
+    names = [feature.name for feature in plate.features]
+    return next(name for name in ("bore", "hub", "rim") if name in names)
+
+
+def pin_plate_data(title: str, plate: Part) -> DataTable:
+    """Return the table for the drawing of a pin plate."""
+    (pins,) = plate.features_of(Pin)
+    radius = float(pins.frames[0, 0, 3])
+    rows = [Quantity("Number of pins", len(pins.frames))]
+    if len(pins.frames) == 1:
+        rows.append(Quantity("Distance of the pin from the axis", radius, "mm"))
+    else:
+        rows.append(Quantity("Diameter of the pin circle", 2 * radius, "mm"))
+    rows += [Quantity("Pin diameter", pins.diameter, "mm"), Quantity("Pin length", pins.length, "mm")]
+    return DataTable(title, rows)
 
 
 def with_output_holes(spec: SomeHubKeys, room: float, preferred_room: float, orbit: float) -> SomeHubKeys:

@@ -1,76 +1,151 @@
-"""The discs, the ring of pins and the eccentric shaft."""
+"""The discs, the ring with its pins, and the eccentric shaft. Lengths are in mm."""
 
 from cmath import rect
 from collections.abc import Sequence
 from math import tau
 from typing import Any
 
-from geomgen.elements.hubs import MIN_WALL, Hub, make_hub, make_rim
+import numpy as np
+
+from geomgen.elements.hubs import MIN_WALL, Hub, circle_of_frames, make_hub, make_rim
 from geomgen.elements.pins import PlateKeys, stock_size, with_output_holes
-from geomgen.errors import InfeasibleGeometry, SpecError
+from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import disc, hole
-from geomgen.geometry.shape import BLUED, BRASS, Shape, extrude, plate
-from geomgen.mechanisms.cycloid.bearings import Bearing
+from geomgen.geometry.pose import rotation, translation
+from geomgen.geometry.shape import BLUED, BRASS, Section, Shape, extrude, plate
 from geomgen.mechanisms.cycloid.lobes import Lobes
+from geomgen.mechanisms.cycloid.seats import Seat
 from geomgen.mechanisms.cycloid.specs import Disc, Eccentric
 from geomgen.model.advice import with_value
-from geomgen.model.legacy import at_least_text, at_most_text
-from geomgen.problems import round_up
+from geomgen.model.features import Bore, Hole, Journal, Pin, WorkingSurface
+from geomgen.model.part import DataTable, Part
+from geomgen.model.results import Quantity
+from geomgen.problems import at_least, at_most, round_up
 
 
-def disc_body(spec: Disc, lobes: Lobes, bearing: Bearing, width: float) -> Hub:
+def make_disc_hub(keys: Disc, lobes: Lobes, seat: Seat, width: float) -> Hub:
+    """Return the bore, the output holes and any hub, which are the same in all discs."""
+    root = lobes.root_radius
+    if seat.diameter < 2 * lobes.eccentricity + 6 * MIN_WALL:
+        raise InfeasibleGeometry("leaves no shaft inside the eccentric", code="no_room_for_shaft")
+    if seat.bearing_number and seat.disc_bore / 2 > root - MIN_WALL:
+        raise InfeasibleGeometry("lets the bearing break into the lobes", code="bearing_too_large")
     orbit = 2 * (lobes.eccentricity + lobes.clearance)
-    if bearing.bore < 2 * lobes.eccentricity + 6 * MIN_WALL:
-        raise InfeasibleGeometry("leaves no shaft inside the eccentric")
-    if bearing.number and bearing.outside / 2 > lobes.root - MIN_WALL:
-        raise InfeasibleGeometry("lets the bearing break into the lobes")
-    spec = with_output_holes(with_value(spec, "bore", bearing.outside), lobes.root, 0.95 * lobes.root, orbit)
-    held = make_hub(spec, 0, width, lobes.root, f"the lobes (root diameter {2 * lobes.root:.2f})")
-    held.keys |= {"bore": spec.bore, "holes": spec.holes}
-    return held
+    keys = with_output_holes(with_value(keys, "bore", seat.disc_bore), root, 0.95 * root, orbit)
+    hub = make_hub(keys, 0, width, root, f"the lobes (root diameter {2 * root:.2f})")
+    hub.keys |= {"bore": keys.bore, "holes": keys.holes}
+    return hub
 
 
-def disc_part(lobes: Lobes, held: Hub, width: float, phase: float) -> Shape:
-    """The disc whose eccentricity points a phase ahead of the first one's. All have their first hole on +X."""
-    outline = lobes.outline(-phase / lobes.count)
-    sections = plate([outline, *held.contours], 0, width).sections
-    return Shape([extrude(outline, 0, width), *held.walls], sections, BRASS)
+def make_disc(lobes: Lobes, hub: Hub, width: float, root_angle: float, rows: Sequence[Quantity]) -> Part:
+    """Return a disc with its first hole on +X, and a root at an angle in radians from there.
+
+    Its features are `lobes` and those of the hub. The rows head the table of its drawing.
+    """
+    outline = lobes.outline(root_angle)
+    wall = extrude(outline, 0, width)
+    shape = Shape([wall, *hub.walls], [Section([outline, *hub.contours], 0, width)], BRASS)
+    generating_rows = [
+        *_pin_rows(lobes),
+        Quantity("Eccentricity", lobes.eccentricity, "mm"),
+        Quantity("Clearance, taken off the outline", lobes.clearance, "mm"),
+    ]
+    features = [WorkingSurface(name="lobes", walls=[wall]), *hub.features]
+    return Part(shape, features, table="disc", data=[DataTable("Disc", [*rows, *generating_rows])])
 
 
-def ring_part(spec: PlateKeys, lobes: Lobes, shaft: float) -> tuple[Shape, dict[str, Any]]:
-    """A flat ring with a hole for each pin, the first on +X, and any bolt holes outside them."""
-    thickness = spec.thickness or stock_size(max(3 * lobes.pin, lobes.radius / 8))
-    rim, reach = max(lobes.pin, lobes.radius / 16, 2 * MIN_WALL), lobes.radius + lobes.pin
-    bolt = (spec.hole_diameter or 2 * rim) if spec.holes else 0
-    room = max(2 * (reach + rim + 1.5 * bolt), (spec.hole_circle or 0) + 2 * bolt)
-    outside = spec.outside_diameter or round_up(room)
-    if outside < 2 * (reach + MIN_WALL):
-        raise spec.refuse(
-            "outside_diameter", f"breaks into the pins' holes. Use at least {at_least_text(2 * (reach + rim))}."
-        )
-    held = make_rim(spec, 0, thickness, reach, outside / 2)
-    inside = lobes.radius - lobes.pin - min(rim, (lobes.radius - lobes.pin - shaft) / 2)
-    holes = [hole(lobes.pin, rect(lobes.radius, tau * index / lobes.pins)) for index in range(lobes.pins)]
-    part = plate([*held.contours, hole(inside), *holes], 0, thickness)
-    return part, held.keys | {"thickness": thickness, "outside_diameter": outside}
+def make_ring(keys: PlateKeys, lobes: Lobes, shaft_radius: float) -> tuple[Part, dict[str, Any]]:
+    """Return the flat ring that holds the pins, and the keys chosen for it. The first pin is on +X.
+
+    Its features are `rim`, `opening`, `pin_holes`, and any bolt `holes`, which lie outside the pins.
+    """
+    thickness = keys.thickness or stock_size(max(3 * lobes.pin_radius, lobes.radius / 8))
+    margin = max(lobes.pin_radius, lobes.radius / 16, 2 * MIN_WALL)
+    outside_pins = lobes.radius + lobes.pin_radius
+    inside_pins = lobes.radius - lobes.pin_radius
+    bolt_hole = 0.0
+    if keys.holes:
+        bolt_hole = keys.hole_diameter or 2 * margin
+    usual_diameter = max(2 * (outside_pins + margin + 1.5 * bolt_hole), (keys.hole_circle or 0) + 2 * bolt_hole)
+    diameter = keys.outside_diameter or round_up(usual_diameter)
+    if diameter < 2 * (outside_pins + MIN_WALL):
+        fix = at_least("outside_diameter", 2 * (outside_pins + margin))
+        raise keys.refuse("outside_diameter", "breaks into the holes of the pins.", fix, code="plate_too_small")
+    rim = make_rim(keys, 0, thickness, outside_pins, diameter / 2)
+    opening_radius = inside_pins - min(margin, (inside_pins - shaft_radius) / 2)
+    contours = [*rim.contours, hole(opening_radius)]
+    for index in range(lobes.pins):
+        contours.append(hole(lobes.pin_radius, rect(lobes.radius, tau * index / lobes.pins)))
+    pin_frames = circle_of_frames(lobes.pins, lobes.radius, 0)
+    features = [
+        *rim.features,
+        Hole(name="opening", diameter=2 * opening_radius, length=thickness),
+        Bore(name="pin_holes", frame=pin_frames, diameter=2 * lobes.pin_radius, length=thickness),
+    ]
+    part = Part(plate(contours, 0, thickness), features, table="ring", data=[DataTable("Ring", _pin_rows(lobes))])
+    return part, rim.keys | {"thickness": thickness, "outside_diameter": diameter}
 
 
-def shaft_diameter(spec: Eccentric, lobes: Lobes, bearing: Bearing) -> float:
-    largest = bearing.bore - 2 * (lobes.eccentricity + MIN_WALL)
-    if spec.diameter and spec.diameter > largest + 1e-9:
-        raise SpecError(f"stands out from the seats. Use at most {at_most_text(largest)}.", "diameter", spec.diameter)
-    return spec.diameter or stock_size(largest)
+def make_pin(lobes: Lobes, length: float) -> Part:
+    """Return one of the ring's pins. Its feature is `pin`."""
+    shape = Shape([extrude(disc(lobes.pin_radius), 0, length)])
+    return Part(shape, [Pin(name="pin", diameter=2 * lobes.pin_radius, length=length)])
 
 
-def eccentric_part(
-    spec: Eccentric, lobes: Lobes, bearing: Bearing, diameter: float, seats: Sequence[float]
-) -> tuple[Shape, dict[str, Any]]:
-    """A shaft from z = 0 up to its last seat. The seats start at the given heights; the first points along +X."""
-    walls, top = [], 0.0
-    for index, bottom in enumerate(seats):
-        seat = disc(bearing.bore / 2, rect(lobes.eccentricity, tau * index / len(seats)))
-        walls += [extrude(disc(diameter / 2), top, bottom), extrude(seat, bottom, top := bottom + bearing.width)]
-    if spec.hub_diameter and not spec.hub_length:
-        spec = with_value(spec, "hub_length", stock_size(diameter / 2))
-    held = make_hub(spec, 0, top, diameter / 2, f"the shaft's surface (diameter {diameter:g})")
-    return Shape([*walls, *held.walls], color=BLUED), held.keys | {"diameter": diameter}
+def shaft_diameter(keys: Eccentric, lobes: Lobes, seat: Seat) -> float:
+    """Return the diameter of the shaft beside the seats. The shaft must lie wholly within each seat."""
+    largest = seat.diameter - 2 * (lobes.eccentricity + MIN_WALL)
+    if keys.diameter and keys.diameter > largest + 1e-9:
+        problem = "makes the shaft stand out from the eccentric seats."
+        raise keys.refuse("diameter", problem, at_most("diameter", largest), code="shaft_too_thick")
+    return keys.diameter or stock_size(largest)
+
+
+def make_shaft_hub(keys: Eccentric, diameter: float, length: float) -> Hub:
+    """Return the bore and the hub of an eccentric shaft of some diameter and length."""
+    if keys.hub_diameter and not keys.hub_length:
+        keys = with_value(keys, "hub_length", stock_size(diameter / 2))
+    return make_hub(keys, 0, length, diameter / 2, f"the shaft's surface (diameter {diameter:g})")
+
+
+def make_eccentric(
+    keys: Eccentric, lobes: Lobes, seat: Seat, diameter: float, seat_heights: Sequence[float]
+) -> tuple[Part, dict[str, Any]]:
+    """Return the shaft, from z = 0 to the top of its last seat, and the keys chosen for it.
+
+    The seats start at the given heights, and the first one points along +X. The features are `journal`, `seats` and
+    those of the hub.
+    """
+    count = len(seat_heights)
+    walls = []
+    top = 0.0
+    for index, bottom in enumerate(seat_heights):
+        walls.append(extrude(disc(diameter / 2), top, bottom))
+        top = bottom + seat.width
+        walls.append(extrude(disc(seat.diameter / 2, rect(lobes.eccentricity, tau * index / count)), bottom, top))
+    hub = make_shaft_hub(keys, diameter, top)
+    frames = rotation(tau * np.arange(count) / count) @ translation(lobes.eccentricity, 0, seat_heights)
+    features = [
+        Journal(name="journal", diameter=diameter, length=seat_heights[0]),
+        Journal(name="seats", frame=frames, diameter=seat.diameter, length=seat.width),
+        *hub.features,
+    ]
+    rows = [
+        Quantity("Eccentricity", lobes.eccentricity, "mm"),
+        Quantity("Seat diameter", seat.diameter, "mm"),
+        Quantity("Seat width", seat.width, "mm"),
+        Quantity("Shaft diameter", diameter, "mm"),
+    ]
+    if count > 1:
+        rows.append(Quantity("Angle from one seat to the next", 360 / count, "deg"))
+    shape = Shape([*walls, *hub.walls], color=BLUED)
+    part = Part(shape, features, table="eccentric", data=[DataTable("Eccentric", rows)])
+    return part, hub.keys | {"diameter": diameter}
+
+
+def _pin_rows(lobes: Lobes) -> list[Quantity]:
+    return [
+        Quantity("Number of ring pins", lobes.pins),
+        Quantity("Radius of the pin circle", lobes.radius, "mm"),
+        Quantity("Pin diameter", 2 * lobes.pin_radius, "mm"),
+    ]

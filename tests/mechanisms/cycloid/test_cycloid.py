@@ -8,8 +8,10 @@ from pytest import approx
 import geomgen
 from geomgen.mechanisms import calculate
 from tests.support.cases import seeds, wider
-from tests.support.drives import assert_meshes, collides, instance, refused, speed
+from tests.support.declarations import faults
+from tests.support.drives import assert_meshes, collides, instance, speed
 from tests.support.files import assert_sound, read_dxf, read_step
+from tests.support.problems import refused, warned
 
 
 def reducer(**keys):
@@ -37,7 +39,11 @@ def test_reducers_turn_with_just_their_play(seed):
     assert design.results["play"] == approx(np.degrees(0.2 / lever + 0.2 / circle))
     last = [part for part in design.parts if part.startswith("disc")][-1]
     assert_meshes(design, "flange", last, 0.1 / circle, circle)
-    assert [collides(design, last, "pin_2", share * 0.1 / lever) for share in (-1.4, 0.9, 1.4)] == [True, False, True]
+    assert [collides(design, last, "pin_2", fraction * 0.1 / lever) for fraction in (-1.4, 0.9, 1.4)] == [
+        True,
+        False,
+        True,
+    ]
 
 
 @pytest.mark.parametrize("seed", [2, *wider(*range(3, 9))])
@@ -105,25 +111,53 @@ def test_what_is_left_out_adapts():
 
 
 @pytest.mark.parametrize(
-    ("spec", "key", "words"),
+    ("spec", "key", "code"),
     [
-        (reducer(eccentricity=7.854), "eccentricity", "loops the disc's curve: the limit is radius / pins = 5."),
-        (reducer(eccentricity=7.854, pin_diameter=12), "eccentricity", "= 5."),
-        (reducer(eccentricity=4.8, pin_diameter=14), "pin_diameter", "undercuts"),
-        (reducer(pins=30, pin_diameter=11), "pin_diameter", "touch"),
-        (reducer(disc={"hole_diameter": 45}), "disc.hole_diameter", ""),
-        (reducer(bearing=6002, disc={"hole_diameter": 16, "hole_circle": 72}), "disc.hole_diameter", "break out"),
-        (reducer(disc={"hole_diameter": 5}), "disc.hole_diameter", "no pin"),
-        (reducer(disc={"holes": 2}), "disc.holes", "too few"),
-        (reducer(disc={"holes": 60}), "disc.holes", "no room"),
-        (reducer(clearance=4), "clearance", "slip"),
-        (reducer(bearing=6208), "bearing", "no room"),
-        (reducer(bearing=623), "bearing", "no shaft"),
-        (reducer(bearing=5999), "bearing", "table"),
-        (reducer(bearing=6002, disc={"bore": 30}), "disc.bore", "outside diameter"),
-        (reducer(bearing=6002, eccentric={"diameter": 14}), "eccentric.diameter", ""),
-        (reducer(ring={"outside_diameter": 105}), "ring.outside_diameter", ""),
+        (reducer(eccentricity=7.854), "eccentricity", "curve_loops"),
+        (reducer(eccentricity=7.854, pin_diameter=12), "eccentricity", "curve_loops"),
+        (reducer(eccentricity=4.8, pin_diameter=14), "pin_diameter", "undercut"),
+        (reducer(pins=30, pin_diameter=11), "pin_diameter", "pins_touch"),
+        (reducer(disc={"hole_diameter": 45}), "disc.hole_diameter", "holes_too_large"),
+        (reducer(bearing=6002, disc={"hole_diameter": 16, "hole_circle": 72}), "disc.hole_diameter", "holes_too_large"),
+        (reducer(disc={"hole_diameter": 5}), "disc.hole_diameter", "output_holes_too_small"),
+        (reducer(disc={"holes": 2}), "disc.holes", "too_few_output_holes"),
+        (reducer(disc={"holes": 60}), "disc.holes", "no_room_for_output_holes"),
+        (reducer(clearance=4), "clearance", "clearance_too_large"),
+        (reducer(bearing=6208), "bearing", "no_room_for_output_holes"),
+        (reducer(bearing=623), "bearing", "no_room_for_shaft"),
+        (reducer(bearing=5999), "bearing", "unknown_bearing"),
+        (reducer(bearing=6002, disc={"bore": 30}), "disc.bore", "conflicting_keys"),
+        (reducer(bearing=6002, eccentric={"diameter": 14}), "eccentric.diameter", "shaft_too_thick"),
+        (reducer(ring={"outside_diameter": 105}), "ring.outside_diameter", "plate_too_small"),
     ],
 )
-def test_refusals(spec, key, words):
-    refused(spec, key, words)
+def test_refusals(spec, key, code):
+    assert key in refused(spec, code, key).fixes[0]
+
+
+@pytest.mark.wording
+def test_a_looping_curve_is_refused_with_its_limit():
+    message = "eccentricity = 7.854 loops the disc's curve: the limit is radius / pins = 5. Use at most 4.9."
+    assert str(refused(reducer(eccentricity=7.854))).startswith(message[:-4])
+
+
+def test_a_single_disc_is_warned_of():
+    assert warned(geomgen.build(reducer(discs=1)), "unbalanced").fixes == [{"discs": 2}]
+
+
+@pytest.mark.parametrize(("radius", "number", "chosen"), [(172, 6018, 6216), (240, 6024, 6220), (300, 6030, 6224)])
+def test_the_bearings_that_were_added_later_are_used_only_on_request(radius, number, chosen):
+    spec = reducer(pins=30, radius=radius, width=50)
+    assert geomgen.build(spec)._model.keys["bearing"] == chosen
+    assert geomgen.build(spec | {"bearing": number})._model.mechanism.parts["bearing"].bought == str(number)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"discs": 1, "disc": {"bore": 25}},
+        {"discs": 3, "disc": {"hub_length": 2}, "eccentric": {"bore": 4, "hub_length": 3}, "flange": {"hub_length": 5}},
+    ],
+)
+def test_variants_build_what_they_declare(keys):
+    assert faults(geomgen.build(reducer(pins=6, mesh_tolerance=0.02, **keys))) == []
