@@ -1,1 +1,1 @@
-"""The shared vocabulary and mathematics. Lengths are in millimeters and angles in radians."""
+"""The mathematics that all mechanisms share. Lengths are in mm and angles in radians, unless a function says so."""

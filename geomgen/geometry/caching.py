@@ -19,6 +19,7 @@ class ArrayCache(Generic[Value]):
         self._by_bytes = lru_cache(size)(lambda content: function(np.frombuffer(content)))
 
     def __call__(self, array: Array) -> Value:
+        """Return the function's value for the flattened array."""
         return self._by_bytes(np.asarray(array, float).tobytes())
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -1,4 +1,4 @@
-"""Polynomials through values at Chebyshev's points: a cheap stand-in for a smooth function that is costly to find."""
+"""Polynomial interpolation at Chebyshev points, which replaces a smooth function that is slow to evaluate."""
 
 from functools import cache
 
@@ -8,12 +8,12 @@ from geomgen.geometry.numbers import Array
 
 
 def nodes(degree: int) -> Array:
-    """From 0 to 1. Every second one is a node of half the degree."""
+    """Return the `degree + 1` Chebyshev points from 0 to 1. Every second one is a node of half the degree."""
     return (1 - np.cos(np.linspace(0, np.pi, degree + 1))) / 2
 
 
 def weights(degree: int, at: Array) -> Array:
-    """What the value at each node, along a new last axis, adds to the polynomial at some places."""
+    """Return the weight of each node's value in the polynomial at the points `at`, along a new last axis."""
     return _terms(degree, at) @ _coefficients(degree)
 
 

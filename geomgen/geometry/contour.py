@@ -1,4 +1,4 @@
-"""Closed plane contours, given exactly: each curve is a function that builders sample as they need."""
+"""Closed plane contours. Each curve is an exact function, which a builder samples as finely as it needs."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -20,9 +20,9 @@ Other = TypeVar("Other")
 
 @dataclass(frozen=True, eq=False)
 class Loop(Generic[Piece]):
-    """Pieces end to end: one pitch, laid `count` times a `step` apart, then any that are needed to close the loop.
+    """A closed chain of pieces: one `pitch`, repeated `count` times a `step` apart, and then the `closing` pieces.
 
-    A loop runs with the metal on its left, seen from +Z: counterclockwise round a part, clockwise round a hole.
+    Seen from +Z, a loop has the metal on its left. It runs counterclockwise around a part, and clockwise around a hole.
     """
 
     pitch: Sequence[Piece]
@@ -31,6 +31,7 @@ class Loop(Generic[Piece]):
     closing: Sequence[Piece] = ()
 
     def map(self, convert: Callable[[Piece], Other]) -> "Loop[Other]":
+        """Return the same loop with each piece converted."""
         return Loop([*map(convert, self.pitch)], self.count, self.step, [*map(convert, self.closing)])
 
 
@@ -38,26 +39,31 @@ Contour = Loop[Curve]
 
 
 def line(start: complex, end: complex) -> Curve:
-    return lambda share: np.asarray(start + (end - start) * share, complex)
+    """Return the straight line between two points x + iy, in mm."""
+    return lambda fraction: np.asarray(start + (end - start) * fraction, complex)
 
 
 def arc(center: complex, radius: float, start_angle: float, end_angle: float) -> Curve:
-    return lambda share: center + radius * np.exp(1j * (start_angle + (end_angle - start_angle) * share))
+    """Return a circular arc. Center and radius are in mm, and the angles in radians, counterclockwise from +X."""
+    return lambda fraction: center + radius * np.exp(1j * (start_angle + (end_angle - start_angle) * fraction))
 
 
 def polyline(*corners: complex) -> list[Curve]:
+    """Return the straight lines that join the corners, in mm. The last corner is not joined to the first."""
     return [line(start, end) for start, end in pairwise(corners)]
 
 
 def disc(radius: float, center: complex = 0) -> Contour:
+    """Return the outline of a round part, which runs counterclockwise. Radius and center are in mm."""
     return Loop([arc(center, radius, 0, tau)])
 
 
 def hole(radius: float, center: complex = 0) -> Contour:
+    """Return the contour of a round hole, which runs clockwise. Radius and center are in mm."""
     return Loop([arc(center, radius, tau, 0)])
 
 
 def signed_area(polygon: Plane) -> float:
-    """Positive for a counterclockwise polygon."""
-    around = polygon - polygon[0]
-    return float((around[:-1].conj() * around[1:]).imag.sum() / 2)
+    """Return the area of a polygon in mm². It is positive if the polygon runs counterclockwise."""
+    relative = polygon - polygon[0]
+    return float((relative[:-1].conj() * relative[1:]).imag.sum() / 2)

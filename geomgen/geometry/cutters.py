@@ -1,9 +1,9 @@
-"""Where a ball or a roller that follows a path touches its envelope.
+"""Where a ball or a roller that follows a path touches the wall of its groove.
 
-A cutter is sunk into metal that lies toward higher levels (`sink` 1) or lower ones (-1). Its line of contact has a
-parameter, the *depth*, and all points of one depth lie at one level.
+The line of contact has a parameter, the *depth*. All points of one depth lie at the same level of the surface.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from math import acos, asin, cos, sin
@@ -12,105 +12,150 @@ import numpy as np
 
 from geomgen.geometry.meridian import Path, Surface
 from geomgen.geometry.numbers import Array, Plane
+from geomgen.geometry.solvers import first_converged
 
-_PASSES = 12
-_SETTLED = 1e-8
-"""How near to its level, in mm, a point must come."""
+_MAX_STEPS = 100
+"""A few steps are usual. Many are needed only where the cutter is almost as large as the surface's radius."""
+_LEVEL_TOLERANCE = 1e-8
+"""How close to its level, in mm, a point of contact must come."""
+
+_Iterates = Iterator[tuple[tuple[Array, Array], Array]]
+"""The angle from the cutter's center and the travel of the contact, with the error of its level."""
 
 
 @dataclass(frozen=True)
 class Ball:
-    """Its depth is the angle from the groove's floor."""
+    """A ball of a radius in mm. Its depth is the angle from the bottom of the groove, in radians."""
 
     radius: float
     sink: int
+    """1 if the metal lies toward higher levels, and -1 if it lies toward lower ones."""
     flank_radius: float = 0.0
-    """If above the ball's, the groove is a pointed arch of this radius, which touches the ball at `contact`."""
+    """If this exceeds the ball's radius, the groove is a gothic arch whose flanks have this radius, in mm."""
     contact: float = np.pi / 4
+    """The angle from the bottom of a gothic arch at which the ball touches it, in radians."""
 
     @cached_property
-    def _arc(self) -> tuple[float, float, float]:
-        """A flank's radius, and how far its center lies into the metal and toward the flank."""
+    def _flank_arc(self) -> tuple[float, float, float]:
+        """The flank's radius, and the offsets of its center into the metal and toward the flank."""
         excess = max(self.flank_radius - self.radius, 0)
         return self.radius + excess, -excess * cos(self.contact), -excess * sin(self.contact)
 
     @property
     def floor(self) -> float:
-        radius, _, aside = self._arc
-        return asin(-aside / radius)
+        """The depth at which the two flanks meet. It is 0 unless the groove is a gothic arch."""
+        radius, _, sideways = self._flank_arc
+        return asin(-sideways / radius)
 
     def level(self, depth: Array) -> Array:
-        radius, inward, _ = self._arc
+        """Return the level, in mm, of the contact at a depth."""
+        radius, inward, _ = self._flank_arc
         return self.sink * (inward + radius * np.cos(depth))
 
     def depth(self, level: float) -> float:
-        radius, inward, _ = self._arc
+        """Return the depth of the contact at a level in mm. A level beyond the ball gives the floor."""
+        radius, inward, _ = self._flank_arc
         return acos(min((self.sink * level - inward) / radius, cos(self.floor)))
 
     def touch(self, path: Path, side: int, share: Array, depth: Array) -> Plane:
-        """Angle + i travel of the contact on the side of greater travel (1) or of less (-1)."""
-        (radius, inward, aside), surface = self._arc, path.surface
+        """Return angle + i travel of the contact, for fractions of the path's period and depths.
+
+        `side` is 1 for the wall of greater travel, and -1 for the other.
+        """
         place, velocity = path.trace(share)
-        center, ahead = surface.at(place.imag), surface.direction(place.imag)
-        across = side * _across(center.real * velocity.real, velocity.imag)
-        wanted, on_floor = inward + radius * np.cos(depth), depth < self.floor + 1e-7
-        rise, height, deeper = inward - wanted, self.sink * wanted, -1j * self.sink * ahead
-        # In the plane of the contact circle the level is nearly a circle too. `bend` is half its curvature.
-        around = across.real**2 * ahead.imag / (center.real + height * ahead.imag)
-        bend = self.sink / 2 * (around + across.imag**2 * surface.curvature / (1 + surface.curvature * height))
-        for _ in range(_PASSES):  # in real numbers, which are faster than complex ones
-            down, out = 1 + 2 * bend * rise, 2 * bend * aside
-            square, reach = down**2 + out**2, -(rise + bend * (rise**2 + aside**2 + radius**2))
-            half_chord = np.sqrt(np.maximum(square * radius**2 - reach**2, 0))
-            scale = radius / np.sqrt(square * (reach**2 + half_chord**2))
-            sunk = inward + np.where(on_floor, radius * cos(self.floor), scale * (down * reach - out * half_chord))
-            wide = aside + np.where(on_floor, radius * sin(self.floor), scale * (out * reach + down * half_chord))
-            turned, travel, level = _located(surface, center + sunk * deeper, ahead, wide * across)
-            if abs(level - height).max() < _SETTLED:
-                break
-            gain = self.sink * level - sunk
-            bend = gain / (wide**2 + gain**2 + 1e-12)
-        return place.real + turned + 1j * travel
+        return _contact(place, self._iterates(path.surface, side, place, velocity, depth))
+
+    def _iterates(self, surface: Surface, side: int, place: Plane, velocity: Plane, depth: Array) -> _Iterates:
+        """Intersect the flank's arc with the wanted level, in the plane that is normal to the path.
+
+        In that plane the level is almost a circle. Each step corrects the circle's curvature from the last result.
+        """
+        radius, inward, sideways = self._flank_arc
+        center = surface.at(place.imag)
+        tangent = surface.direction(place.imag)
+        across = side * _perpendicular(center.real * velocity.real, velocity.imag)
+        into_metal = -1j * self.sink * tangent
+        penetration = inward + radius * np.cos(depth)
+        target_level = self.sink * penetration
+        rise = inward - penetration
+        on_floor = depth < self.floor + 1e-7
+        around_z = across.real**2 * tangent.imag / (center.real + target_level * tangent.imag)
+        along_meridian = across.imag**2 * surface.curvature / (1 + surface.curvature * target_level)
+        half_curvature = self.sink / 2 * (around_z + along_meridian)
+        while True:  # Real numbers are faster here than complex ones.
+            # The two circles meet on the line: normal_in * x + normal_out * y = distance.
+            normal_in = 1 + 2 * half_curvature * rise
+            normal_out = 2 * half_curvature * sideways
+            normal_squared = normal_in**2 + normal_out**2
+            distance = -(rise + half_curvature * (rise**2 + sideways**2 + radius**2))
+            half_chord = np.sqrt(np.maximum(normal_squared * radius**2 - distance**2, 0))
+            scale = radius / np.sqrt(normal_squared * (distance**2 + half_chord**2))
+            x = scale * (normal_in * distance - normal_out * half_chord)
+            y = scale * (normal_out * distance + normal_in * half_chord)
+            below = inward + np.where(on_floor, radius * cos(self.floor), x)
+            beside = sideways + np.where(on_floor, radius * sin(self.floor), y)
+            angle, travel, level = _coordinates(surface, center + below * into_metal, tangent, beside * across)
+            yield (angle, travel), np.where(on_floor, 0, level - target_level)
+            sag = self.sink * level - below
+            half_curvature = sag / (beside**2 + sag**2 + 1e-12)
 
 
 @dataclass(frozen=True)
 class Roller:
-    """A cylinder whose axis is square to the surface. Its depth is the level itself."""
+    """A cylinder of a radius in mm, whose axis is normal to the surface. Its depth is the level itself."""
 
     radius: float
     floor: float
-    """The level of the groove's floor."""
+    """The level of the groove's floor, in mm."""
 
     def level(self, depth: Array) -> Array:
+        """Return the level, in mm, of the contact at a depth."""
         return depth
 
     def depth(self, level: float) -> float:
+        """Return the depth of the contact at a level in mm."""
         return level
 
     def touch(self, path: Path, side: int, share: Array, depth: Array) -> Plane:
-        surface, height = path.surface, depth
+        """Return angle + i travel of the contact, for fractions of the path's period and depths.
+
+        `side` is 1 for the wall of greater travel, and -1 for the other.
+        """
         place, velocity = path.trace(share)
-        ahead = surface.direction(place.imag)
-        for _ in range(2 * _PASSES):
+        return _contact(place, self._iterates(path.surface, side, place, velocity, depth))
+
+    def _iterates(self, surface: Surface, side: int, place: Plane, velocity: Plane, depth: Array) -> _Iterates:
+        """Move a cross section along the roller's axis until its point of contact lies at the wanted level."""
+        tangent = surface.direction(place.imag)
+        height = depth
+        while True:
             center = surface.at(place.imag, height)
-            across = _across(center.real * velocity.real, velocity.imag * (1 + surface.curvature * height))
-            turned, travel, level = _located(surface, center, ahead, side * self.radius * across)
-            if abs(level - depth).max() < _SETTLED:
-                break
+            across = _perpendicular(center.real * velocity.real, velocity.imag * (1 + surface.curvature * height))
+            angle, travel, level = _coordinates(surface, center, tangent, side * self.radius * across)
+            yield (angle, travel), level - depth
             height = height + depth - level
-        return place.real + turned + 1j * travel
 
 
 Cutter = Ball | Roller
 
 
-def _across(around: Array, along: Array) -> Plane:
-    """The unit vector square to a velocity, toward greater travel, as its part round Z + i its part along."""
+def _contact(place: Plane, iterates: _Iterates) -> Plane:
+    solution = first_converged(iterates, _LEVEL_TOLERANCE, _MAX_STEPS)
+    problem = "makes the groove so wide for the curve of its surface that its wall cannot be found"
+    angle, travel = solution.require(problem, code="contact_not_found")
+    return place.real + angle + 1j * travel
+
+
+def _perpendicular(around: Array, along: Array) -> Plane:
+    """Return the unit vector across a velocity, toward greater travel.
+
+    Its real part runs about Z, and its imaginary part along the meridian.
+    """
     return np.asarray((1j * around - along) / np.hypot(around, along), complex)
 
 
-def _located(surface: Surface, start: Plane, ahead: Plane, step: Plane) -> tuple[Array, Array, Array]:
-    """The angle, travel and level that a step leads to from a point of the meridian plane."""
-    reached = start + step.imag * ahead
+def _coordinates(surface: Surface, start: Plane, tangent: Plane, step: Plane) -> tuple[Array, Array, Array]:
+    """Return the angle, travel and level of the point that is one step from a point of the meridian plane."""
+    reached = start + step.imag * tangent
     travel, level = surface.locate(np.sqrt(reached.real**2 + step.real**2) + 1j * reached.imag)
     return np.arctan2(step.real, reached.real), travel, level

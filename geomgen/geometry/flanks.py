@@ -1,4 +1,4 @@
-"""The patches of generated teeth. A cut is costly, so polynomials stand in for it, to a tolerance."""
+"""The patches of generated teeth. A `Cut` is slow to evaluate, so polynomials replace it within a tolerance."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,27 +14,28 @@ from geomgen.geometry.generated import Band, Cut
 from geomgen.geometry.numbers import COINCIDENT, Array, Plane, interpolate
 from geomgen.geometry.pose import to_space
 from geomgen.geometry.shape import Patch
+from geomgen.geometry.solvers import last_true
 from geomgen.problems import use
 
 Sheet = Callable[[Array, Array], tuple[Plane, Array]]
-"""A patch, as circles and angles."""
+"""A patch that gives its points as circles (radius + i z, in mm) and angles in radians."""
 Refusal = Callable[[], SpecError]
-"""Of flanks that no polynomial fits. A small crease does no harm, so only the fit can tell."""
+"""It returns the error for flanks that no polynomial fits. A small crease does no harm, so only the fit can tell."""
 
-HIGHEST_DEGREE = 128
+MAX_DEGREE = 128
 ROOT_LAND = 5
-"""Its place among the strips."""
-_LOWEST_DEGREE = 16
-_SLIVER = 0.002
-"""Of the tooth's height: no fillet is lower, and a lower flank is left out."""
-_NARROWEST_BAND = 1e-4
-_WORTH_ADVISING = 0.002
-"""The widest miss, in mm, that a looser tolerance cures. A wider one may be a step, which it would only hide."""
+"""The index of the root land among the strips of a tooth."""
+_MIN_DEGREE = 16
+_MIN_HEIGHT = 0.002
+"""As a fraction of the tooth's height. No fillet is lower than this, and a lower flank is left out."""
+_MIN_BAND_WIDTH = 1e-4
+_MAX_ADVISED_ERROR = 0.002
+"""Up to this error of the fit, in mm, a larger tolerance is advised. A greater error may be a step in the flank."""
 
 
 @dataclass(frozen=True, eq=False)
 class Teeth:
-    """Flanks are fitted when a builder first asks for a point."""
+    """The teeth of a cut, `pitch` radians apart. Their flanks are fitted when the first point is asked for."""
 
     cut: Cut
     bands: Sequence[Band]
@@ -44,33 +45,47 @@ class Teeth:
 
     @staticmethod
     def of(cut: Cut, bands: Sequence[Band], pitch: float, tolerance: float, creased: Refusal | None = None) -> "Teeth":
-        return Teeth(cut, [piece for band in bands for piece in _divided(cut, band)], pitch, tolerance, creased)
+        """Return the teeth, with the bands split wherever a fillet reaches the tip. The tolerance is in mm."""
+        split_bands = []
+        for band in bands:
+            split_bands += _split_band(cut, band)
+        return Teeth(cut, split_bands, pitch, tolerance, creased)
 
     def strips(self) -> list[list[Sheet]]:
-        """Fillet, flank, tip land, flank, fillet and root land, counterclockwise; each with a sheet for each band."""
+        """Return the six strips of one tooth, each with one sheet for each band.
+
+        They run counterclockwise: fillet, flank, tip land, flank, fillet and root land.
+        """
         return [[partial(self._sheet, strip, band) for band in range(len(self.bands))] for strip in range(6)]
 
     def _sheet(self, strip: int, band: int, u: Array, v: Array) -> tuple[Plane, Array]:
-        behind, ahead = (side[band] for side in self.sides)
+        behind, ahead = self.sides[0][band], self.sides[1][band]
         if strip < 2:
             return behind.at(strip, u, v)
         if strip == 2:
-            (circles, start), (_, end) = (side.at(1, np.ones(1), v) for side in (behind, ahead))
+            circles, start = behind.at(1, np.ones(1), v)
+            _, end = ahead.at(1, np.ones(1), v)
             return circles, interpolate(start, end, u)
         if strip < ROOT_LAND:
             return ahead.at(4 - strip, 1 - u, v)
-        (circles, start), (_, end) = (side.at(0, np.zeros(1), v) for side in (ahead, behind))
+        circles, start = ahead.at(0, np.zeros(1), v)
+        _, end = behind.at(0, np.zeros(1), v)
         return circles, interpolate(start, end + self.pitch, u)
 
     @cached_property
     def sides(self) -> list[list["_Side"]]:
+        """The fits of side -1 and of side 1, each for all bands."""
         try:
-            return [_fitted(self.cut, side, self.bands, self.tolerance) for side in (-1, 1)]
-        except BuildError as error:
-            raise self.creased() if self.creased else error from None
+            return [_fit_side(self.cut, side, self.bands, self.tolerance) for side in (-1, 1)]
+        except BuildError:
+            if self.creased:
+                raise self.creased() from None
+            raise
 
 
 def as_patch(sheet: Sheet, lift: float) -> Patch:
+    """Return a sheet as a patch of 3D points, raised by `lift` mm along Z."""
+
     def patch(u: Array, v: Array) -> Array:
         circles, angles = sheet(u, v)
         return to_space(circles.real * np.exp(1j * angles), circles.imag + lift)
@@ -83,79 +98,99 @@ class _Side:
     """One side of a tooth in one band. Only the angle is interpolated, so lands and ends stay exactly on the blank."""
 
     band: Band
-    feet: Array
-    """At each node along the tooth, the share of its height at which the flank starts."""
+    fillet_heights: Array
+    """For each node along the tooth, the fraction of its height at which the fillet ends and the flank starts."""
     angles: Array
-    """Of shape (fillet or flank, nodes up the tooth, nodes along it)."""
+    """Their shape is (2, nodes up the tooth, nodes along it). Piece 0 is the fillet, and piece 1 the flank."""
 
     def at(self, piece: int, u: Array, v: Array) -> tuple[Plane, Array]:
-        up, along = weights(self.angles.shape[1] - 1, u), weights(self.angles.shape[2] - 1, v)
-        return _circles(self.band, self.feet, piece, u, v), np.einsum("...i,...i", up @ self.angles[piece], along)
+        up = weights(self.angles.shape[1] - 1, u)
+        along = weights(self.angles.shape[2] - 1, v)
+        angles = np.einsum("...i,...i", up @ self.angles[piece], along)
+        return _circles(self.band, self.fillet_heights, piece, u, v), angles
 
-    def misses(self) -> tuple[float, float]:
-        """How far the surface through every second node lies from the others, up the tooth and along it."""
+    def errors(self) -> tuple[float, float]:
+        """Return the errors in mm of a fit through every second node: up the tooth, and along it."""
         u, v = nodes(self.angles.shape[1] - 1), nodes(self.angles.shape[2] - 1)
-        circles = _grid(self.band, self.feet, len(u) - 1, len(v) - 1)
-        rise, run = abs(np.gradient(circles, axis=1)), circles.real * np.gradient(self.angles, axis=1)
+        circles = _grid(self.band, self.fillet_heights, len(u) - 1, len(v) - 1)
+        rise = abs(np.gradient(circles, axis=1))
+        run = circles.real * np.gradient(self.angles, axis=1)
         to_normal = circles.real * rise / np.maximum(np.hypot(rise, run), COINCIDENT**2)
         up = weights(len(u) // 2, u) @ self.angles[:, ::2]
         along = self.angles[..., ::2] @ weights(len(v) // 2, v).T
         return float(abs((up - self.angles) * to_normal).max()), float(abs((along - self.angles) * to_normal).max())
 
 
-def _circles(band: Band, feet: Array, piece: int, u: Array, v: Array) -> Plane:
-    """The fillet leaves the root at a tangent, and the flank bends most at its foot: heights crowd at both."""
-    foot = np.clip(weights(len(feet) - 1, v) @ feet, _SLIVER / 2, 1)
-    return band.circles(interpolate(foot, 1, u * (0.3 + 0.7 * u)) if piece else foot * u**2, v)
+def _circles(band: Band, fillet_heights: Array, piece: int, u: Array, v: Array) -> Plane:
+    """The fillet is tangent to the root, and the flank curves most at its foot, so the heights are denser at both."""
+    fillet_height = np.clip(weights(len(fillet_heights) - 1, v) @ fillet_heights, _MIN_HEIGHT / 2, 1)
+    if piece == 0:
+        return band.circles(fillet_height * u**2, v)
+    return band.circles(interpolate(fillet_height, 1, u * (0.3 + 0.7 * u)), v)
 
 
-def _grid(band: Band, feet: Array, up: int, along: int) -> Plane:
-    return np.stack([_circles(band, feet, piece, nodes(up)[:, None], nodes(along)) for piece in (0, 1)])
+def _grid(band: Band, fillet_heights: Array, up: int, along: int) -> Plane:
+    return np.stack([_circles(band, fillet_heights, piece, nodes(up)[:, None], nodes(along)) for piece in (0, 1)])
 
 
-def _fitted(cut: Cut, side: int, bands: Sequence[Band], tolerance: float, straight: Sequence[Band] = ()) -> list[_Side]:
-    """Bands share their nodes up the tooth, so that they meet exactly. Half the nodes must hold the tolerance.
+def _fit_side(
+    cut: Cut, side: int, bands: Sequence[Band], tolerance: float, straight: Sequence[Band] = ()
+) -> list[_Side]:
+    """Double the degrees until a fit through half of the nodes holds the tolerance.
 
-    Where a tool's corner cuts the tip as well, the flank closes in mid-tooth and its foot leaps. Such a band fails, and
-    is tried again with a straight seam between its two pieces.
+    All bands have the same nodes up the tooth, so that they meet exactly. Where the tool's corner also cuts the tip,
+    the flank closes in the middle of the tooth and the fillet's height jumps. Such a band fails, and is tried again
+    among the `straight` ones, which have a straight seam between fillet and flank.
     """
 
     @cache
-    def feet(band: Band, degree: int) -> Array:
-        found = _feet(cut, side, band, nodes(degree))
-        return interpolate(found[0], found[-1], nodes(degree)) if band in straight else found
+    def fillet_heights(band: Band, degree: int) -> Array:
+        heights = _fillet_heights(cut, side, band, nodes(degree))
+        if band in straight:
+            return interpolate(heights[0], heights[-1], nodes(degree))
+        return heights
 
     @cache
-    def sampled(band: Band, up: int, along: int) -> _Side:
-        foot = feet(band, max(along // 2, _LOWEST_DEGREE))
-        return _Side(band, foot, cut(_grid(band, foot, up, along), side)[0])
+    def fit(band: Band, degree_up: int, degree_along: int) -> _Side:
+        heights = fillet_heights(band, max(degree_along // 2, _MIN_DEGREE))
+        return _Side(band, heights, cut(_grid(band, heights, degree_up, degree_along), side)[0])
 
-    up, along = _LOWEST_DEGREE, [_LOWEST_DEGREE] * len(bands)
-    while max(up, *along) <= HIGHEST_DEGREE:
-        sides = [sampled(band, up, degree) for band, degree in zip(bands, along, strict=True)]
-        misses = np.array([fitted.misses() for fitted in sides])
-        if not (coarse := ~(misses <= tolerance)).any():
+    degree_up = _MIN_DEGREE
+    degrees_along = [_MIN_DEGREE] * len(bands)
+    while max(degree_up, *degrees_along) <= MAX_DEGREE:
+        sides = [fit(band, degree_up, degree) for band, degree in zip(bands, degrees_along, strict=True)]
+        errors = np.array([fitted.errors() for fitted in sides])
+        too_coarse = ~(errors <= tolerance)
+        if not too_coarse.any():
             return sides
-        up, along = up * (1 + bool(coarse[:, 0].any())), (np.array(along) * (1 + coarse[:, 1])).tolist()
+        if too_coarse[:, 0].any():
+            degree_up *= 2
+        for index in np.flatnonzero(too_coarse[:, 1]):
+            degrees_along[index] *= 2
     if not straight:
-        return _fitted(cut, side, bands, tolerance, [*compress(bands, map(any, coarse))])
-    if misses.max() < _WORTH_ADVISING:
-        fix = use("tolerance", float(f"{1.1 * misses.max():.2g}"))
+        return _fit_side(cut, side, bands, tolerance, list(compress(bands, too_coarse.any(1))))
+    if errors.max() < _MAX_ADVISED_ERROR:
+        fix = use("tolerance", float(f"{1.1 * errors.max():.2g}"))
         problem = "is closer than the flanks can be fitted."
         raise SpecError(problem, "tolerance", tolerance, code="tolerance_too_small", fixes=[fix])
     raise BuildError("its flanks cannot be fitted within `tolerance`", code="flanks_not_fitted")
 
 
-def _feet(cut: Cut, side: int, band: Band, stations: Array) -> Array:
-    """The share of the tooth's height up to which the tool's corner cuts."""
-    lowest = np.full(len(stations), _SLIVER)
-    feet = _last(lambda shares: cut(band.circles(shares, stations), side)[1] < 0, lowest, 1 - _SLIVER)
-    feet[[0, -1]] = np.where(feet[[0, -1]] > 1 - _SLIVER, 1, feet[[0, -1]])
-    return np.ones_like(feet) if feet.min() > 1 - _SLIVER else feet
+def _fillet_heights(cut: Cut, side: int, band: Band, stations: Array) -> Array:
+    """Return the fraction of the tooth's height up to which the tool's corner cuts, at each station."""
+
+    def is_fillet(fractions: Array) -> NDArray[np.bool_]:
+        return cut(band.circles(fractions, stations), side)[1] < 0
+
+    heights = last_true(is_fillet, np.full(len(stations), _MIN_HEIGHT), 1 - _MIN_HEIGHT, digits=6)
+    heights[[0, -1]] = np.where(heights[[0, -1]] > 1 - _MIN_HEIGHT, 1, heights[[0, -1]])
+    if heights.min() > 1 - _MIN_HEIGHT:
+        return np.ones_like(heights)
+    return heights
 
 
-def _divided(cut: Cut, band: Band) -> list[Band]:
-    """A band ends where a fillet rises to the tip, as it does near the faces of a wide worm wheel.
+def _split_band(cut: Cut, band: Band) -> list[Band]:
+    """Split a band wherever a fillet rises to the tip, as it does near the faces of a wide worm wheel.
 
     The flank shrinks to a point there, and to a line beyond.
     """
@@ -164,21 +199,16 @@ def _divided(cut: Cut, band: Band) -> list[Band]:
         return cut(band.tip(stations), side)[1] < 0
 
     def ends(side: int) -> list[float]:
-        scan = all_fillet(side, stations := np.linspace(0, 1, 17))
-        if not (before := np.flatnonzero(np.diff(scan))).size:
+        stations = np.linspace(0, 1, 17)
+        scan = all_fillet(side, stations)
+        changes = np.flatnonzero(np.diff(scan))
+        if not changes.size:
             return []
-        return _last(lambda at: all_fillet(side, at) == scan[before], stations[before], stations[1], 4).tolist()
+        step = stations[1]
+        return last_true(lambda at: all_fillet(side, at) == scan[changes], stations[changes], step, digits=4).tolist()
 
-    levels = [0.0]
-    for level in sorted(ends(-1) + ends(1)):
-        if levels[-1] + _NARROWEST_BAND < level < 1 - _NARROWEST_BAND:
-            levels.append(level)
-    return [band.stretch(*stretch) for stretch in pairwise([*levels, 1])]
-
-
-def _last(holds: Callable[[Array], NDArray[np.bool_]], start: Array, span: float, digits: int = 6) -> Array:
-    """How far from the start something holds. A call costs the same for many arguments, so each gains a digit."""
-    for _ in range(digits):
-        span /= 10
-        start = start + span * holds(start + span * np.arange(1, 10)[:, None]).sum(0)
-    return start
+    limits = [0.0]
+    for station in sorted(ends(-1) + ends(1)):
+        if limits[-1] + _MIN_BAND_WIDTH < station < 1 - _MIN_BAND_WIDTH:
+            limits.append(station)
+    return [band.stretch(*pair) for pair in pairwise([*limits, 1])]

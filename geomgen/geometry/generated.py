@@ -1,7 +1,8 @@
-"""Teeth that a tool leaves on a turned blank.
+"""Teeth that a moving tool generates on a turned blank.
 
-A circle about the work's axis is written as radius + i z. Whatever the tool and its motion, a flank is then one
-function: the angle at which each circle leaves the tooth. The tooth lies on +X, with its side 1 counterclockwise.
+A circle about the workpiece's axis is written as radius + i z, in mm. For any tool and motion, a flank is then one
+function: the angle at which each circle leaves the tooth. The tooth lies on +X. Its side 1 is the counterclockwise one,
+and its side -1 the clockwise one.
 """
 
 from collections.abc import Callable
@@ -17,87 +18,104 @@ from geomgen.geometry.envelope import deepest
 from geomgen.geometry.numbers import Array, Plane, interpolate
 
 Cut = Callable[[Plane, int], tuple[Array, Array]]
-"""For circles and a side: the flank's angle, and how far past its rounded corner the tool touches there."""
+"""For circles and a side, it gives the flank's angle in radians, and how far past its rounded corner the tool touches.
+
+That distance is in mm. It is negative in the fillet, which the corner cuts.
+"""
 
 
 class Tool(Protocol):
-    """A circle's point is named by its bearing: its angle in the frame of the machine."""
+    """A cutting tool in motion. A point of a circle is given by its *bearing*, its angle in the machine's frame."""
 
     def window(self, circles: Plane) -> tuple[Array, Array]:
-        """The bearings between which circles run inside the tool's blank."""
+        """Return the bearings, in radians, between which the circles run inside the tool's blank."""
 
     def touch(self, circles: Plane, bearings: Array, side: int) -> tuple[Array, Array]:
-        """As a Cut, for the one moment at which the tool's flank passes through a point."""
+        """Return the same as a `Cut`, for the moment at which the tool's flank passes through each point."""
 
 
 def generate(tool: Tool, circles: Plane, side: int) -> tuple[Array, Array]:
-    """The Cut of a tool in motion."""
+    """Return the values of a `Cut` for a tool in motion: the deepest cut that it ever makes on each circle."""
     reach, bearings = deepest(lambda at: -side * tool.touch(circles, at, side)[0], *tool.window(circles))
     return -side * reach, tool.touch(circles, bearings, side)[1]
 
 
 def rounded(depth: Array, radius: float, pressure_angle: float) -> tuple[Array, Array]:
-    """At a depth under a tool's tip: what its rounded corner takes off the flank, and the distance past that corner."""
-    end = radius * (1 - sin(pressure_angle))
-    within = np.clip(depth, 0, end)
-    arc = np.sqrt(within * (2 * radius - within))
-    return (within - end) * tan(pressure_angle) + radius * cos(pressure_angle) - arc, depth - end
+    """Return how much a tool's rounded corner takes off its flank, and the distance past the end of that corner.
+
+    `depth` is measured from the tool's tip. Lengths are in mm, and the pressure angle is in radians.
+    """
+    corner_height = radius * (1 - sin(pressure_angle))
+    corner_depth = np.clip(depth, 0, corner_height)
+    arc = np.sqrt(corner_depth * (2 * radius - corner_depth))
+    return (corner_depth - corner_height) * tan(pressure_angle) + radius * cos(
+        pressure_angle
+    ) - arc, depth - corner_height
 
 
 @dataclass(frozen=True)
 class Band:
-    """A stretch of the face width. Each station, from 0 to 1, has a straight line of circles from root to tip."""
+    """A part of the face width. At each *station* along it, from 0 to 1, a straight line runs from root to tip."""
 
     root: Curve
     tip: Curve
 
     def circles(self, shares: Array, stations: Array) -> Plane:
+        """Return the circles at fractions of the tooth's height and at stations along the band."""
         return self.root(stations) * (1 - shares) + self.tip(stations) * shares
 
     def stretch(self, start: float, end: float) -> "Band":
+        """Return the part of the band between two stations."""
         return Band(lambda at: self.root(interpolate(start, end, at)), lambda at: self.tip(interpolate(start, end, at)))
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Both flanks on a coarse grid, by height and station: enough to tell whether the teeth are sound."""
+    """Both flanks on a coarse grid of heights and stations. It is enough to tell whether the teeth are usable."""
 
     shares: Array
+    """The fractions of the tooth's height."""
     circles: Plane
     behind: Array
+    """The angles of side -1, in radians."""
     ahead: Array
+    """The angles of side 1, in radians."""
 
     @staticmethod
     def of(cut: Cut, band: Band, heights: int = 20, stations: int = 7) -> "Survey":
-        shares = nodes(heights)
-        circles = band.circles(shares[:, None], np.linspace(0, 1, stations))
-        return Survey(shares, circles, cut(circles, -1)[0], cut(circles, 1)[0])
+        """Sample both flanks of a band."""
+        fractions = nodes(heights)
+        circles = band.circles(fractions[:, None], np.linspace(0, 1, stations))
+        return Survey(fractions, circles, cut(circles, -1)[0], cut(circles, 1)[0])
 
     @property
     def thickness(self) -> Array:
+        """The arc thickness of the tooth on each circle, in mm."""
         return (self.ahead - self.behind) * self.circles.real
 
     @property
     def overhangs(self) -> bool:
+        """Whether the tooth spans a greater angle at some height than just below it."""
         return bool(np.diff(self.ahead - self.behind, axis=0).max() > 0)
 
     def standing(self, land: float) -> float:
-        """The share of their height up to which the teeth are as thick as a land."""
+        """Return the fraction of their height up to which the teeth are at least `land` mm thick."""
         thickness = self.thickness.min(1)
-        if not (thin := np.flatnonzero(~(thickness >= land))).size:
+        thin = np.flatnonzero(~(thickness >= land))
+        if not thin.size:
             return 1.0
         crossing = [thin[0], max(thin[0] - 1, 0)]
         return float(np.interp(land, thickness[crossing], self.shares[crossing]))
 
 
 def root_land(cut: Cut, band: Band, pitch: float) -> float:
-    """The least width between two fillets."""
+    """Return the smallest width in mm between the fillets of two teeth. `pitch` is in radians."""
     circles = band.root(np.linspace(0, 1, 7))
     return float(((pitch + cut(circles, -1)[0] - cut(circles, 1)[0]) * circles.real).min())
 
 
 def is_undercut(cut: Cut, band: Band) -> bool:
-    """Whether, on the way up an end of the tooth, the contact leaps from the tool's corner to well up its flank."""
+    """Return whether a tooth is undercut at either end. There the contact jumps from the tool's corner to its flank."""
     circles = band.circles(np.linspace(0, 0.6, 100)[:, None], np.array([0.0, 1.0]))
-    leaps = [np.diff(cut(circles, side)[1], axis=0) / abs(np.diff(circles, axis=0)) for side in (-1, 1)]
-    return bool(np.max(leaps) > 25)
+    jumps = [np.diff(cut(circles, side)[1], axis=0) / abs(np.diff(circles, axis=0)) for side in (-1, 1)]
+    return bool(np.max(jumps) > 25)

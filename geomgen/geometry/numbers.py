@@ -11,7 +11,7 @@ Plane = NDArray[np.complexfloating[Any, Any]]
 """Points of the XY plane, as x + iy."""
 
 COINCIDENT = 1e-6
-"""Points nearer than this, in mm, are one point."""
+"""Two points that are closer than this, in mm, count as one point."""
 
 
 def interpolate(start: float | Array, end: float | Array, fraction: float | Array) -> Array:

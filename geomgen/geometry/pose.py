@@ -1,4 +1,4 @@
-"""Rigid motions as 4 x 4 matrices. Arrays of arguments give arrays of poses; `@` composes them."""
+"""Rigid motions as 4 x 4 matrices, which `@` composes. Arrays of arguments give arrays of poses."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ IDENTITY: Pose = np.eye(4)
 
 
 def rotation(angle: ArrayLike, axis: ArrayLike = (0, 0, 1)) -> Pose:
-    """A right-handed turn about an axis through the origin."""
+    """Return the right-handed rotation by an angle in radians about an axis through the origin."""
     direction = np.asarray(axis, float) / np.linalg.norm(np.asarray(axis, float))
     cross = np.zeros((4, 4))
     cross[:3, :3] = np.cross(np.eye(3), direction)
@@ -20,6 +20,7 @@ def rotation(angle: ArrayLike, axis: ArrayLike = (0, 0, 1)) -> Pose:
 
 
 def translation(x: ArrayLike = 0, y: ArrayLike = 0, z: ArrayLike = 0) -> Pose:
+    """Return the translation by x, y and z in mm."""
     offset = np.stack(np.broadcast_arrays(x, y, z), -1)
     poses = np.tile(IDENTITY, (*offset.shape[:-1], 1, 1))
     poses[..., :3, 3] = offset
@@ -27,14 +28,16 @@ def translation(x: ArrayLike = 0, y: ArrayLike = 0, z: ArrayLike = 0) -> Pose:
 
 
 def inverse(poses: Pose) -> Pose:
+    """Return the inverse of each rigid motion."""
     inverses = np.zeros(poses.shape)
-    inverses[..., :3, :3], inverses[..., 3, 3] = poses[..., :3, :3].swapaxes(-1, -2), 1
+    inverses[..., :3, :3] = poses[..., :3, :3].swapaxes(-1, -2)
     inverses[..., :3, 3] = -(inverses[..., :3, :3] @ poses[..., :3, 3:])[..., 0]
+    inverses[..., 3, 3] = 1
     return inverses
 
 
 def powers(step: Pose, count: int) -> Pose:
-    """The step taken 0, 1, ... count - 1 times."""
+    """Return the poses that result from taking a step 0, 1, ... `count - 1` times."""
     poses = IDENTITY[None]
     while len(poses) < count:
         poses = np.concatenate([poses, poses[-1] @ step @ poses])
@@ -42,16 +45,20 @@ def powers(step: Pose, count: int) -> Pose:
 
 
 def transform(pose: Pose, points: Array) -> Array:
-    """Points of shape (..., 3) under one pose, or points of shape (n, 3) under each of many."""
+    """Move points of shape (..., 3) by one pose, or points of shape (n, 3) by each of many poses."""
     moved = points @ np.swapaxes(pose[..., :3, :3], -1, -2)
-    return moved + (pose[:3, 3] if pose.ndim == 2 else pose[..., None, :3, 3])
+    if pose.ndim == 2:
+        return moved + pose[:3, 3]
+    return moved + pose[..., None, :3, 3]
 
 
 def to_space(points: Plane, z: ArrayLike = 0) -> Array:
+    """Return 3D points, of shape (..., 3), from points x + iy and their height z."""
     space = np.empty((*np.broadcast(points, z).shape, 3))
     space[..., 0], space[..., 1], space[..., 2] = points.real, points.imag, z
     return space
 
 
 def to_plane(points: Array) -> Plane:
+    """Return x + iy of 3D points."""
     return points[..., 0] + 1j * points[..., 1]

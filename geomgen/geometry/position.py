@@ -1,4 +1,4 @@
-"""Position functions: where the output of a cam, a cross or a linkage is, for a position of its input."""
+"""Position functions: where the output of a cam, a Geneva cross or a linkage is for each angle of its input."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from geomgen.geometry.numbers import Array
 
 
 class Transfer(NamedTuple):
-    """A position, in mm or radians, and its first and second derivatives by the input: the transfer functions."""
+    """A position in mm or radians, with its first and second derivatives by the input angle in radians."""
 
     position: Array
     first: Array
@@ -24,37 +24,39 @@ PositionFunction = Callable[[Array], Transfer]
 
 
 def in_series(*stages: PositionFunction) -> PositionFunction:
-    """Each stage's output drives the next."""
+    """Return the position function of a chain of stages, in which each stage's output drives the next."""
 
-    def whole(at: Array) -> Transfer:
-        so_far = Transfer(at, np.ones_like(at), np.zeros_like(at))
+    def combined(angles: Array) -> Transfer:
+        previous = Transfer(angles, np.ones_like(angles), np.zeros_like(angles))
         for stage in stages:
-            position, first, second = stage(so_far.position)
-            so_far = Transfer(position, first * so_far.first, second * so_far.first**2 + first * so_far.second)
-        return so_far
+            position, first, second = stage(previous.position)
+            previous = Transfer(position, first * previous.first, second * previous.first**2 + first * previous.second)
+        return previous
 
-    return whole
+    return combined
 
 
 def geared(ratio: float, phase: float = 0.0) -> PositionFunction:
-    """An output that stands at `phase` when the input is at 0, and turns once for `ratio` turns of it."""
+    """Return the position function of a constant ratio. The output is at `phase`, in radians, at input angle 0."""
     return lambda at: Transfer(at / ratio + phase, np.full_like(at, 1 / ratio), np.zeros_like(at))
 
 
 @dataclass(frozen=True, eq=False)
 class Output:
-    """What a mechanism does with the turning of its input."""
+    """The motion of a mechanism's output as a function of its input angle."""
 
     function: PositionFunction
-    """Of any angles, in radians. It gains whole turns rather than wrap, and is NaN where the input cannot go."""
+    """It takes any input angles in radians. It counts whole turns, and gives NaN where the input cannot go."""
     turns: bool
-    """Whether the position is an angle rather than a length."""
+    """True if the position is an angle, and false if it is a length."""
 
     def at(self, input_angles: ArrayLike, speed: float | None = None, acceleration: float = 0.0) -> dict[str, Array]:
-        """Columns for input angles in degrees: the position in mm or degrees, and its derivatives by radians.
+        """Tabulate the output at some input angles, in degrees.
 
-        With the input's speed in rpm, and its acceleration in rad/s², also the output's velocity and acceleration.
-        Derivatives are of mm, or of radians where the output turns.
+        The columns are `input_angle` (degrees), `position` (mm or degrees), and `first_transfer` and `second_transfer`,
+        which are the derivatives by the input angle in radians. If the input's `speed` is given in rpm, with its
+        `acceleration` in rad/s², there are also `velocity` (per s) and `acceleration` (per s²). These four columns are
+        in mm for an output that slides, and in radians for one that rotates.
         """
         angles = np.atleast_1d(np.asarray(input_angles, float))
         position, first, second = self.function(np.radians(angles))
@@ -65,12 +67,18 @@ class Output:
             "second_transfer": second,
         }
         if speed is not None:
-            rate = speed * pi / 30
-            columns |= {"velocity": first * rate, "acceleration": second * rate**2 + first * acceleration}
+            angular_speed = speed * pi / 30
+            columns |= {
+                "velocity": first * angular_speed,
+                "acceleration": second * angular_speed**2 + first * acceleration,
+            }
         return columns
 
     def then(self, driven: "Output", phase: float = 0.0) -> "Output":
-        """This output on the input shaft of another, which stands at `phase`, in degrees, when this one is at 0."""
+        """Return the motion of another mechanism whose input shaft is driven by this output.
+
+        `phase` is the angle of that input shaft, in degrees, when this output is at 0.
+        """
         if not self.turns:
             problem = "An output that slides cannot turn the input of another mechanism. Put it last."
             raise SpecError(problem, code="sliding_output")

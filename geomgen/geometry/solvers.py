@@ -1,21 +1,27 @@
-"""The root finders. Each works on many equations at once, and none needs scipy, which is slow to import.
+"""The root finders and minimizers. Each works on many equations at once, and none needs scipy, which is slow to import.
 
-Bisection always converges. The others return a `Solution`, whose value cannot be had without facing a failure.
+The methods that narrow a bracket always converge, and return a plain value. The others return a `Solution`, which says
+whether they converged.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
+from math import sqrt
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from geomgen.errors import InfeasibleGeometry
-from geomgen.geometry.numbers import Array
+from geomgen.geometry.numbers import Array, Plane, interpolate
 
 Value = TypeVar("Value")
 
 _BITS = 53
+_GOLDEN_FRACTION = (sqrt(5) - 1) / 2
+_DIFFERENCE_STEP = 1e-7
+_GRID = np.linspace(0, 1, 25)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,3 +106,106 @@ def iterate(correction: Callable[[Any], Any], start: Value, tolerance: float, ma
         if converged.all():
             break
     return Solution(estimate, converged)
+
+
+def first_converged(iterates: Iterator[tuple[Value, Array]], tolerance: float, max_steps: int) -> Solution[Value]:
+    """Run an iteration that yields its estimate and its residuals, until all residuals are within a tolerance.
+
+    Use it for a method that suits one problem only, and that keeps its own state from one step to the next.
+    """
+    for estimate, residuals in islice(iterates, max_steps):  # noqa: B007  (the last estimate is the result)
+        converged = np.asarray(abs(residuals) < tolerance)
+        if converged.all():
+            break
+    return Solution(estimate, converged)
+
+
+def newton_in_plane(
+    function: Callable[[Array, Array], Plane],
+    first: Array,
+    second: Array,
+    tolerance: float,
+    max_change: float,
+    max_steps: int = 20,
+) -> Solution[tuple[Array, Array]]:
+    """Find two real unknowns that bring a complex function within a tolerance of zero, by Newton's method.
+
+    The starts `first` and `second` have one axis, and the function gets them with one more axis in front. No step
+    changes an unknown by more than `max_change`. The slopes are measured below `first` and above `second`, so the two
+    may approach a kink from either side.
+    """
+    first_probes = np.array([[0], [-_DIFFERENCE_STEP], [0]])
+    second_probes = np.array([[0], [0], [_DIFFERENCE_STEP]])
+    for step in range(max_steps + 1):
+        residual, below_first, above_second = function(first + first_probes, second + second_probes)
+        converged = abs(residual) < tolerance
+        first_slope = (residual - below_first) / _DIFFERENCE_STEP
+        second_slope = (above_second - residual) / _DIFFERENCE_STEP
+        determinant = (first_slope.conj() * second_slope).imag
+        determinant = np.where(converged | (determinant == 0), np.inf, determinant)
+        if np.isinf(determinant).all() or step == max_steps:
+            break
+        first = first - np.clip((residual.conj() * second_slope).imag / determinant, -max_change, max_change)
+        second = second + np.clip((residual.conj() * first_slope).imag / determinant, -max_change, max_change)
+    return Solution((first, second), converged)
+
+
+def golden_section(
+    function: Callable[[Array], Array], start: Array, value: Array, radius: float, steps: int
+) -> tuple[Array, Array]:
+    """Return the argument and the value of a maximum that lies within `radius` of `start`.
+
+    `value` is the function's value at `start`, and must be no less than at either end of the range. Each step narrows
+    the range to about 0.62 of its width, so the number of steps sets the accuracy.
+    """
+    best = start
+    near, far = start - radius, start + radius  # The longer side of the range ends at `far`.
+    for _ in range(steps):
+        probe = far + (best - far) * _GOLDEN_FRACTION
+        at_probe = function(probe)
+        better = at_probe > value
+        near, far = np.where(better, best, probe), np.where(better, far, near)
+        best = np.where(better, probe, best)
+        value = np.where(better, at_probe, value)
+    return best, value
+
+
+def grid_minimum(function: Callable[[Array], Array], low: float, high: float, rounds: int) -> float:
+    """Return where a function is least between two bounds. It need not be smooth.
+
+    Each round calls it once, for 25 arguments, and narrows the range to a twelfth.
+    """
+    for _ in range(rounds):
+        grid = interpolate(low, high, _GRID)
+        best = int(function(grid).argmin())
+        low = grid[max(best - 1, 0)]
+        high = grid[min(best + 1, len(grid) - 1)]
+    return float(grid[best])
+
+
+def grid_root(function: Callable[[Array], Array], start: float, end: float, rounds: int) -> Solution[float]:
+    """Find the first change of sign of a function on the way from `start` to `end`. It fails if there is none.
+
+    Each round calls the function once, for 25 arguments, and narrows the range to one step of that grid.
+    """
+    for _ in range(rounds):
+        grid = interpolate(start, end, _GRID)
+        values = function(grid)
+        changed = (values[1:] < 0) != (values[0] < 0)
+        index = int(changed.argmax())
+        start, end = grid[index], grid[index + 1]
+    with np.errstate(divide="ignore"):
+        fraction = np.clip(values[index] / (values[index] - values[index + 1]), 0, 1)
+    return Solution(float(interpolate(start, end, fraction)), np.asarray(changed.any()))
+
+
+def last_true(condition: Callable[[Array], NDArray[np.bool_]], start: Array, span: float, digits: int) -> Array:
+    """Return how far from `start`, within `span`, a condition stays true. The result is short by under one digit.
+
+    Each call of the condition gets nine arguments for each start, along a new first axis, and gains one decimal digit.
+    This is faster than bisection where a call costs the same for many arguments as for one.
+    """
+    for _ in range(digits):
+        span /= 10
+        start = start + span * condition(start + span * np.arange(1, 10)[:, None]).sum(0)
+    return start

@@ -1,4 +1,7 @@
-"""Where an offset of a closed path loops over itself, and the crease at which it must be trimmed."""
+"""Undercuts: where the offset of a closed path loops over itself, and where it must be trimmed to a crease.
+
+Positions along the path are fractions of its period. A wall's *depth* is the parameter of its cutter.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,140 +11,169 @@ import numpy as np
 
 from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.numbers import Array, Plane, interpolate
+from geomgen.geometry.solvers import Solution, grid_minimum, grid_root, newton_in_plane
 
 Offset = Callable[[Array, Array], Plane]
-"""From a share of the path's period and a depth, the wall before trimming, laid flat with about true lengths."""
+"""For a fraction of the period and a depth, it gives the untrimmed wall, unrolled to about true lengths in mm."""
 
 TANGLED = "leaves a wall whose undercuts run into each other"
-SLIGHT = 2e-3
-"""A wall that runs backward no faster than this, for the path's speed, has a loop far under a micron."""
 SAME_DEPTH = 1e-7
 
-_STEP = 1e-6
-_ZOOM = np.linspace(0, 1, 25)
-_OUTWARD = np.r_[0, np.geomspace(2e-5, 0.1, 45), np.linspace(0.1, 1, 37)[1:]]
+_NEGLIGIBLE_SPEED = 2e-3
+"""A wall that runs backward no faster than this fraction of the path's speed has a loop far under a micron."""
+_DIFFERENCE_STEP = 1e-6
+_POLYGON_FRACTIONS = np.r_[0, np.geomspace(2e-5, 0.1, 45), np.linspace(0.1, 1, 37)[1:]]
+
+
+def tangled() -> InfeasibleGeometry:
+    """Return the error for a wall whose loops cannot be trimmed one by one."""
+    return InfeasibleGeometry(TANGLED, code="track_tangled")
+
+
+def close_gap(gap: Callable[[Array, Array], Plane], first: Array, second: Array) -> Solution[tuple[Array, Array]]:
+    """Find the two unknowns, fractions or depths, that close the gap in mm between two points of a wall."""
+    return newton_in_plane(gap, first, second, tolerance=1e-11, max_change=0.02)
 
 
 @dataclass(frozen=True, eq=False)
 class Undercut:
-    """One loop of a wall, at all of the depths that have it."""
+    """One loop of a wall, through all of the depths at which it exists."""
 
     offset: Offset
     bend: float
-    """The share at which it opens."""
+    """The fraction at which the loop opens."""
     onsets: Sequence[float]
     """The depths at which it opens or closes."""
     spans: Sequence[tuple[float, float]]
     """The ranges of depth in which it is open."""
     crest: float
-    """A share that no loop reaches, less than a period before the bend."""
+    """A fraction that no loop reaches, less than one period before the bend."""
 
     def crossing(self, depths: Array) -> tuple[Array, Array]:
-        """The shares, before and after the bend, at which the wall crosses itself at some depths of one span."""
+        """Return the fractions before and after the bend at which the wall crosses itself, at depths of one span.
+
+        In a loop that has only just opened, the two sides are almost parallel and the fractions are only estimates.
+        `trimming` therefore measures the gap that they leave, and refuses a crease that does not close.
+        """
         before, after = np.full((2, len(depths)), self.bend)
-        opened = (abs(np.subtract.outer(depths, self.onsets)) > SAME_DEPTH).all(1)
-        before[opened], after[opened] = self._exactly(depths[opened], *self._roughly(depths[opened]))
-        # Sides that cross at a very slight angle can mislead the polygons. Their neighbors give a better start.
-        lost = opened & ~((before < self.bend) & (self.bend < after))
+        is_open = (abs(np.subtract.outer(depths, self.onsets)) > SAME_DEPTH).all(1)
+        before[is_open], after[is_open] = self._refine(depths[is_open], *self._polygon_crossing(depths[is_open]))
+        # Sides that cross at a very small angle can mislead the polygons. The neighboring depths give a better start.
+        lost = is_open & ~((before < self.bend) & (self.bend < after))
         if lost.any() and not lost.all():
-            roots = np.sqrt(abs(depths - (self.onsets[0] if self.onsets else depths.min())))
-            order = np.flatnonzero(~lost)[roots[~lost].argsort()]
-            guesses = (np.interp(roots[lost], roots[order], shares[order]) for shares in (before, after))
-            before[lost], after[lost] = self._exactly(depths[lost], *guesses)
+            origin = self.onsets[0] if self.onsets else depths.min()
+            widths = np.sqrt(abs(depths - origin))
+            known = np.flatnonzero(~lost)[widths[~lost].argsort()]
+            guess_before = np.interp(widths[lost], widths[known], before[known])
+            guess_after = np.interp(widths[lost], widths[known], after[known])
+            before[lost], after[lost] = self._refine(depths[lost], guess_before, guess_after)
         return before, after
 
-    def _exactly(self, depths: Array, before: Array, after: Array) -> tuple[Array, Array]:
-        def apart(first: Array, second: Array) -> Plane:
+    def _refine(self, depths: Array, before: Array, after: Array) -> tuple[Array, Array]:
+        def gap(first: Array, second: Array) -> Plane:
             points = self.offset(np.stack([first, second]), depths)
             return points[0] - points[1]
 
-        return meet(apart, before, after)
+        return close_gap(gap, before, after).estimate
 
-    def _roughly(self, depths: Array) -> tuple[Array, Array]:
-        """The outermost crossing of two polygons, which start at the bend and have ever longer sides."""
-        shares = interpolate(self.bend, np.array([[self.crest], [self.crest + 1]]), _OUTWARD)
-        points = self.offset(shares, depths[:, None, None])
-        first, second = np.diff(points[:, 0])[:, :, None], np.diff(points[:, 1])[:, None, :]
-        gap = points[:, 1, None, :-1] - points[:, 0, :-1, None]
+    def _polygon_crossing(self, depths: Array) -> tuple[Array, Array]:
+        """Return the outermost crossing of two polygons that leave the bend in opposite directions."""
+        fractions = interpolate(self.bend, np.array([[self.crest], [self.crest + 1]]), _POLYGON_FRACTIONS)
+        points = self.offset(fractions, depths[:, None, None])
+        first_sides = np.diff(points[:, 0])[:, :, None]
+        second_sides = np.diff(points[:, 1])[:, None, :]
+        gaps = points[:, 1, None, :-1] - points[:, 0, :-1, None]
         with np.errstate(all="ignore"):
-            on_first, on_second = ((gap.conj() * side).imag / (first.conj() * second).imag for side in (second, first))
-        size = np.add.outer(_OUTWARD[1:], _OUTWARD[1:])
-        found = np.where((abs(on_first - 0.5) <= 0.5001) & (abs(on_second - 0.5) <= 0.5001), size, 0)
-        i, j = np.unravel_index(found.reshape(len(depths), -1).argmax(1), size.shape)
-        rows, steps = np.arange(len(depths)), np.arange(len(_OUTWARD))
-        before = np.interp(i + np.nan_to_num(on_first[rows, i, j]), steps, shares[0])
-        return before, np.interp(j + np.nan_to_num(on_second[rows, i, j]), steps, shares[1])
-
-
-def meet(apart: Callable[[Array, Array], Plane], first: Array, second: Array) -> tuple[Array, Array]:
-    """Newton's method for two unknowns that bring a distance in the plane to nothing, for many cases at once."""
-    for _ in range(20):
-        miss, *moved = apart(first + np.array([[0], [-1e-7], [0]]), second + np.array([[0], [0], [1e-7]]))
-        by_first, by_second = (miss - moved[0]) / 1e-7, (moved[1] - miss) / 1e-7
-        area = (by_first.conj() * by_second).imag
-        area = np.where((abs(miss) < 1e-11) | (area == 0), np.inf, area)
-        if np.isinf(area).all():
-            break
-        first = first - np.clip((miss.conj() * by_second).imag / area, -0.02, 0.02)
-        second = second + np.clip((miss.conj() * by_first).imag / area, -0.02, 0.02)
-    return first, second
+            determinant = (first_sides.conj() * second_sides).imag
+            on_first = (gaps.conj() * second_sides).imag / determinant
+            on_second = (gaps.conj() * first_sides).imag / determinant
+        crosses = (abs(on_first - 0.5) <= 0.5001) & (abs(on_second - 0.5) <= 0.5001)
+        loop_sizes = np.add.outer(_POLYGON_FRACTIONS[1:], _POLYGON_FRACTIONS[1:])
+        largest = np.where(crosses, loop_sizes, 0).reshape(len(depths), -1).argmax(1)
+        i, j = np.unravel_index(largest, loop_sizes.shape)
+        rows = np.arange(len(depths))
+        corners = np.arange(len(_POLYGON_FRACTIONS))
+        before = np.interp(i + np.nan_to_num(on_first[rows, i, j]), corners, fractions[0])
+        after = np.interp(j + np.nan_to_num(on_second[rows, i, j]), corners, fractions[1])
+        return before, after
 
 
 def find_undercuts(
     offset: Offset, center: Callable[[Array], Plane], side: int, joints: Sequence[float], depths: tuple[float, float]
 ) -> list[Undercut]:
-    """The loops of a wall between two depths, in the order of their bends. `center` is the path, laid flat too."""
+    """Return the loops of a wall between two depths, in the order of their bends.
 
-    def speed(shares: Array, at: Array | float) -> Array:
-        """The wall's, for the path's."""
-        pair = np.stack([shares - _STEP, shares + _STEP])[..., None]
-        wall, path = np.diff(offset(pair, np.atleast_1d(at)), axis=0)[0], np.diff(center(pair), axis=0)[0]
-        return (wall / path).real
-
-    def slowest(low: float, high: float, depth: float) -> float:
-        for _ in range(4):
-            shares = interpolate(low, high, _ZOOM)
-            best = int(speed(shares, depth).argmin())
-            low, high = shares[max(best - 1, 0)], shares[min(best + 1, len(shares) - 1)]
-        nearest = min(marks, key=lambda mark: abs(mark - shares[best]))
-        found, *beside = speed(np.array([shares[best], nearest - _STEP, nearest + _STEP]), depth)[:, 0]
-        # A station that is as good as the bend spares a sliver of a strip.
-        return nearest if abs(nearest - shares[best]) < 3e-3 and min(beside) < found + SLIGHT else float(shares[best])
-
-    def onset(low: float, high: float, start: float, end: float) -> tuple[float, float]:
-        """Depth and share."""
-        depth = (start + end) / 2
-        for _ in range(2):
-            share, bracket = slowest(low, high, depth), (start, end)
-            for _ in range(3):
-                at = interpolate(*bracket, _ZOOM)
-                # At a joint, only one side may be slow.
-                speeds = speed(share + np.array([-_STEP, _STEP]), at).min(0)
-                index = int(((speeds[1:] < 0) != (speeds[0] < 0)).argmax())
-                bracket = at[index], at[index + 1]
-            depth = float(interpolate(*bracket, np.clip(speeds[index] / (speeds[index] - speeds[index + 1]), 0, 1)))
-        return depth, share
-
-    breaks = sorted({0.0, 0.5, *joints})
-    marks = [mark + whole for whole in (0, 1) for mark in breaks]
-    dense = (1 - np.cos(np.linspace(0, np.pi, 64, endpoint=False))) / 2
-    shares = np.concatenate([interpolate(*ends, dense) for ends in pairwise([*breaks, 1.0])])
-    top = int((side * center(shares).imag).argmax())
-    shares, grid = np.r_[shares[top:], shares[: top + 1] + 1], np.linspace(min(depths), max(depths), 9)
-    speeds = speed(shares, grid)
-    edges = np.flatnonzero(np.diff(np.r_[False, (speeds < 0).any(1), False]))
+    `center` is the path, unrolled like `offset`. `side` is 1 for the wall of greater travel, and -1 for the other.
+    `joints` are the fractions at which the path's curvature jumps.
+    """
+    stations = sorted({0.0, 0.5, *joints})
+    wall = _WallSpeed(offset, center, [*stations, *(station + 1 for station in stations)])
+    spacing = (1 - np.cos(np.linspace(0, np.pi, 64, endpoint=False))) / 2
+    fractions = np.concatenate([interpolate(*ends, spacing) for ends in pairwise([*stations, 1.0])])
+    # The scan runs from crest to crest, because no loop of this wall can lie there.
+    crest = int((side * center(fractions).imag).argmax())
+    fractions = np.r_[fractions[crest:], fractions[: crest + 1] + 1]
+    grid = np.linspace(min(depths), max(depths), 9)
+    speeds = wall.speed(fractions, grid)
+    runs_backward = (speeds < 0).any(1)
     undercuts = []
-    for first, last in edges.reshape(-1, 2):
-        least = speeds[first:last].min(0)
-        if least.min() > -SLIGHT:
+    for first, last in np.flatnonzero(np.diff(np.r_[False, runs_backward, False])).reshape(-1, 2):
+        min_speeds = speeds[first:last].min(0)
+        if min_speeds.min() > -_NEGLIGIBLE_SPEED:
             continue
-        if first == 0 or last == len(shares):
-            raise InfeasibleGeometry(TANGLED, code="track_tangled")
-        low, high = shares[first - 1], shares[last]
-        changes: list[int] = np.flatnonzero(np.diff(least < 0)).tolist()
-        found = [onset(low, high, grid[max(index - 1, 0)], grid[min(index + 2, 8)]) for index in changes]
-        onsets = [depth for depth, _ in found]
-        bend = found[0][1] if found else slowest(low, high, grid[4])
-        spans = [*pairwise([grid[0], *onsets, grid[-1]])][int(least[0] >= 0) :: 2]
-        undercuts.append(Undercut(offset, bend, onsets, spans, shares[0]))
+        if first == 0 or last == len(fractions):
+            raise tangled()
+        low, high = fractions[first - 1], fractions[last]
+        onsets, bends = [], []
+        for index in np.flatnonzero(np.diff(min_speeds < 0)):
+            depth, fraction = wall.onset(low, high, grid[max(index - 1, 0)], grid[min(index + 2, 8)])
+            onsets.append(depth)
+            bends.append(fraction)
+        bend = bends[0] if bends else wall.slowest(low, high, grid[4])
+        first_open = int(min_speeds[0] >= 0)
+        spans = [*pairwise([grid[0], *onsets, grid[-1]])][first_open::2]
+        undercuts.append(Undercut(offset, bend, onsets, spans, fractions[0]))
     return undercuts
+
+
+@dataclass(frozen=True)
+class _WallSpeed:
+    """A wall loops where its point of contact runs backward, against the path."""
+
+    offset: Offset
+    center: Callable[[Array], Plane]
+    stations: Sequence[float]
+    """The fractions, through two periods, at which a strip starts in any case."""
+
+    def speed(self, fractions: Array, depths: Array | float) -> Array:
+        """Return the ratio of the wall's speed to the path's, with shape (fractions, depths)."""
+        pairs = np.stack([fractions - _DIFFERENCE_STEP, fractions + _DIFFERENCE_STEP])[..., None]
+        wall_steps = np.diff(self.offset(pairs, np.atleast_1d(depths)), axis=0)[0]
+        path_steps = np.diff(self.center(pairs), axis=0)[0]
+        return (wall_steps / path_steps).real
+
+    def slowest(self, low: float, high: float, depth: float) -> float:
+        """Return the fraction between two bounds at which the wall is slowest."""
+        best = grid_minimum(lambda fractions: self.speed(fractions, depth), low, high, rounds=4)
+        station = min(self.stations, key=lambda station: abs(station - best))
+        probes = np.array([best, station - _DIFFERENCE_STEP, station + _DIFFERENCE_STEP])
+        at_best, *beside_station = self.speed(probes, depth)[:, 0]
+        # A station that is as good as the bend is preferred, because that avoids a very narrow strip.
+        if abs(station - best) < 3e-3 and min(beside_station) < at_best + _NEGLIGIBLE_SPEED:
+            return station
+        return best
+
+    def onset(self, low: float, high: float, start_depth: float, end_depth: float) -> tuple[float, float]:
+        """Return the depth and the fraction at which a loop opens, within bounds on both."""
+
+        def min_speed(depths: Array) -> Array:
+            # At a joint, the wall may be slow on one side only.
+            return self.speed(fraction + np.array([-_DIFFERENCE_STEP, _DIFFERENCE_STEP]), depths).min(0)
+
+        depth = (start_depth + end_depth) / 2
+        # Two rounds are enough: the speed is least at the bend, so an error of the fraction hardly moves the depth.
+        for _ in range(2):
+            fraction = self.slowest(low, high, depth)
+            # With no change of sign, the loop opens at an end of the range. `trimming` tests that its crease closes.
+            depth = grid_root(min_speed, start_depth, end_depth, rounds=3).estimate
+        return depth, fraction

@@ -1,1 +1,1 @@
-"""From a part's description to a watertight mesh, without the CAD kernel."""
+"""Watertight meshes of shapes, made without the CAD kernel."""

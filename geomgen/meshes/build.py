@@ -1,7 +1,8 @@
-"""A part's mesh: one pitch of each wall is divided and repeated, and the rims are capped."""
+"""The mesh of a shape. One pitch of each wall is divided into triangles and repeated, and the rims get flat caps."""
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 
 import manifold3d
 import numpy as np
@@ -18,15 +19,15 @@ from geomgen.meshes.spacing import Cells, divide
 
 
 def build_mesh(part: Shape, tolerance: float) -> trimesh.Trimesh:
-    """A watertight, outward mesh within the tolerance of the part's patches."""
+    """Return a watertight mesh with outward normals, within a tolerance in mm of the shape's patches."""
     if not (part.joins or part.cuts):
-        return _enclosed(part.walls, tolerance)
+        return _mesh_of_walls(part.walls, tolerance)
     metal = _blank(tuple(part.walls), tolerance)
-    for operation, features in ((manifold3d.OpType.Add, part.joins), (manifold3d.OpType.Subtract, part.cuts)):
+    for operation, booleans in ((manifold3d.OpType.Add, part.joins), (manifold3d.OpType.Subtract, part.cuts)):
         tools = []
-        for feature in features:
-            shape = to_manifold(build_mesh(feature.shape, tolerance))
-            tools += [shape.transform(pose[:3]) for pose in feature.poses.reshape(-1, 4, 4)]
+        for boolean in booleans:
+            tool = to_manifold(build_mesh(boolean.shape, tolerance))
+            tools += [tool.transform(pose[:3]) for pose in boolean.poses.reshape(-1, 4, 4)]
         metal = manifold3d.Manifold.batch_boolean([metal, *tools], operation)
     # Slivers would collapse, and open the mesh, when STL rounds their corners to single precision.
     return from_manifold(metal.as_original().simplify(tolerance / 50))
@@ -34,19 +35,20 @@ def build_mesh(part: Shape, tolerance: float) -> trimesh.Trimesh:
 
 @lru_cache(1)
 def _blank(walls: tuple[Wall, ...], tolerance: float) -> manifold3d.Manifold:
-    """Parts that follow each other may be cut from one blank, as a cam and its plugs are."""
-    return to_manifold(_enclosed(walls, tolerance))
+    """The last blank is cached, because the next part may be cut from it too, as a cam and its plugs are."""
+    return to_manifold(_mesh_of_walls(walls, tolerance))
 
 
-def _enclosed(walls: Sequence[Wall], tolerance: float) -> trimesh.Trimesh:
-    blocks, triangles, rims, first = [], [], [], 0
+def _mesh_of_walls(walls: Sequence[Wall], tolerance: float) -> trimesh.Trimesh:
+    blocks, triangles, rims = [], [], []
+    first_vertex = 0
     for wall in walls:
         points, rising = _wall_grid(wall, tolerance)
-        grid = first + _welded(points, seam=len(rising) < len(points))
-        first += grid.size
+        grid = first_vertex + _vertex_numbers(points, seam=len(rising) < len(points))
+        first_vertex += grid.size
         blocks.append(points.reshape(-1, 3))
         triangles.append(_triangles(grid, rising))
-        if (grid[:, 0] != grid[:, -1]).any():
+        if (grid[:, 0] != grid[:, -1]).any():  # The wall is open at its ends, unlike a torus.
             rims += [rim[rim != np.roll(rim, 1)] for rim in (grid[::-1, 0], grid[:, -1])]
     vertices = np.concatenate(blocks)
     rims = [rim for rim in rims if len(rim)]
@@ -59,33 +61,37 @@ def _enclosed(walls: Sequence[Wall], tolerance: float) -> trimesh.Trimesh:
 
 
 def _wall_grid(wall: Wall, tolerance: float) -> tuple[Array, Array]:
-    """The vertices round the whole wall, of shape (columns, rows, 3), and the diagonals of its cells."""
+    """Return the vertices of the whole wall, with shape (columns, rows, 3), and the diagonals of its cells."""
     copies = [wall.count] * len(wall.pitch) + [1] * len(wall.closing)
-    if isinstance(wall, Thread):  # it keeps its last column, which is not its first
+    if isinstance(wall, Thread):
         divided = divide(wall.pitch, copies, tolerance, wall.bands)
-        strips = [*map(_joined, divided)]
-        last = np.concatenate([divided[-1][0].points[-1:, :1], *(cells.points[-1:, 1:] for cells in divided[-1])], 1)
-        points = np.concatenate([*(strip.points for strip in strips), last])
-        return points, np.concatenate([strip.rising for strip in strips])
-    strips = [*map(_joined, divide([*wall.pitch, *wall.closing], copies, tolerance))]
-    pitch, closing = strips[: len(wall.pitch)], strips[len(wall.pitch) :]
-    points = np.concatenate([strip.points for strip in pitch])
+        points, rising = _side_by_side([*map(_strip_grid, divided)])
+        # A thread keeps its last column of vertices, which is not the same as its first.
+        last_column = _stacked([cells.points[-1:] for cells in divided[-1]])
+        return np.concatenate([points, last_column]), rising
+    strips = [*map(_strip_grid, divide([*wall.pitch, *wall.closing], copies, tolerance))]
+    points, rising = _side_by_side(strips[: len(wall.pitch)])
     repeated = transform(powers(wall.step, wall.count), points.reshape(-1, 3)).reshape(-1, *points.shape[1:])
-    rising = np.tile(np.concatenate([strip.rising for strip in pitch]), (wall.count, 1))
-    return (
-        np.concatenate([repeated, *(strip.points for strip in closing)]),
-        np.concatenate([rising, *(strip.rising for strip in closing)]),
-    )
+    return _side_by_side([Cells(repeated, np.tile(rising, (wall.count, 1))), *strips[len(wall.pitch) :]])
 
 
-def _joined(strip: list[Cells]) -> Cells:
-    """A strip's cells as one grid, less its last column of vertices, which is the next strip's first."""
-    points = np.concatenate([strip[0].points[:-1, :1], *(cells.points[:-1, 1:] for cells in strip)], 1)
+def _side_by_side(grids: Sequence[Cells]) -> tuple[Array, Any]:
+    return np.concatenate([grid.points for grid in grids]), np.concatenate([grid.rising for grid in grids])
+
+
+def _stacked(grids: Sequence[Array]) -> Array:
+    """Join grids of vertices one above the other. The first row of each is the last row of the one below."""
+    return np.concatenate([grids[0][:, :1], *(grid[:, 1:] for grid in grids)], 1)
+
+
+def _strip_grid(strip: list[Cells]) -> Cells:
+    """Return a strip's cells as one grid, without its last column of vertices, which is the next strip's first."""
+    points = _stacked([cells.points[:-1] for cells in strip])
     return Cells(points, np.concatenate([cells.rising for cells in strip], 1))
 
 
-def _welded(points: Array, seam: bool) -> Indices:
-    """A vertex number for each point of a grid; one for all that meet where a side collapses or the wall closes."""
+def _vertex_numbers(points: Array, seam: bool) -> Indices:
+    """Number the points of a grid. Points that coincide, at a collapsed side or a seam, get the same number."""
     grid = np.arange(points.size // 3).reshape(points.shape[:2])
     pairs = []
     for axis in (0, 1):
@@ -102,8 +108,8 @@ def _welded(points: Array, seam: bool) -> Indices:
 
 
 def _triangles(grid: Indices, rising: Array) -> Indices:
-    beside = np.roll(grid, -1, 0)
-    corners = np.stack([grid[:, :-1], beside[:, :-1], beside[:, 1:], grid[:, 1:]], -1)[: len(rising)]
+    next_column = np.roll(grid, -1, 0)
+    corners = np.stack([grid[:, :-1], next_column[:, :-1], next_column[:, 1:], grid[:, 1:]], -1)[: len(rising)]
     halves = np.where(rising[..., None], corners[..., [0, 1, 2, 0, 2, 3]], corners[..., [0, 1, 3, 1, 2, 3]])
     triangles = halves.reshape(-1, 3)
     return triangles[(triangles != np.roll(triangles, 1, 1)).all(1)]

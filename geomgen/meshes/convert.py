@@ -1,4 +1,4 @@
-"""Meshes to and from manifold3d, in double precision."""
+"""Conversion of meshes to and from manifold3d, and to the single precision of STL."""
 
 import manifold3d
 import numpy as np
@@ -8,34 +8,39 @@ from geomgen.geometry.numbers import Array, Indices
 
 
 def to_manifold(mesh: trimesh.Trimesh) -> manifold3d.Manifold:
+    """Return a watertight mesh as a manifold, in double precision."""
     return as_manifold(mesh.vertices, mesh.faces)
 
 
 def as_manifold(vertices: Array, triangles: Indices, labels: Indices | None = None) -> manifold3d.Manifold:
-    """What a boolean leaves of a triangle keeps its label, as `face_id`."""
+    """Return the manifold of some triangles. Whatever a boolean leaves of a triangle keeps its label, as `face_id`."""
     faces = None if labels is None else np.array(labels, np.uint64)
     mesh = manifold3d.Mesh64(np.array(vertices, np.float64), np.array(triangles, np.uint64), face_id=faces)
     return manifold3d.Manifold(mesh)
 
 
 def from_manifold(manifold: manifold3d.Manifold) -> trimesh.Trimesh:
+    """Return a manifold as a mesh, in double precision."""
     mesh = manifold.to_mesh64()
     return trimesh.Trimesh(mesh.vert_properties[:, :3], mesh.tri_verts.astype(np.int64), process=False)
 
 
-def renumbered(triangles: Indices, vertices: int) -> tuple[Indices, Indices]:
-    """Which of so many vertices the triangles use, and the triangles by their places among those."""
-    used = np.zeros(vertices, bool)
+def renumbered(triangles: Indices, vertex_count: int) -> tuple[Indices, Indices]:
+    """Return the indices of the vertices that the triangles use, and the triangles numbered by that list."""
+    used = np.zeros(vertex_count, bool)
     used[triangles] = True
     return np.flatnonzero(used), (used.cumsum() - 1)[triangles]
 
 
 def single_precision(mesh: trimesh.Trimesh) -> trimesh.Trimesh:
-    """The mesh as STL holds it. Readers join vertices that are equal, so any that rounding made so are moved apart."""
+    """Return the mesh as STL stores it.
+
+    Readers of STL merge equal vertices, so vertices that the rounding has made equal are moved apart again.
+    """
     vertices = mesh.vertices.astype(np.float32)
     step = np.maximum(np.spacing(abs(vertices).max(1, keepdims=True)), 2e-6)
-    for _ in range(8):
-        # Some readers also join vertices that are merely very near.
+    for _ in range(8):  # A vertex that was moved can land on another one, but that is rare.
+        # Some readers also merge vertices that are very close.
         _, first = np.unique(vertices.astype(np.float64).round(6) + 0.0, axis=0, return_index=True)
         repeated = np.setdiff1d(np.arange(len(vertices)), first)
         if not len(repeated):

@@ -1,4 +1,4 @@
-"""From a part's description to an exact solid. Importing this package loads the OpenCASCADE kernel."""
+"""Exact solids of shapes. Importing this package loads the OpenCASCADE kernel."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,13 +10,14 @@ try:
 except ImportError as error:
     raise GeomgenError(
         f"the CAD kernel cannot load ({error}). It needs the system library libGL: "
-        "`apt install libgl1` on Debian and Ubuntu, `dnf install mesa-libGL` on Fedora."
+        "`apt install libgl1` on Debian and Ubuntu, `dnf install mesa-libGL` on Fedora.",
+        code="kernel_missing",
     ) from None
 
 
 @contextmanager
 def quiet() -> Iterator[None]:
-    """Keep the kernel's chatter off standard output."""
+    """Keep the kernel's messages off standard output for the duration of a block."""
     messenger = Message.DefaultMessenger_s()
     printers = [*Message_SequenceOfPrinters(messenger.Printers())]
     for printer in printers:

@@ -1,4 +1,4 @@
-"""A part's solid, put together from its boundary."""
+"""The solid of a shape, assembled from its boundary faces."""
 
 from collections.abc import Sequence
 
@@ -20,26 +20,28 @@ from geomgen.solids.walls import Rim, wall_faces
 
 
 def valid_solid(part: Shape, tolerance: float) -> TopoDS_Solid:
-    """A fitted edge lies a hair off its face, and a cut that crosses it at a flat angle can tangle there.
-
-    So a part that is machined is tried again with closer fits.
-    """
-    for closer in (1, 10, 100) if part.joins or part.cuts else (1,):
-        if is_valid(solid := build_solid(part, tolerance / closer)):
+    """Return a solid within a tolerance in mm that passes the kernel's test, or raise BuildError."""
+    divisors = [1]
+    if part.joins or part.cuts:
+        # A fitted edge lies slightly off its face, and a boolean that crosses it at a small angle can fail there.
+        divisors += [10, 100]
+    for divisor in divisors:
+        solid = build_solid(part, tolerance / divisor)
+        if is_valid(solid):
             return solid
-    raise BuildError("the kernel finds its solid invalid")
+    raise BuildError("the kernel finds its solid invalid", code="invalid_solid")
 
 
 def build_solid(part: Shape, tolerance: float) -> TopoDS_Solid:
-    """A solid whose faces lie within the tolerance of the part's patches."""
-    solid = _enclosed(part.walls, tolerance)
-    for operation, features in ((BRepAlgoAPI_Fuse, part.joins), (BRepAlgoAPI_Cut, part.cuts)):
-        if features:
-            solid = _machined(solid, operation(), features, tolerance)
+    """Return a solid whose faces lie within a tolerance, in mm, of the shape's patches. It is not tested."""
+    solid = _solid_of_walls(part.walls, tolerance)
+    for operation, booleans in ((BRepAlgoAPI_Fuse, part.joins), (BRepAlgoAPI_Cut, part.cuts)):
+        if booleans:
+            solid = _apply_booleans(solid, operation(), booleans, tolerance)
     return solid
 
 
-def _enclosed(walls: Sequence[Wall], tolerance: float) -> TopoDS_Solid:
+def _solid_of_walls(walls: Sequence[Wall], tolerance: float) -> TopoDS_Solid:
     shell = TopoDS_Shell()
     BUILDER.MakeShell(shell)
     rims: list[Rim] = []
@@ -51,7 +53,7 @@ def _enclosed(walls: Sequence[Wall], tolerance: float) -> TopoDS_Solid:
     for cap in find_caps([rim.polygon for rim in rims]):
         outline, *holes = (rims[index].polygon[:, :2] for index in cap.rims)
         if not shapely.Polygon(outline, holes).is_valid:
-            raise BuildError(f"its outline at z = {cap.z:g} crosses itself")
+            raise BuildError(f"its outline at z = {cap.z:g} crosses itself", code="outline_crosses_itself")
         plane = Geom_Plane(gp_Pnt(0, 0, cap.z), gp_Dir(0, 0, 1 if cap.faces_up else -1))
         BUILDER.Add(shell, bounded_face(plane, (rims[index].wire for index in cap.rims)))
     shell.Closed(True)
@@ -61,14 +63,14 @@ def _enclosed(walls: Sequence[Wall], tolerance: float) -> TopoDS_Solid:
     return solid
 
 
-def _machined(
-    solid: TopoDS_Solid, operation: BRepAlgoAPI_BooleanOperation, features: Sequence[Boolean], tolerance: float
+def _apply_booleans(
+    solid: TopoDS_Solid, operation: BRepAlgoAPI_BooleanOperation, booleans: Sequence[Boolean], tolerance: float
 ) -> TopoDS_Solid:
     blank, tools = TopTools_ListOfShape(), TopTools_ListOfShape()
     blank.Append(solid)
-    for feature in features:
-        shape = build_solid(feature.shape, tolerance)
-        for pose in feature.poses.reshape(-1, 4, 4):
+    for boolean in booleans:
+        shape = build_solid(boolean.shape, tolerance)
+        for pose in boolean.poses.reshape(-1, 4, 4):
             tools.Append(BRepBuilderAPI_Transform(shape, location(pose).Transformation(), True).Shape())
     operation.SetArguments(blank)
     operation.SetTools(tools)
@@ -76,5 +78,5 @@ def _machined(
     operation.Build()
     pieces: list[TopoDS_Shape] = children(operation.Shape(), TopAbs_SOLID) if operation.IsDone() else []
     if len(pieces) != 1:
-        raise BuildError(f"machining leaves {len(pieces)} pieces of it")
+        raise BuildError(f"machining leaves {len(pieces)} pieces of it", code="not_one_piece")
     return TopoDS.Solid(pieces[0])

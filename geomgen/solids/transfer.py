@@ -35,7 +35,10 @@ def shape_from_bytes(content: bytes) -> TopoDS_Shape:
 
 
 def healed(shape: TopoDS_Shape, precision: float = 1e-7) -> TopoDS_Shape:
-    """Add the seams, surface curves and tolerances that STEP leaves out, as the kernel's own reader does."""
+    """Add the seams, surface curves and tolerances that STEP leaves out, as the kernel's own reader does.
+
+    `precision` is that of the file, in mm.
+    """
     fixer = ShapeFix_Shape(shape)
     fixer.SetPrecision(precision)
     fixer.SetMinTolerance(1e-7)
@@ -52,8 +55,10 @@ def _one_solid(shape: TopoDS_Shape) -> TopoDS_Shape:
     """Healing splits a solid that has several separate lumps. Join them again, because the caller counts on one."""
     if shape.ShapeType() == TopAbs_SOLID:
         return shape
-    builder, solid, shells = BRep_Builder(), TopoDS_Solid(), TopExp_Explorer(shape, TopAbs_SHELL)
+    builder = BRep_Builder()
+    solid = TopoDS_Solid()
     builder.MakeSolid(solid)
+    shells = TopExp_Explorer(shape, TopAbs_SHELL)
     while shells.More():
         builder.Add(solid, shells.Current())
         shells.Next()

@@ -1,27 +1,28 @@
-"""The faces of a wall. One pitch is built; the others are the same faces, placed."""
+"""The faces of a wall. Only one pitch is built, and the other pitches are placed copies of its faces."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Shape
 
 from geomgen.geometry.numbers import COINCIDENT, Array
-from geomgen.geometry.pose import powers, transform
+from geomgen.geometry.pose import Pose, powers, transform
 from geomgen.geometry.shape import Patch, Strip, Wall, moved_strip, sample
 from geomgen.geometry.splines import LINEAR, Basis, fit
 from geomgen.solids.analytic import Surface, recognize_surface
 from geomgen.solids.splines import spline_surface
 from geomgen.solids.topology import SIDES, Edge, Topology, location, patch_face, wire
 
-_EVEN = np.linspace(0, 1, 17)
-_RIM_SAG = 0.002
+_GRID = np.linspace(0, 1, 17)
+_MAX_RIM_SAG = 0.002
 
 
 @dataclass(frozen=True)
 class Rim:
-    """An open end of a wall, running as its cap needs it to."""
+    """An open end of a wall. It runs in the direction that its cap needs."""
 
     wire: TopoDS_Shape
     polygon: Array
@@ -35,45 +36,67 @@ class _StripFaces:
     rim_points: tuple[Array, Array]
 
 
+_Copy = tuple[_StripFaces, int]
+"""A strip's faces, and the number of steps by which they are moved."""
+
+
 def wall_faces(wall: Wall, tolerance: float) -> tuple[list[TopoDS_Shape], list[Rim]]:
-    poses, step = powers(wall.step, wall.count), location(wall.step)
-    # The kernel never sees `count` steps as a whole turn, so the last strip of all is built in its own place.
-    closing = wall.closing or [moved_strip(strip, poses[-1]) for strip in _tail(wall.pitch)]
-    patches = _Patches([*wall.pitch, *closing], tolerance)
-    topology = Topology()
-    first = patches.left_edges(0, topology)
-    if wall.count == 1:
-        laid = [(patches.strip_faces(index, topology), 0) for index in range(len(wall.pitch) + len(wall.closing))]
-    else:
-        topology.adopt(edge.moved(wall.step, step) for edge in first)
-        pitch = [patches.strip_faces(index, topology) for index in range(len(wall.pitch))]
-        laid = [(strip, turn) for turn in range(wall.count) for strip in pitch]
-        if not wall.closing:
-            del laid[-len(closing) :]
-        last, turn = laid[-1]
-        topology = Topology([*first, *(edge.moved(poses[turn], step.Powered(turn)) for edge in last.right)])
-        laid += [(patches.strip_faces(len(wall.pitch) + index, topology), 0) for index in range(len(closing))]
-    places = [step.Powered(turn) for turn in range(wall.count)]
-    faces = [face.Moved(places[turn]) for strip, turn in laid for face in strip.faces]
-    if all(strip.rims[0] is strip.rims[1] for strip, _ in laid):
+    """Return a wall's faces, within a tolerance in mm, and the rims that caps must close."""
+    poses = powers(wall.step, wall.count)
+    step = location(wall.step)
+    copies = _strip_copies(wall, poses, step, tolerance)
+    places = [step.Powered(count) for count in range(wall.count)]
+    faces = []
+    for strip, count in copies:
+        faces += [face.Moved(places[count]) for face in strip.faces]
+    if all(strip.rims[0] is strip.rims[1] for strip, _ in copies):
         return faces, []
     rims = []
     for end in (0, 1):
-        open_end = [(strip, turn) for strip, turn in laid if not strip.rims[end].collapsed]
-        if open_end:
-            edges = wire(strip.rims[end].shape.Moved(places[turn]) for strip, turn in open_end)
-            pieces = [strip.rim_points[end] for strip, _ in open_end]
-            turns = np.repeat([turn for _, turn in open_end], [*map(len, pieces)])
-            polygon = transform(poses[turns], np.concatenate(pieces)[:, None])[:, 0]
-            rims.append(Rim(edges, polygon) if end else Rim(edges.Reversed(), polygon[::-1]))
+        edges, polylines, counts = [], [], []
+        for strip, count in copies:
+            if not strip.rims[end].collapsed:
+                edges.append(strip.rims[end].shape.Moved(places[count]))
+                polylines.append(strip.rim_points[end])
+                counts.append(count)
+        if not edges:
+            continue
+        point_poses = poses[np.repeat(counts, [*map(len, polylines)])]
+        polygon = transform(point_poses, np.concatenate(polylines)[:, None])[:, 0]
+        if end == 0:
+            rims.append(Rim(wire(edges).Reversed(), polygon[::-1]))
+        else:
+            rims.append(Rim(wire(edges), polygon))
     return faces, rims
 
 
-def _tail(strips: Sequence[Strip]) -> Sequence[Strip]:
-    """The last strip; and where that shrinks to nothing, as many before it as give it width everywhere."""
+def _strip_copies(wall: Wall, poses: Pose, step: TopLoc_Location, tolerance: float) -> list[_Copy]:
+    """Return all strips around the wall, in order. Neighbors have their edges in common."""
+    # The kernel never takes `count` steps for exactly one turn, so the very last strip is built in its own place.
+    closing = wall.closing or [moved_strip(strip, poses[-1]) for strip in _last_strips(wall.pitch)]
+    fitter = _PatchFitter([*wall.pitch, *closing], tolerance)
+    topology = Topology()
+    first_edges = fitter.left_edges(0, topology)
+    if wall.count == 1:
+        return [(fitter.strip_faces(index, topology), 0) for index in range(len(wall.pitch) + len(wall.closing))]
+    topology.adopt(edge.moved(wall.step, step) for edge in first_edges)
+    pitch = [fitter.strip_faces(index, topology) for index in range(len(wall.pitch))]
+    copies = [(strip, count) for count in range(wall.count) for strip in pitch]
+    if not wall.closing:
+        del copies[-len(closing) :]
+    last_strip, count = copies[-1]
+    last_edges = [edge.moved(poses[count], step.Powered(count)) for edge in last_strip.right]
+    topology = Topology([*first_edges, *last_edges])
+    for index in range(len(closing)):
+        copies.append((fitter.strip_faces(len(wall.pitch) + index, topology), 0))
+    return copies
+
+
+def _last_strips(strips: Sequence[Strip]) -> Sequence[Strip]:
+    """Return the last strip. If it shrinks to nothing somewhere, add earlier ones until there is width everywhere."""
 
     def side(strip: Strip, u: float) -> Array:
-        return np.array([sample(patch, np.array([u]), _EVEN[::8]) for patch in strip])
+        return np.array([sample(patch, np.array([u]), _GRID[::8]) for patch in strip])
 
     end = side(strips[-1], 1.0)
     for first in range(len(strips) - 1, 0, -1):
@@ -82,13 +105,13 @@ def _tail(strips: Sequence[Strip]) -> Sequence[Strip]:
     return strips
 
 
-class _Patches:
-    """Fits a wall's patches. A strip shares its knots in u and a band its knots in v, so neighbors meet exactly."""
+class _PatchFitter:
+    """Fits a wall's patches. A strip has common knots in u, and a band in v, so that neighbors meet exactly."""
 
     def __init__(self, strips: Sequence[Strip], tolerance: float) -> None:
         self.strips = strips
-        self.grids = [[sample(patch, _EVEN, _EVEN) for patch in strip] for strip in strips]
-        self.tolerance = tolerance / 4  # the errors of the two directions add, and the probes may miss a peak
+        self.grids = [[sample(patch, _GRID, _GRID) for patch in strip] for strip in strips]
+        self.tolerance = tolerance / 4  # The errors of the two directions add up, and the probes may miss a peak.
         self._u: dict[int, Basis] = {}
         self._v: dict[int, Basis] = {}
 
@@ -104,7 +127,7 @@ class _Patches:
         return self._v[band]
 
     def _fit(self, patches: Sequence[Patch], lines: Callable[[Patch, Array, Array], Array]) -> Basis:
-        return fit(lambda at: np.concatenate([lines(patch, at, _EVEN) for patch in patches], 1), self.tolerance)
+        return fit(lambda at: np.concatenate([lines(patch, at, _GRID) for patch in patches], 1), self.tolerance)
 
     def left_edges(self, strip: int, topology: Topology) -> list[Edge]:
         return [self._edge(strip, band, 3, topology) for band in range(len(self.strips[strip]))]
@@ -117,27 +140,33 @@ class _Patches:
         return _StripFaces(faces, [sides[1] for sides in edges], (edges[0][0], edges[-1][2]), rim_points)
 
     def _rim_points(self, strip: int, end: int) -> Array:
-        """Close enough to tell which side of the rim a thin web lies on."""
+        """The points are dense enough to tell on which side of the rim a thin web lies."""
         points = self.grids[strip][end][:, end]
         sag = np.linalg.norm(np.diff(points, 2, axis=0), axis=1).max() / 8
-        if sag > _RIM_SAG:
-            u = np.linspace(0, 1, int(len(points) * np.sqrt(sag / _RIM_SAG)) + 1)
-            points = sample(self.strips[strip][end], u, _EVEN[[end]])[:, 0]
+        if sag > _MAX_RIM_SAG:
+            u = np.linspace(0, 1, int(len(points) * np.sqrt(sag / _MAX_RIM_SAG)) + 1)
+            points = sample(self.strips[strip][end], u, _GRID[[end]])[:, 0]
         return points[:-1]
 
     def _edge(self, strip: int, band: int, side: int, topology: Topology) -> Edge:
         return topology.edge(self.grids[strip][band][SIDES[side]], partial(self._side_spline, strip, band, side))
 
     def _side_spline(self, strip: int, band: int, side: int) -> tuple[Basis, Array]:
-        u, v = (LINEAR, self.v_basis(band)) if side % 2 else (self.u_basis(strip), LINEAR)
-        return v if side % 2 else u, sample(self.strips[strip][band], u.sites, v.sites)[SIDES[side]]
+        patch = self.strips[strip][band]
+        if side % 2:  # the right or the left side
+            basis = self.v_basis(band)
+            return basis, sample(patch, LINEAR.sites, basis.sites)[SIDES[side]]
+        basis = self.u_basis(strip)
+        return basis, sample(patch, basis.sites, LINEAR.sites)[SIDES[side]]
 
     def _face(self, strip: int, band: int, edges: Sequence[Edge]) -> TopoDS_Shape:
-        patch, grid = self.strips[strip][band], self.grids[strip][band]
-        u, v = _even_steps(self._u.get(strip, LINEAR)), _even_steps(self._v.get(band, LINEAR))
+        patch = self.strips[strip][band]
+        grid = self.grids[strip][band]
+        u = _sampling_parameters(self._u.get(strip, LINEAR))
+        v = _sampling_parameters(self._v.get(band, LINEAR))
         surface = recognize_surface(grid)
-        if not (surface or any(edge.locate for edge in edges)):  # a spline between splines needs no closer look
-            u = v = _EVEN
+        if not (surface or any(edge.locate for edge in edges)):  # A spline with spline edges needs no finer grid.
+            u = v = _GRID
         elif grid.shape[:2] != (len(u), len(v)):
             grid = sample(patch, u, v)
             surface = recognize_surface(grid)
@@ -148,8 +177,8 @@ class _Patches:
         return patch_face(surface, grid, edges)
 
 
-def _even_steps(basis: Basis) -> Array:
-    """Even parameters, close enough to follow whatever the basis follows."""
+def _sampling_parameters(basis: Basis) -> Array:
+    """Return evenly spaced parameters that resolve the shortest span of a basis."""
     return np.linspace(0, 1, int(np.clip(2 / np.diff(basis.breaks).min(), 16, 256)) + 1)
 
 

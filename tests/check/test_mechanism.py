@@ -181,7 +181,7 @@ def test_a_check_that_would_fill_the_memory_is_refused_with_a_tolerance_that_wor
 
 
 def test_a_mesh_of_too_many_triangles_is_refused_with_a_tolerance_that_works(monkeypatch):
-    monkeypatch.setattr("geomgen.meshes.spacing.MOST_TRIANGLES", 2000)
+    monkeypatch.setattr("geomgen.meshes.spacing.MAX_TRIANGLES", 2000)
     with pytest.raises(geomgen.SpecError) as refusal:
         build_mesh(ball(20), 0.01)
     assert (refusal.value.code, refusal.value.key) == ("too_many_triangles", "mesh_tolerance")

@@ -11,8 +11,8 @@ from geomgen.geometry.arcs import chain_arcs
 def test_a_curve_that_comes_to_rest_and_creeps_back_is_followed(backward):
     """As a wall's rim does where a crease just swallows its end."""
 
-    def parabola(share):
-        x = 10 * ((share if backward else 1 - share) - 1.5e-4) ** 2
+    def parabola(fraction):
+        x = 10 * ((fraction if backward else 1 - fraction) - 1.5e-4) ** 2
         return x + 0.1j * x**2
 
     chain = chain_arcs([parabola], 0.001)
@@ -23,5 +23,6 @@ def test_a_curve_that_comes_to_rest_and_creeps_back_is_followed(backward):
 
 
 def test_a_corner_within_a_curve_is_not_rounded_off():
-    with pytest.raises(BuildError, match="corner"):
-        chain_arcs([lambda share: 1e7 * (share + 1j * abs(share - 0.37))], 1e-6)
+    with pytest.raises(BuildError) as caught:
+        chain_arcs([lambda fraction: 1e7 * (fraction + 1j * abs(fraction - 0.37))], 1e-6)
+    assert caught.value.code == "contour_not_smooth"

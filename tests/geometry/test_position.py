@@ -34,5 +34,6 @@ def test_the_phase_turns_the_driven_input():
 
 
 def test_a_slide_drives_nothing():
-    with pytest.raises(SpecError, match="Put it last"):
+    with pytest.raises(SpecError) as caught:
         SINE.then(UNEVEN)
+    assert caught.value.code == "sliding_output"

@@ -57,8 +57,9 @@ def test_a_ball_s_mesh_keeps_its_tolerance():
 
 
 def test_a_cut_that_parts_the_part_is_an_error():
-    with pytest.raises(BuildError, match="2 pieces"):
+    with pytest.raises(BuildError) as caught:
         build_solid(Shape(BLOCK.walls, cuts=[Boolean(plate([disc(6)], -1, 9), translation(10, 5))]), 0.001)
+    assert caught.value.code == "not_one_piece"
 
 
 @pytest.mark.parametrize("fault", ["none", "missing", "reversed"])
