@@ -1,9 +1,87 @@
-"""The kind `bevel_pair`."""
+"""The kind `bevel_pair`: its assembly and its charts."""
 
-from geomgen.mechanisms.bevel.pair import bevel_pair
-from geomgen.mechanisms.bevel.specs import BevelPair
-from geomgen.model.legacy import Mechanism
+from dataclasses import replace
+from math import degrees
+
+import numpy as np
+
+from geomgen.geometry.numbers import Array
+from geomgen.geometry.pose import Pose, rotation, translation
+from geomgen.geometry.position import Output, geared
+from geomgen.geometry.shape import BRASS, STEEL
+from geomgen.mechanisms.bevel.blank import GearBody, make_body
+from geomgen.mechanisms.bevel.cautions import pair_warnings
+from geomgen.mechanisms.bevel.cutting import Member, Pairing, cut_pair, remedies
+from geomgen.mechanisms.bevel.results import BevelPairResults, drawing_data, pair_results
+from geomgen.mechanisms.bevel.specs import BevelGear, BevelPair, BevelWheel
+from geomgen.model.advice import or_refuse
+from geomgen.model.assembly import Assembly, Port
+from geomgen.model.mechanism import Chart, Mechanism
+from geomgen.model.spec import within
+
+STEPS = 16
+"""The number of poses for each tooth of the pinion."""
 
 
 def calculate(spec: BevelPair) -> Mechanism:
-    return bevel_pair(spec)
+    """Return the pinion and the wheel in mesh."""
+    if not spec.offset:
+        with within("wheel", BevelWheel):
+            spec.wheel.forbid("cone_angle", "follows from the numbers of teeth, unless there is an `offset`")
+    pairing = or_refuse(spec, cut_pair, lambda _: remedies(spec))
+    cones = pairing.cones
+    with within("pinion", BevelGear):
+        pinion = make_body(spec.pinion, pairing.pinion.gear, pairing.pinion.blank, spec.tolerance, BRASS)
+    with within("wheel", BevelWheel):
+        wheel = make_body(spec.wheel, pairing.wheel.gear, pairing.wheel.blank, spec.tolerance, STEEL)
+    results = pair_results(spec, pairing, pinion.apex_height, wheel.apex_height)
+    return Mechanism(
+        assembly=_assembly(spec, pairing, results, pinion, wheel),
+        input_angles=np.linspace(0, cones.pinion.pitch, STEPS + 1),
+        results=results,
+        keys={
+            **pairing.depths.keys,
+            "face_width": cones.wheel.face_width,
+            "cutter_radius": pairing.pinion.gear.trace.cutter_radius,
+            "spiral_angle": round(degrees(cones.pinion.spiral_angle), 12),
+            "pinion": pinion.hub.keys | {"profile_shift": pairing.pinion.gear.shift},
+            "wheel": wheel.hub.keys | {"profile_shift": pairing.wheel.gear.shift},
+        },
+        warnings=pair_warnings(spec, pairing, results),
+        output=Output(geared(results.ratio), turns=True),
+        charts=lambda: [_tooth_chart("pinion", pairing.pinion), _tooth_chart("wheel", pairing.wheel)],
+    )
+
+
+def _assembly(
+    spec: BevelPair, pairing: Pairing, results: BevelPairResults, pinion: GearBody, wheel: GearBody
+) -> Assembly:
+    cones = pairing.cones
+    wheel_frame = translation(z=pinion.apex_height) @ cones.wheel_pose @ translation(z=-wheel.apex_height)
+
+    def wheel_motion(angles: Array) -> Pose:
+        return wheel_frame @ rotation(cones.wheel.pitch / 2 - angles / results.ratio)
+
+    assembly = Assembly()
+    for name, body, motion, port in (("pinion", pinion, rotation, "input"), ("wheel", wheel, wheel_motion, "output")):
+        assembly.add(name, replace(body.part, table=name, data=drawing_data(spec, pairing, results, name)), motion)
+        place = f"{name}.{body.hub.seat(otherwise='teeth')}"
+        assembly.ports[port] = Port(place)
+        assembly.join("revolute", place)
+    assembly.join("mesh", "pinion.teeth", "wheel.teeth")
+    return assembly
+
+
+def _tooth_chart(name: str, member: Member) -> Chart:
+    """Return the outline of a tooth at the heel, at mid-face and at the toe."""
+    survey = member.survey
+    lines = {}
+    for place, station in (("heel", 0), ("mid-face", survey.circles.shape[1] // 2), ("toe", -1)):
+        circles = survey.circles[:, station]
+        behind, ahead = survey.behind[:, station], survey.ahead[:, station]
+        middle = (behind[-1] + ahead[-1]) / 2
+        heights = (circles / member.gear.cone.generator).imag
+        rising = (behind - middle) * circles.real + 1j * heights
+        falling = (ahead - middle) * circles.real + 1j * heights
+        lines[place] = np.r_[rising, falling[::-1]]
+    return Chart(f"The {name}'s tooth", "Round the axis, mm", "Over the pitch cone, mm", lines, true_shape=True)

@@ -1,8 +1,10 @@
-"""A bevel gear's body: back cone, inner cone, two flat faces, hub and bore. It stands on its mounting face."""
+"""A bevel gear's body: back cone, inner cone, two flat faces, hub and bore. It stands on its mounting face.
+
+Lengths are in mm and angles in radians. Circles are written as radius + i z, in the frame of the pitch cone.
+"""
 
 from dataclasses import dataclass
 from math import cos, pi, sin
-from typing import Any
 
 import numpy as np
 
@@ -13,18 +15,22 @@ from geomgen.geometry.flanks import ROOT_LAND, Sheet, Teeth, as_patch
 from geomgen.geometry.generated import Survey
 from geomgen.geometry.numbers import Array, Plane, interpolate
 from geomgen.geometry.pose import rotation, translation
-from geomgen.geometry.shape import Shape, moved_strip
+from geomgen.geometry.shape import Shape
 from geomgen.mechanisms.bevel.cones import Cone
 from geomgen.mechanisms.bevel.crown import Gear
 from geomgen.mechanisms.bevel.specs import BevelGear
+from geomgen.model import features
+from geomgen.model.part import Part
 
 SHOULDER = 0.3
 """How far, in modules, the cones at both ends of the teeth reach under the root."""
 
+_UPSIDE_DOWN = rotation(pi, (1, 0, 0))
+
 
 @dataclass(frozen=True)
-class End:
-    """The end of a tooth is a fan of faces, from one point on a circle under its root."""
+class ToothEnd:
+    """The end of a tooth is a fan of faces. This is the fan's center: a point on a circle under the root."""
 
     circle: complex
     angle: float
@@ -32,70 +38,114 @@ class End:
 
 @dataclass(frozen=True)
 class Blank:
+    """The turned outline of a gear."""
+
     back: complex
     """The edge of the back face."""
-    heel: End
-    toe: End
-    """On the edge of the front face."""
+    heel: ToothEnd
+    toe: ToothEnd
+    """It lies on the edge of the front face."""
 
 
-def blank(cone: Cone, survey: Survey, module: float) -> Blank:
-    inward, (heel_root, toe_root) = -1j * cone.generator, survey.circles[0, [0, -1]]
+@dataclass(frozen=True)
+class GearBody:
+    """A gear as a part, with what is needed to place it."""
+
+    part: Part
+    hub: Hub
+    apex_height: float
+    """The height of the pitch cone's apex over the mounting face."""
+
+
+def make_blank(cone: Cone, survey: Survey, module: float) -> Blank:
+    """Return the outline that carries some teeth. Raises InfeasibleGeometry if they are undercut too deeply."""
+    inward = -1j * cone.generator
+    heel_root, toe_root = survey.circles[0, [0, -1]]
     shoulder = min(SHOULDER * module * cone.inner_distance / cone.outer_distance, toe_root.real / 4)
-    heel, toe = (_end(survey, station, shoulder, inward) for station in (0, -1))
-    # A flat gear needs a web behind its teeth; a slim one has its own length.
+    heel = _tooth_end(survey, 0, shoulder * inward)
+    toe = _tooth_end(survey, -1, shoulder * inward)
+    # A flat gear needs a web behind its teeth. A slim one is stiff by its own length.
     backing = (2.2 * module + 0.06 * heel_root.real) * sin(cone.angle) ** 2
     backing = max(backing, (heel.circle.imag - toe.circle.imag + module) / sin(cone.angle), shoulder)
-    return Blank(heel.circle + inward * min(backing, heel.circle.real / 2 / max(cos(cone.angle), 1e-9)), heel, toe)
+    backing = min(backing, heel.circle.real / 2 / max(cos(cone.angle), 1e-9))
+    return Blank(heel.circle + inward * backing, heel, toe)
 
 
-def _end(survey: Survey, station: int, shoulder: float, inward: complex) -> End:
-    """The fan starts where the whole outline is in sight, past the neck of an undercut tooth too."""
-    circle = survey.circles[0, station] + shoulder * inward
+def _tooth_end(survey: Survey, station: int, shoulder: complex) -> ToothEnd:
+    """Place the fan's center where the whole outline is in sight, also past the neck of an undercut tooth."""
+    circle = survey.circles[0, station] + shoulder
     heights = abs(survey.circles[:, station] - circle)
-    behind, ahead = (
-        angles[1:] - np.diff(angles) / np.diff(heights) * heights[1:]
-        for angles in (survey.behind[:, station], survey.ahead[:, station])
-    )
-    if behind.max() >= ahead.min():
-        raise InfeasibleGeometry("undercuts the teeth to a thin neck")
-    return End(complex(circle), float(behind.max() + ahead.min()) / 2)
+
+    def tangents_at_center(angles: Array) -> Array:
+        return angles[1:] - np.diff(angles) / np.diff(heights) * heights[1:]
+
+    lowest = tangents_at_center(survey.behind[:, station]).max()
+    highest = tangents_at_center(survey.ahead[:, station]).min()
+    if lowest >= highest:
+        raise InfeasibleGeometry("undercuts the teeth to a thin neck", code="thin_neck")
+    return ToothEnd(complex(circle), float(lowest + highest) / 2)
 
 
-def bevel_part(
-    spec: BevelGear, gear: Gear, shape: Blank, tolerance: float, color: tuple[float, float, float]
-) -> tuple[Shape, dict[str, Any], float]:
-    """The part, the values chosen for its keys, and the height of its apex."""
-    held = _body(spec, shape)
-    back = held.keys.get("hub_length", 0)
-    apex, pitch = back - shape.back.imag, gear.cone.pitch
+def make_body(
+    spec: BevelGear, gear: Gear, blank: Blank, tolerance: float, color: tuple[float, float, float]
+) -> GearBody:
+    """Return a gear with its hub. The flanks are fitted within `tolerance`, in mm."""
+    hub = _hub(spec, blank)
+    hub_length = hub.keys.get("hub_length", 0)
+    hub = hub.moved(translation(z=hub_length) @ _UPSIDE_DOWN)
+    apex_height = hub_length - blank.back.imag
+    wall = _toothed_wall(gear, blank, tolerance, apex_height)
+    teeth = features.Teeth(name="teeth", walls=[wall], count=gear.cone.teeth, hand=gear.trace.hand_name)
+    part = Part(Shape([wall, *hub.walls], color=color), [teeth, _mounting_face(spec, blank, hub), *hub.features])
+    return GearBody(part, hub, apex_height)
+
+
+def _toothed_wall(gear: Gear, blank: Blank, tolerance: float, apex_height: float) -> Loop:
+    pitch = gear.cone.pitch
     strips = []
     for index, sheets in enumerate(Teeth.of(gear.cut, [gear.band], pitch, tolerance).strips()):
-        span = pitch if index == ROOT_LAND else 0  # only the root land has any width on the turned faces
-        heel, toe = _fan(sheets[0], shape.heel, span, 0), _fan(sheets[-1], shape.toe, span, 1)
-        strips.append([as_patch(piece, apex) for piece in (_back_cone(shape, span), heel, *sheets, toe)])
-    upside_down = translation(z=back) @ rotation(pi, (1, 0, 0))
-    walls = [wall.map(lambda strip: moved_strip(strip, upside_down)) for wall in held.walls]
-    return Shape([Loop(strips, gear.cone.teeth, rotation(pitch)), *walls], color=color), held.keys, apex
+        span = pitch if index == ROOT_LAND else 0  # Only the root land has any width on the turned faces.
+        heel = _fan(sheets[0], blank.heel, span, 0)
+        toe = _fan(sheets[-1], blank.toe, span, 1)
+        strips.append([as_patch(sheet, apex_height) for sheet in (_back_cone(blank, span), heel, *sheets, toe)])
+    return Loop(strips, gear.cone.teeth, rotation(pitch))
 
 
-def _body(spec: BevelGear, shape: Blank) -> Hub:
-    """With its back face up, at z = 0. A hub may be wider than the front face, which bounds what goes through."""
-    front, back, bottom = shape.toe.circle.real, shape.back.real, shape.back.imag - shape.toe.circle.imag
-    if spec.holes or back <= front or (spec.hub_diameter is None and spec.hub_length is None):
-        return make_hub(spec, bottom, 0, min(front, back), "the teeth")
-    make_hub(spec.model_copy(update={"hub_diameter": None, "hub_length": None}), bottom, 0, front, "the teeth")
-    return make_hub(spec, bottom, 0, back, "the back cone")
+def _hub(spec: BevelGear, blank: Blank) -> Hub:
+    """Return the hub of the gear as it lies with its back face up, at z = 0."""
+    front_radius, back_radius = blank.toe.circle.real, blank.back.real
+    bottom = blank.back.imag - blank.toe.circle.imag
+    has_hub = spec.hub_diameter is not None or spec.hub_length is not None
+    if spec.holes or back_radius <= front_radius or not has_hub:
+        return make_hub(spec, bottom, 0, min(front_radius, back_radius), "the teeth")
+    # The hub may be wider than the front face, but the bore must still come out within that face.
+    bore_only = spec.model_copy(update={"hub_diameter": None, "hub_length": None})
+    make_hub(bore_only, bottom, 0, front_radius, "the teeth")
+    return make_hub(spec, bottom, 0, back_radius, "the back cone")
 
 
-def _back_cone(shape: Blank, span: float) -> Sheet:
-    return lambda u, v: (shape.back + (shape.heel.circle - shape.back) * v + 0j, shape.heel.angle + span * u)
+def _mounting_face(spec: BevelGear, blank: Blank, hub: Hub) -> features.Face:
+    """The origin lies on -X, away from the keyway."""
+    if "hub_diameter" in hub.keys:
+        radius = ((spec.bore or 0) + hub.keys["hub_diameter"]) / 4
+    else:
+        radius = (hub.reach + blank.back.real) / 2
+    return features.Face(name="mounting_face", frame=translation(-radius) @ _UPSIDE_DOWN)
 
 
-def _fan(sheet: Sheet, end: End, span: float, station: int) -> Sheet:
+def _back_cone(blank: Blank, span: float) -> Sheet:
+    def sheet(u: Array, v: Array) -> tuple[Plane, Array]:
+        return blank.back + (blank.heel.circle - blank.back) * v + 0j, blank.heel.angle + span * u
+
+    return sheet
+
+
+def _fan(sheet: Sheet, end: ToothEnd, span: float, station: int) -> Sheet:
+    """Return the face that joins the edge of a sheet, at the heel (station 0) or the toe (1), to the fan's center."""
+
     def fan(u: Array, v: Array) -> tuple[Plane, Array]:
         circles, angles = sheet(u, np.full(1, station))
-        share = 1 - v if station else v
-        return end.circle + (circles - end.circle) * share, interpolate(end.angle + span * u, angles, share)
+        fraction = 1 - v if station else v
+        return end.circle + (circles - end.circle) * fraction, interpolate(end.angle + span * u, angles, fraction)
 
     return fan

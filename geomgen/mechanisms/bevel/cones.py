@@ -1,7 +1,12 @@
-"""Pitch cones. In a cone's frame its apex is the origin, and the gear lies below it and turns about Z."""
+"""Pitch cones. Lengths are in mm and angles in radians.
+
+In a cone's own frame the apex is the origin. The gear lies below it and turns about Z. A circle about that axis is
+written as the complex number radius + i z, and a point on the circle is given by its angle, the bearing.
+"""
 
 from dataclasses import dataclass
 from math import atan2, copysign, cos, degrees, pi, radians, sin, tan
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,34 +17,42 @@ from geomgen.mechanisms.bevel.specs import BevelPair
 from geomgen.model.advice import LimitExceeded
 
 HYPOID_SPIRAL_ANGLE = 45.0
-_WIDEST_SKEW = radians(40)
-_SLIMMEST_CONE = radians(1)
+"""The default for a hypoid pinion, in degrees."""
+_MAX_SKEW = radians(40)
+_MAX_WHEEL_SPIRAL_ANGLE = radians(65)
+_MIN_CONE_ANGLE = radians(1)
 
 
 @dataclass(frozen=True)
 class Cone:
+    """The pitch cone of one gear, between the heel (the outer end of the teeth) and the toe (the inner end)."""
+
     teeth: int
     angle: float
     mean_distance: float
+    """The distance from the apex to mid-face."""
     face_width: float
     spiral_angle: float
-    """At mid-face, positive for a right hand."""
+    """Measured at mid-face. It is positive for a right hand."""
 
     @property
     def outer_distance(self) -> float:
+        """The distance from the apex to the heel."""
         return self.mean_distance + self.face_width / 2
 
     @property
     def inner_distance(self) -> float:
+        """The distance from the apex to the toe."""
         return self.mean_distance - self.face_width / 2
 
     @property
     def pitch(self) -> float:
+        """The angle between two teeth."""
         return 2 * pi / self.teeth
 
     @property
     def generator(self) -> complex:
-        """Times distance from the apex + i height over the cone, this gives a circle: radius + i z."""
+        """The direction of the cone's side. Multiply (distance from the apex + i height) by it to get a circle."""
         return complex(sin(self.angle), -cos(self.angle))
 
     @property
@@ -47,12 +60,12 @@ class Cone:
         """The frame whose X runs along the generator over +X, and whose Z points out of the cone."""
         return rotation(pi / 2 - self.angle, (0, 1, 0))
 
-    def over_pitch_plane(self, circles: Plane, bearings: Array) -> tuple[Array, Array, Array]:
-        """Distance from the apex, azimuth and height of points, in that frame."""
-        across, aside = circles.real * np.cos(bearings), circles.real * np.sin(bearings)
-        along = across * sin(self.angle) - circles.imag * cos(self.angle)
-        height = across * cos(self.angle) + circles.imag * sin(self.angle)
-        return np.sqrt(along**2 + aside**2), np.arctan2(aside, along), height
+    def in_pitch_plane(self, circles: Plane, bearings: Array) -> tuple[Array, Array, Array]:
+        """Return the distance from the apex, the azimuth and the height of points, in the frame of the pitch plane."""
+        x, y = circles.real * np.cos(bearings), circles.real * np.sin(bearings)
+        along = x * sin(self.angle) - circles.imag * cos(self.angle)
+        height = x * cos(self.angle) + circles.imag * sin(self.angle)
+        return np.sqrt(along**2 + y**2), np.arctan2(y, along), height
 
 
 @dataclass(frozen=True)
@@ -62,80 +75,105 @@ class Cones:
     pinion: Cone
     wheel: Cone
     hand: int
-    """The pinion's: 1 for right."""
+    """The hand of the pinion: 1 for right and -1 for left."""
 
     @property
     def skew(self) -> float:
-        """Between the generators through the mean point."""
+        """The angle between the two generators through the mean point. It is 0 unless the pair is a hypoid."""
         return self.pinion.spiral_angle + self.wheel.spiral_angle
 
     @property
-    def seat(self) -> Pose:
-        """The wheel's frame in the pinion's."""
+    def wheel_pose(self) -> Pose:
+        """The wheel's frame in the pinion's frame."""
         touching = translation(self.pinion.mean_distance) @ rotation(-self.skew) @ rotation(pi, (1, 0, 0))
         return self.pinion.pitch_plane @ touching @ translation(-self.wheel.mean_distance) @ self.wheel.pitch_plane.T
 
     @property
     def crossings(self) -> Array:
-        """For pinion and wheel, how far beyond the apex the axis comes nearest to the mate's."""
-        return np.linalg.lstsq(np.stack([[0, 0, 1], -self.seat[:3, 2]], 1), self.seat[:3, 3])[0]
+        """For the pinion and the wheel, how far beyond its apex each axis comes nearest to the other."""
+        pose = self.wheel_pose
+        return np.linalg.lstsq(np.stack([[0, 0, 1], -pose[:3, 2]], 1), pose[:3, 3])[0]
 
     @property
     def limit_pressure_angle(self) -> float:
-        """Where a hypoid's flanks cease to mesh. Both pressure angles are turned by it, to lie equally far off."""
+        """The pressure angle at which a hypoid's flanks cease to mesh. Both flanks are kept equally far from it."""
         pinion, wheel = self.pinion, self.wheel
-        lead = self.hand * sum(cone.mean_distance * sin(cone.spiral_angle) for cone in (pinion, wheel))
+        lead = pinion.mean_distance * sin(pinion.spiral_angle) + wheel.mean_distance * sin(wheel.spiral_angle)
         spread = pinion.mean_distance / tan(wheel.angle) + wheel.mean_distance / tan(pinion.angle)
-        return atan2(-lead, spread * cos(self.skew))
+        return atan2(-self.hand * lead, spread * cos(self.skew))
 
 
 def pitch_cones(spec: BevelPair) -> Cones:
-    shafts, ratio = radians(spec.shaft_angle), spec.wheel.teeth / spec.pinion.teeth
-    widest = degrees(np.arccos(-min(ratio, 1 / ratio)))
-    if spec.shaft_angle > widest + 1e-9:
+    """Return the pitch cones of a pair. Raises InfeasibleGeometry if it has none."""
+    shaft_angle = radians(spec.shaft_angle)
+    ratio = spec.wheel.teeth / spec.pinion.teeth
+    largest = degrees(np.arccos(-min(ratio, 1 / ratio)))
+    if spec.shaft_angle > largest + 1e-9:
         problem = "would put the larger gear's teeth inside its cone, where no crown gear can cut them"
-        raise LimitExceeded(problem, "shaft_angle", "at most", [widest, widest - 5])
-    spiral = radians(spec.spiral_angle if spec.spiral_angle is not None else HYPOID_SPIRAL_ANGLE * bool(spec.offset))
-    hand, angle = int(copysign(1, spiral + 0.0)), atan2(sin(shafts), 1 / ratio + cos(shafts))
-    radius = spec.module * spec.wheel.teeth / 2
-    width = spec.face_width or round(min(0.3 * radius / sin(angle), 10 * spec.module), 3)
+        raise LimitExceeded(problem, "shaft_angle", "at most", [largest, largest - 5], code="internal_bevel_gear")
+    spiral_angle = _pinion_spiral_angle(spec)
+    hand = -1 if spiral_angle < 0 else 1
+    wheel_angle = atan2(sin(shaft_angle), 1 / ratio + cos(shaft_angle))
+    wheel_radius = spec.module * spec.wheel.teeth / 2
+    width = spec.face_width or round(min(0.3 * wheel_radius / sin(wheel_angle), 10 * spec.module), 3)
     if spec.offset:
-        return _skew_cones(spec, width, abs(spiral), hand)
-    mean = radius / sin(angle) - width / 2
-    pinion = Cone(spec.pinion.teeth, shafts - angle, mean, width, spiral)
-    return Cones(pinion, Cone(spec.wheel.teeth, angle, mean, width, -spiral), hand)
+        return _hypoid_cones(spec, width, abs(spiral_angle), hand)
+    mean_distance = wheel_radius / sin(wheel_angle) - width / 2
+    pinion = Cone(spec.pinion.teeth, shaft_angle - wheel_angle, mean_distance, width, spiral_angle)
+    wheel = Cone(spec.wheel.teeth, wheel_angle, mean_distance, width, -spiral_angle)
+    return Cones(pinion, wheel, hand)
 
 
-def _skew_cones(spec: BevelPair, width: float, spiral: float, hand: int) -> Cones:
-    """The skew is found at which the axes lie the offset apart."""
-    shafts, ratio = radians(spec.shaft_angle), spec.wheel.teeth / spec.pinion.teeth
+def _pinion_spiral_angle(spec: BevelPair) -> float:
+    if spec.spiral_angle is not None:
+        return radians(spec.spiral_angle)
+    return radians(HYPOID_SPIRAL_ANGLE) if spec.offset else 0.0
 
-    def cones(skew: Array) -> tuple[Array, Array, Array, Array]:
-        """Angles and mean radii."""
-        size = np.cos(spiral - skew) / cos(spiral) / ratio
-        wheel = np.arctan2(sin(shafts), size + cos(shafts))
-        wheel = np.full_like(wheel, radians(spec.wheel.cone_angle)) if spec.wheel.cone_angle else wheel
-        lean = np.cos(skew) * np.cos(wheel) + 1j * np.sin(wheel)
-        pinion = np.arccos(np.clip(cos(shafts) / abs(lean), -1, 1)) - np.angle(lean)
-        radius = spec.module * spec.wheel.teeth / 2 - width / 2 * np.sin(wheel)
-        return pinion, wheel, size * radius, radius
 
-    def offset(skew: Array) -> Array:
-        pinion, wheel, pinion_radius, wheel_radius = cones(skew)
-        return (pinion_radius * np.cos(wheel) + wheel_radius * np.cos(pinion)) * np.sin(skew) / sin(shafts)
+class _MeanPoint(NamedTuple):
+    """The cone angles of a hypoid pair, and its radii at the mean point."""
 
-    widest = _WIDEST_SKEW if spec.offset > 0 else -min(_WIDEST_SKEW, radians(65) - spiral)
-    skew = bisect(lambda skew: offset(skew) - spec.offset, min(widest, 0), max(widest, 0))
-    pinion, wheel, pinion_radius, wheel_radius = map(float, cones(skew))
-    slimmest = min(pinion, wheel, pi / 2 - pinion, pi / 2 - wheel)
-    if abs(offset(skew) - spec.offset) > 1e-6 or slimmest < _SLIMMEST_CONE or wheel_radius <= 0:
-        reach = copysign(min(abs(spec.offset), abs(float(offset(np.array(widest))))), spec.offset)
-        offsets = reach * np.array([0.99, 0.8, 0.6, 0.4, 0.2])
+    pinion_angle: float
+    wheel_angle: float
+    pinion_radius: float
+    wheel_radius: float
+
+
+def _hypoid_cones(spec: BevelPair, width: float, spiral_angle: float, hand: int) -> Cones:
+    """Find the skew at which the axes lie the offset apart."""
+    shaft_angle = radians(spec.shaft_angle)
+
+    def offset_at(skew: float) -> float:
+        point = _mean_point(spec, width, spiral_angle, skew)
+        lever = point.pinion_radius * cos(point.wheel_angle) + point.wheel_radius * cos(point.pinion_angle)
+        return lever * sin(skew) / sin(shaft_angle)
+
+    max_skew = _MAX_SKEW if spec.offset > 0 else -min(_MAX_SKEW, _MAX_WHEEL_SPIRAL_ANGLE - spiral_angle)
+    skew = float(bisect(lambda skew: offset_at(float(skew)) - spec.offset, min(max_skew, 0), max(max_skew, 0)))
+    pinion_angle, wheel_angle, pinion_radius, wheel_radius = _mean_point(spec, width, spiral_angle, skew)
+    margin = min(pinion_angle, wheel_angle, pi / 2 - pinion_angle, pi / 2 - wheel_angle)
+    if abs(offset_at(skew) - spec.offset) > 1e-6 or margin < _MIN_CONE_ANGLE or wheel_radius <= 0:
+        largest = copysign(min(abs(spec.offset), abs(offset_at(max_skew))), spec.offset)
+        offsets = largest * np.array([0.99, 0.8, 0.6, 0.4, 0.2])
+        problem = "leaves the gears no pitch cones"
         raise LimitExceeded(
-            "leaves the gears no pitch cones", "offset", "at most" if spec.offset > 0 else "at least", offsets
+            problem, "offset", "at most" if spec.offset > 0 else "at least", offsets, code="no_pitch_cones"
         )
-    return Cones(
-        Cone(spec.pinion.teeth, pinion, pinion_radius / sin(pinion), width / cos(skew), hand * spiral),
-        Cone(spec.wheel.teeth, wheel, wheel_radius / sin(wheel), width, -hand * (spiral - float(skew))),
-        hand,
-    )
+    pinion_distance, wheel_distance = pinion_radius / sin(pinion_angle), wheel_radius / sin(wheel_angle)
+    pinion = Cone(spec.pinion.teeth, pinion_angle, pinion_distance, width / cos(skew), hand * spiral_angle)
+    wheel = Cone(spec.wheel.teeth, wheel_angle, wheel_distance, width, -hand * (spiral_angle - skew))
+    return Cones(pinion, wheel, hand)
+
+
+def _mean_point(spec: BevelPair, width: float, spiral_angle: float, skew: float) -> _MeanPoint:
+    shaft_angle = radians(spec.shaft_angle)
+    radius_ratio = cos(spiral_angle - skew) / cos(spiral_angle) / (spec.wheel.teeth / spec.pinion.teeth)
+    if spec.wheel.cone_angle:
+        wheel_angle = radians(spec.wheel.cone_angle)
+    else:
+        wheel_angle = atan2(sin(shaft_angle), radius_ratio + cos(shaft_angle))
+    # The wheel's axis, projected on the plane through the pinion's axis and the mean point.
+    wheel_axis = complex(cos(skew) * cos(wheel_angle), sin(wheel_angle))
+    pinion_angle = float(np.arccos(np.clip(cos(shaft_angle) / abs(wheel_axis), -1, 1)) - np.angle(wheel_axis))
+    wheel_radius = spec.module * spec.wheel.teeth / 2 - width / 2 * sin(wheel_angle)
+    return _MeanPoint(pinion_angle, wheel_angle, radius_ratio * wheel_radius, wheel_radius)

@@ -1,8 +1,12 @@
-"""The crown gear: a flat gear with plane or conical flanks that, rolled on both pitch cones, cuts a conjugate pair."""
+"""The crown gear: a flat gear with plane or conical flanks. Rolled on both pitch cones, it cuts a conjugate pair.
+
+Lengths are in mm and angles in radians.
+"""
 
 from dataclasses import dataclass
 from functools import partial
 from math import atan, atan2, cos, pi, radians, sin, tan
+from typing import Literal
 
 import numpy as np
 
@@ -13,10 +17,13 @@ from geomgen.geometry.numbers import Array, Plane
 from geomgen.mechanisms.bevel.cones import Cone
 from geomgen.mechanisms.bevel.specs import BevelPair
 
+HEEL_AND_TOE = np.array([0.0, 1.0])
+"""The stations at the two ends of a tooth."""
+
 
 @dataclass(frozen=True)
 class Trace:
-    """The line of a flank in the pitch plane, through the mean point."""
+    """The tooth trace: the line of a flank in the pitch plane, through the mean point."""
 
     cone: Cone
     cutter_radius: float | None
@@ -25,19 +32,30 @@ class Trace:
 
     @property
     def center(self) -> complex:
-        """Of the cutter, for a left hand."""
-        radius, spiral = self.cutter_radius or 0, self.hand * self.cone.spiral_angle
-        return complex(self.cone.mean_distance - radius * sin(spiral), radius * cos(spiral))
+        """The center of the cutter in the pitch plane, as it lies for a left hand."""
+        radius = self.cutter_radius or 0
+        spiral_angle = self.hand * self.cone.spiral_angle
+        return complex(self.cone.mean_distance - radius * sin(spiral_angle), radius * cos(spiral_angle))
 
-    def azimuth(self, distance: Array, aside: Array) -> Array:
-        """Where the line that runs some way to the counterclockwise side is, at a distance from the apex."""
+    @property
+    def hand_name(self) -> Literal["right", "left"] | None:
+        """The hand of the spiral at mid-face, or None for straight teeth."""
         if not self.cutter_radius:
-            return np.arcsin(np.clip(aside / distance, -1, 1))
-        center, radius = self.center, self.cutter_radius + self.hand * aside
+            return None
+        # A large offset can turn the wheel's spiral past zero, so the angle counts before the cutter's side.
+        return "right" if (self.cone.spiral_angle or self.hand) > 0 else "left"
+
+    def azimuth(self, distance: Array, offset: Array) -> Array:
+        """Return the azimuth, at a distance from the apex, of the line that is offset counterclockwise from this."""
+        if not self.cutter_radius:
+            return np.arcsin(np.clip(offset / distance, -1, 1))
+        center = self.center
+        radius = self.cutter_radius + self.hand * offset
         cosine = (distance**2 + abs(center) ** 2 - radius**2) / (2 * distance * abs(center))
         return self.hand * (np.arccos(np.clip(cosine, -1, 1)) - atan2(center.imag, center.real))
 
     def spiral_sine(self, distance: float) -> float:
+        """Return the sine of the spiral angle at a distance from the apex."""
         if not self.cutter_radius:
             return 0.0
         return (distance**2 + self.cutter_radius**2 - abs(self.center) ** 2) / (2 * distance * self.cutter_radius)
@@ -45,60 +63,75 @@ class Trace:
 
 @dataclass(frozen=True)
 class CrownGear:
-    """Its tips lie on a cone that rolls on the work's root cone."""
+    """The crown gear as a tool. Its tips lie on a cone that rolls on the root cone of the gear that it cuts."""
 
     trace: Trace
     pressure_angle: float
     half_angle: float
-    """Of the work's tooth, about the work's axis."""
+    """Half the thickness of the tooth that it cuts, as an angle about that gear's axis."""
     dedendum_angle: float
     corner_radius: float
 
     def window(self, circles: Plane) -> tuple[Array, Array]:
-        angle = self.trace.cone.angle
-        lowest = -abs(circles) * sin(self.dedendum_angle) - circles.imag * sin(angle)
-        half = np.arccos(np.clip(lowest / (circles.real * max(cos(angle), 1e-9)), 0, 1))
+        """Return the bearings between which each circle runs inside the tool's blank."""
+        cone_angle = self.trace.cone.angle
+        lowest = -abs(circles) * sin(self.dedendum_angle) - circles.imag * sin(cone_angle)
+        half = np.arccos(np.clip(lowest / (circles.real * max(cos(cone_angle), 1e-9)), 0, 1))
         return -half, half
 
     def touch(self, circles: Plane, bearings: Array, side: int) -> tuple[Array, Array]:
-        distance, azimuth, height = self.trace.cone.over_pitch_plane(circles, bearings)
+        """Return the angle on the gear at which the tool's flank meets each point, and how far past its corner."""
+        distance, azimuth, height = self.trace.cone.in_pitch_plane(circles, bearings)
         depth = height * cos(self.dedendum_angle) + distance * sin(self.dedendum_angle)
-        spared, past_corner = rounded(depth, self.corner_radius, self.pressure_angle)
-        roll = azimuth - self.trace.azimuth(distance, side * (spared - height * tan(self.pressure_angle)))
+        corner_relief, past_corner = rounded(depth, self.corner_radius, self.pressure_angle)
+        roll = azimuth - self.trace.azimuth(distance, side * (corner_relief - height * tan(self.pressure_angle)))
         return bearings - roll / sin(self.trace.cone.angle) + side * self.half_angle, past_corner
 
 
 @dataclass(frozen=True)
 class Gear:
-    """Teeth on a cone. Their stations run from the heel to the toe."""
+    """The teeth on one cone. Their stations run from 0 at the heel to 1 at the toe."""
 
     trace: Trace
     shift: float
+    """The profile shift, in modules."""
     band: Band
     cut: Cut
 
     @property
     def cone(self) -> Cone:
+        """The pitch cone."""
         return self.trace.cone
 
 
 def tapered_band(cone: Cone, module: float, depths: Depths, shift: float) -> Band:
-    """The root cone runs to the apex, and the tip cone parallel to the mate's root: the clearance is constant."""
+    """Return the root and tip cones of a gear.
+
+    The root cone runs to the apex. The tip cone runs parallel to the mate's root, so the clearance is constant.
+    """
     heel, toe = cone.outer_distance, cone.inner_distance
-    root, tip = complex(heel, (shift - depths.dedendum) * module), complex(heel, (shift + depths.addendum) * module)
-    toe_tip = complex(toe, tip.imag - (depths.dedendum + shift) * module * cone.face_width / heel)
-    ends = [point * cone.generator for point in (root, root * toe / heel, tip, toe_tip)]
-    return Band(line(*ends[:2]), line(*ends[2:]))
+    heel_root = complex(heel, (shift - depths.dedendum) * module)
+    heel_tip = complex(heel, (shift + depths.addendum) * module)
+    toe_root = heel_root * toe / heel
+    toe_tip = complex(toe, heel_tip.imag - (depths.dedendum + shift) * module * cone.face_width / heel)
+    direction = cone.generator
+    return Band(line(heel_root * direction, toe_root * direction), line(heel_tip * direction, toe_tip * direction))
 
 
 def tooth_half_angle(spec: BevelPair, cone: Cone, shift: float) -> float:
+    """Return half the thickness of a tooth on the pitch cone, as an angle about the gear's axis."""
     widening = 2 * shift * tan(radians(spec.pressure_angle)) / cos(cone.spiral_angle)
     return (pi / 2 + widening - spec.backlash / spec.module / 2) / cone.teeth
 
 
 def cut_by_crown(spec: BevelPair, trace: Trace, depths: Depths, shift: float) -> Gear:
-    cone, module = trace.cone, spec.module
-    dedendum_angle = atan((depths.dedendum - shift) * module / cone.outer_distance)
-    half_angle = tooth_half_angle(spec, cone, shift)
-    crown = CrownGear(trace, radians(spec.pressure_angle), half_angle, dedendum_angle, depths.root_radius * module)
-    return Gear(trace, shift, tapered_band(cone, module, depths, shift), partial(generate, crown))
+    """Return the straight or spiral teeth that the crown gear cuts."""
+    cone = trace.cone
+    crown = CrownGear(
+        trace=trace,
+        pressure_angle=radians(spec.pressure_angle),
+        half_angle=tooth_half_angle(spec, cone, shift),
+        dedendum_angle=atan((depths.dedendum - shift) * spec.module / cone.outer_distance),
+        corner_radius=depths.root_radius * spec.module,
+    )
+    return Gear(trace, shift, tapered_band(cone, spec.module, depths, shift), partial(generate, crown))

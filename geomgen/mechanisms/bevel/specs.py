@@ -8,20 +8,31 @@ from geomgen.elements.hubs import HubKeys
 from geomgen.elements.tooth_depths import DepthKeys
 from geomgen.model.spec import MAX_LENGTH, Spec, length_key
 
-MOST_TEETH = 1000
+MAX_TEETH = 1000
+MAX_SHIFT = 1
 
 
 class BevelGear(HubKeys):
-    teeth: int = Field(ge=4, le=MOST_TEETH, examples=[20], description="Number of teeth")
+    """The keys of one gear of a bevel pair."""
+
+    teeth: int = Field(ge=4, le=MAX_TEETH, examples=[20], description="Number of teeth")
     profile_shift: float | None = Field(
-        default=None, ge=-1, le=1, description="In modules; the mate's is its opposite. Left out on both, 0"
+        default=None,
+        ge=-MAX_SHIFT,
+        le=MAX_SHIFT,
+        description="Profile shift, in modules. Default: the opposite of the mate's shift, or else 0",
     )
     hub_diameter: float | None = length_key("Diameter of a hub on the back face")
 
 
 class BevelWheel(BevelGear):
+    """The keys of the driven gear."""
+
     cone_angle: float | None = Field(
-        default=None, ge=5, le=89, description="Of a hypoid wheel's pitch cone, degrees. Left out, suited to the pinion"
+        default=None,
+        ge=5,
+        le=89,
+        description="Pitch cone angle of a hypoid wheel, degrees. Default: an angle that suits the pinion",
     )
 
 
@@ -32,26 +43,30 @@ class BevelPair(Spec, DepthKeys):
     module: float = Field(
         ge=0.1, le=100, examples=[3], description="Transverse module at the outer end of the wheel's teeth, mm"
     )
-    face_width: float | None = length_key("Along the pitch cone (left out, 0.3 of the cone distance, or 10 modules)")
-    shaft_angle: float = Field(default=90.0, ge=5, le=170, description="Between the axes, degrees")
+    face_width: float | None = length_key(
+        "Length of the teeth along the pitch cone", "0.3 of the cone distance, and at most 10 modules"
+    )
+    shaft_angle: float = Field(default=90.0, ge=5, le=170, description="Angle between the axes, degrees")
     spiral_angle: float | None = Field(
         default=None,
         ge=-60,
         le=60,
-        description="The pinion's at mid-face, degrees, positive for a right hand. Left out, 0; with an offset, 45",
+        description="Spiral angle of the pinion at mid-face, degrees. Positive is a right hand. "
+        "Default: 0, or 45 with an offset",
     )
-    cutter_radius: float | None = length_key(
-        "Of the face mill that curves the teeth (left out, the mean cone distance)"
-    )
+    cutter_radius: float | None = length_key("Radius of the face mill that cuts curved teeth", "the mean cone distance")
     offset: float = Field(
         default=0.0,
         ge=-MAX_LENGTH,
         le=MAX_LENGTH,
-        description="Between the axes of a hypoid pair, mm; positive on the side that makes the pinion larger",
+        description="Distance between the axes of a hypoid pair, mm. A positive offset makes the pinion larger",
     )
     pressure_angle: float = Field(default=20.0, ge=10, le=35, description="Normal pressure angle, degrees")
     backlash: float = Field(
-        default=0.0, ge=0, le=100, description="The wheel's play on its outer pitch circle, mm; each gear gives half"
+        default=0.0,
+        ge=0,
+        le=100,
+        description="Play of the wheel on its outer pitch circle, mm. Each gear is thinned by half of it",
     )
     pinion: BevelGear
     wheel: BevelWheel

@@ -1,35 +1,38 @@
-"""From a spec to the worm's thread and the wheel's teeth, proved sound."""
+"""From a spec to the worm's thread and the wheel's teeth, with the checks that they can be cut. Lengths are in mm."""
 
 from dataclasses import dataclass
 from functools import partial
-from math import ceil, pi, radians, sin, tau
+from math import ceil, pi, radians, sin, tan, tau
 from typing import Any
 
 import numpy as np
 
-from geomgen.elements.tooth_depths import USUAL, Depths, depth_remedies, fitted_depths
+from geomgen.elements.tooth_depths import USUAL_DEPTHS, Depths, depth_remedies, fitted_depths
 from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.flanks import Teeth
 from geomgen.geometry.generated import generate
 from geomgen.mechanisms.worm.hob import Corner, GloboidHob, Hob
-from geomgen.mechanisms.worm.specs import WormPair
+from geomgen.mechanisms.worm.specs import MAX_SHIFT, WormPair
 from geomgen.mechanisms.worm.threads import FORMS, Thread
 from geomgen.mechanisms.worm.wheel import Rim, fitted_rim
 from geomgen.mechanisms.worm.worm import Screw
-from geomgen.model.advice import LimitExceeded, refusal, value_of
-from geomgen.problems import round_down, round_up
+from geomgen.model.advice import LimitExceeded, refusal
+from geomgen.problems import leave_out, round_down, round_up, use
 
-GLOBOID_DEPTHS = Depths(0.9, 1.0, 0.3, fixed_clearance=0.2)
-THINNEST_CORE = 1.0
+GLOBOID_DEPTHS = Depths(addendum=0.9, dedendum=1.0, root_radius=0.3, fixed_clearance=0.2)
+MIN_CORE_DIAMETER = 1.0
 """The least root diameter of a worm, in modules."""
-STEEPEST_LEAD = radians(45)
-MOST_PITCHES = 100
-WIDEST_WRAP = radians(30)
-"""Of half of a globoid worm round its wheel."""
+MAX_LEAD_ANGLE = radians(45)
+MAX_PITCHES = 100
+"""The greatest length of a cylindrical worm."""
+MAX_HALF_WRAP = radians(30)
+"""The greatest angle by which half of a globoid worm may wrap round its wheel."""
 
 
 @dataclass(frozen=True)
 class Drive:
+    """The threads and the teeth, before the parts get their hubs."""
+
     depths: Depths
     profile_shift: float
     screw: Screw
@@ -38,136 +41,170 @@ class Drive:
 
 
 def cut_drive(spec: WormPair) -> Drive:
-    module, globoid = spec.module, spec.form == "globoid"
-    wheel_radius, hand = module * spec.wheel.teeth / 2, 1 if spec.hand == "right" else -1
-    radius = _diameter(spec) / 2
-    thread = FORMS[spec.form](module, spec.worm.starts, radius, radians(spec.pressure_angle), hand, wheel_radius)
-    shift = _profile_shift(spec, radius + wheel_radius)
-    center_distance = radius + wheel_radius + shift * module
+    """Return the worm's thread and the wheel's teeth. Raises InfeasibleGeometry if they cannot be cut."""
+    thread = FORMS[spec.form](
+        module=spec.module,
+        starts=spec.worm.starts,
+        radius=_worm_diameter(spec) / 2,
+        pressure_angle=radians(spec.pressure_angle),
+        hand=1 if spec.hand == "right" else -1,
+        wheel_radius=spec.module * spec.wheel.teeth / 2,
+    )
+    shift = _profile_shift(spec, thread.radius + thread.wheel_radius)
+    center_distance = thread.radius + thread.wheel_radius + shift * spec.module
 
-    def tools(depths: Depths) -> tuple[Screw, Hob]:
-        clearance = depths.clearance * module
-        tip, root = depths.addendum * module, -depths.dedendum * module
-        _require_core(spec, thread, root)
-        corner, fillet = (
-            Corner.within(clearance, depths.root_radius * module, thread.flank_angle(height))
-            for height in (tip + clearance, root)
-        )
-        length, cutting = _length(spec, thread, tip + clearance), (thread, center_distance, tip + clearance, corner)
-        screw = Screw(thread, tip, root, fillet, length, _entry_relief(spec, center_distance))
-        return screw, GloboidHob(*cutting, spec.backlash, length) if globoid else Hob(*cutting, spec.backlash)
+    def narrowest_land(depths: Depths) -> float:
+        """Take the narrower of the hob's tip and the worm's root, each with corners of the full radius."""
+        screw, hob = _screw_and_hob(spec, thread, center_distance, depths)
+        half_tip, half_root_thickness = thread.half_thickness(np.array([hob.tip, screw.root]))
+        half_lands = []
+        for half_width, corner in ((half_tip, hob.corner), (thread.pitch / 2 - half_root_thickness, screw.fillet)):
+            full_corner = Corner(depths.root_radius * spec.module, corner.flank_angle)
+            half_lands.append(half_width - full_corner.at(np.array(0.0))[0])
+        return 2 * float(np.min(half_lands)) / spec.module
 
-    def narrowest(depths: Depths) -> float:
-        """Of the hob's tip and the worm's root, with corners of the whole radius."""
-        screw, hob = tools(depths)
-        halves = thread.half_thickness(np.array([hob.tip, screw.root])) * [1, -1] + [0, thread.pitch / 2]
-        corners = [Corner(depths.root_radius * module, corner.flank_angle) for corner in (hob.corner, screw.fillet)]
-        return 2 * float((halves - [corner.at(np.array(0.0))[0] for corner in corners]).min()) / module
-
-    depths = fitted_depths(spec, thread.pressure_angle, narrowest, GLOBOID_DEPTHS if globoid else USUAL)
-    screw, hob = tools(depths)
-    if screw.relief > (thickest := float(thread.half_thickness(np.array(screw.tip))) / 2):
-        raise LimitExceeded("wears the ends of the thread away", "worm.entry_relief", "at most", [thickest])
+    usual = GLOBOID_DEPTHS if spec.form == "globoid" else USUAL_DEPTHS
+    depths = fitted_depths(spec, thread.pressure_angle, narrowest_land, usual)
+    screw, hob = _screw_and_hob(spec, thread, center_distance, depths)
+    max_relief = float(thread.half_thickness(np.array(screw.tip))) / 2
+    if screw.relief > max_relief:
+        problem = "cuts away the ends of the thread"
+        raise LimitExceeded(problem, "worm.entry_relief", "at most", [max_relief], code="relief_too_large")
     return Drive(depths, shift, screw, hob, fitted_rim(spec, screw, hob, partial(generate, hob)))
 
 
-def _diameter(spec: WormPair) -> float:
+def _screw_and_hob(spec: WormPair, thread: Thread, center_distance: float, depths: Depths) -> tuple[Screw, Hob]:
+    clearance = depths.clearance * spec.module
+    tip = depths.addendum * spec.module
+    root = -depths.dedendum * spec.module
+    hob_tip = tip + clearance
+    _check_worm_diameter(spec, thread, root)
+    corner_radius = depths.root_radius * spec.module
+    corner = Corner.within(clearance, corner_radius, thread.flank_angle(hob_tip))
+    fillet = Corner.within(clearance, corner_radius, thread.flank_angle(root))
+    length = _worm_length(spec, thread, hob_tip)
+    screw = Screw(thread, tip, root, fillet, length, _entry_relief(spec, center_distance))
+    if spec.form == "globoid":
+        return screw, GloboidHob(thread, center_distance, hob_tip, corner, spec.backlash, length)
+    return screw, Hob(thread, center_distance, hob_tip, corner, spec.backlash)
+
+
+def _worm_diameter(spec: WormPair) -> float:
     if spec.worm.diameter:
         return spec.worm.diameter
-    wheel = spec.module * spec.wheel.teeth
-    usual = spec.module * max(10, 2.5 * spec.worm.starts, ceil(spec.wheel.teeth / 6) * (spec.form == "globoid"))
+    diameter_factor = max(10, 2.5 * spec.worm.starts)
+    if spec.form == "globoid":
+        diameter_factor = max(diameter_factor, ceil(spec.wheel.teeth / 6))
+    usual = spec.module * diameter_factor
     if not spec.center_distance:
         return usual
-    diameter = 2 * spec.center_distance - wheel - 2 * (spec.wheel.profile_shift or 0) * spec.module
-    if diameter < (least := spec.module * max(5, 1.5 * spec.worm.starts)):
-        distance = spec.center_distance + (least - diameter) / 2
-        raise LimitExceeded("leaves the worm no room", "center_distance", "at least", [distance, (wheel + usual) / 2])
+    wheel_diameter = spec.module * spec.wheel.teeth
+    diameter = 2 * spec.center_distance - wheel_diameter - 2 * (spec.wheel.profile_shift or 0) * spec.module
+    least = spec.module * max(5, 1.5 * spec.worm.starts)
+    if diameter < least:
+        distances = [spec.center_distance + (least - diameter) / 2, (wheel_diameter + usual) / 2]
+        raise LimitExceeded(
+            "leaves the worm no room", "center_distance", "at least", distances, code="no_room_for_worm"
+        )
     return diameter
 
 
-def _profile_shift(spec: WormPair, unshifted: float) -> float:
-    shift = spec.wheel.profile_shift
+def _profile_shift(spec: WormPair, unshifted_distance: float) -> float:
+    shift = spec.wheel.profile_shift or 0.0
     if not spec.center_distance:
-        return shift or 0.0
-    needed = (spec.center_distance - unshifted) / spec.module
-    if spec.form == "globoid" or shift is not None:
-        if abs(needed - (shift or 0)) > 1e-6:
-            fitting = unshifted + (shift or 0) * spec.module
-            raise spec.refuse("center_distance", f"is not what the other keys give. Use {fitting:.10g}.")
-        return shift or 0.0
-    if abs(needed) > 1 + 1e-9:
-        distances = unshifted + np.sign(needed) * spec.module * np.array([1, 0.5, 0])
-        problem = f"needs a profile shift of {needed:.2f}, and the limit is 1 either way"
-        raise LimitExceeded(problem, "center_distance", "at most" if needed > 0 else "at least", distances)
-    return float(np.clip(needed, -1, 1))
+        return shift
+    needed = (spec.center_distance - unshifted_distance) / spec.module
+    if spec.form == "globoid" or spec.wheel.given("profile_shift"):
+        if abs(needed - shift) > 1e-6:
+            problem = "does not agree with the diameters and the profile shift."
+            distance = round(unshifted_distance + shift * spec.module, 8)
+            fixes = use("center_distance", distance), leave_out("center_distance")
+            raise spec.refuse("center_distance", problem, *fixes, code="conflicting_keys")
+        return shift
+    if abs(needed) > MAX_SHIFT + 1e-9:
+        distances = unshifted_distance + np.sign(needed) * spec.module * MAX_SHIFT * np.array([1, 0.5, 0])
+        problem = f"needs a profile shift of {needed:.2f}, and the limit is {MAX_SHIFT} either way"
+        raise LimitExceeded(
+            problem, "center_distance", "at most" if needed > 0 else "at least", distances, code="shift_too_large"
+        )
+    return float(np.clip(needed, -MAX_SHIFT, MAX_SHIFT))
 
 
-def _require_core(spec: WormPair, thread: Thread, root: float) -> None:
-    for problem, least in (
-        (
-            f"leaves the worm no core (root diameter {2 * (thread.radius + root):.2f})",
-            THINNEST_CORE * spec.module - 2 * root,
-        ),
-        ("makes the lead angle steeper than 45 degrees", 2 * thread.advance / np.tan(STEEPEST_LEAD)),
-    ):
+def _check_worm_diameter(spec: WormPair, thread: Thread, root: float) -> None:
+    def require(least: float, problem: str, code: str) -> None:
         if 2 * thread.radius < least - 1e-9:
-            raise LimitExceeded(problem, "worm.diameter", "at least", least * np.array([1, 1.2, 1.5, 2, 3]))
+            raise LimitExceeded(problem, "worm.diameter", "at least", least * np.array([1, 1.2, 1.5, 2, 3]), code=code)
+
+    no_core = f"leaves the worm no core (root diameter {2 * (thread.radius + root):.2f})"
+    require(MIN_CORE_DIAMETER * spec.module - 2 * root, no_core, "no_core")
+    too_steep = "makes the lead angle steeper than 45 degrees"
+    require(2 * thread.lead_per_radian / tan(MAX_LEAD_ANGLE), too_steep, "lead_too_steep")
 
 
-def _length(spec: WormPair, thread: Thread, hob_tip: float) -> float:
-    teeth, module = spec.wheel.teeth, spec.module
+def _worm_length(spec: WormPair, thread: Thread, hob_tip: float) -> float:
+    teeth = spec.wheel.teeth
     if spec.form == "globoid":
-        longest = 2 * (thread.wheel_radius - hob_tip) * sin(min(WIDEST_WRAP, thread.pressure_angle + pi / teeth))
-        usual = 2 * thread.wheel_radius * sin(pi * (max(ceil(teeth / 10) - 1, 1) + 0.5) / teeth)
-        problem = "wraps the worm so far round the wheel that the two cannot be put together"
+        longest = 2 * (thread.wheel_radius - hob_tip) * sin(min(MAX_HALF_WRAP, thread.pressure_angle + pi / teeth))
+        wrapped_pitches = max(ceil(teeth / 10) - 1, 1) + 0.5
+        usual = 2 * thread.wheel_radius * sin(pi * wrapped_pitches / teeth)
+        too_long = "wraps the worm so far round the wheel that the two cannot be put together"
         if longest < 1.02 * thread.pitch:
-            raise InfeasibleGeometry("leaves no room for one pitch of a globoid worm")
+            raise InfeasibleGeometry("leaves no room for one pitch of a globoid worm", code="no_room_for_thread")
     else:
-        longest, problem = MOST_PITCHES * thread.pitch, f"is over {MOST_PITCHES} pitches"
-        usual = module * (11 + 0.06 * teeth if spec.worm.starts <= 2 else 12.5 + 0.09 * teeth)
-    if (spec.worm.length or 0) > longest:
-        raise LimitExceeded(problem, "worm.length", "at most", [longest, usual])
-    if (spec.worm.length or np.inf) < thread.pitch:
-        raise LimitExceeded("is shorter than one pitch", "worm.length", "at least", [thread.pitch, usual])
-    return spec.worm.length or min(round_up(usual), round_down(longest))
+        longest = MAX_PITCHES * thread.pitch
+        usual = spec.module * (11 + 0.06 * teeth if spec.worm.starts <= 2 else 12.5 + 0.09 * teeth)
+        too_long = f"is over {MAX_PITCHES} pitches"
+    if not spec.worm.length:
+        return min(round_up(usual), round_down(longest))
+    if spec.worm.length > longest:
+        raise LimitExceeded(too_long, "worm.length", "at most", [longest, usual], code="worm_too_long")
+    if spec.worm.length < thread.pitch:
+        lengths = [thread.pitch, usual]
+        raise LimitExceeded("is shorter than one pitch", "worm.length", "at least", lengths, code="worm_too_short")
+    return spec.worm.length
 
 
 def _entry_relief(spec: WormPair, center_distance: float) -> float:
     if spec.form != "globoid":
         return 0.0
-    usual = min((3e-4 + 3.4e-5 * spec.wheel.teeth / spec.worm.starts) * center_distance, 0.05 * spec.module)
-    return round_down(usual) if spec.worm.entry_relief is None else spec.worm.entry_relief
+    if spec.worm.entry_relief is not None:
+        return spec.worm.entry_relief
+    usual = (3e-4 + 3.4e-5 * spec.wheel.teeth / spec.worm.starts) * center_distance
+    return round_down(min(usual, 0.05 * spec.module))
 
 
 def remedies(spec: WormPair) -> dict[str, list[Any]]:
-    """The values to try, key by key, on teeth that are unsound."""
+    """Return the values to try, key by key, if the teeth cannot be cut."""
+    worm, wheel = spec.worm, spec.wheel
     trials = depth_remedies(spec, spec.backlash, spec.pressure_angle)
-    if spec.wheel.face_width:
-        trials["wheel.face_width"] = [
-            *(round_down(spec.wheel.face_width * share) for share in (0.85, 0.7, 0.5)),
-            None,
-        ]
-    trials |= {key: [None] for key in ("wheel.outside_diameter", "worm.length") if value_of(spec, key)}
+    if wheel.face_width:
+        widths = [round_down(wheel.face_width * factor) for factor in (0.85, 0.7, 0.5)]
+        trials["wheel.face_width"] = [*widths, None]
+    if wheel.outside_diameter:
+        trials["wheel.outside_diameter"] = [None]
+    if worm.length:
+        trials["worm.length"] = [None]
     if spec.center_distance:
-        trials["center_distance"] = [
-            round(((spec.worm.diameter or 10 * spec.module) + spec.module * spec.wheel.teeth) / 2, 6)
-        ]
+        worm_diameter = worm.diameter or 10 * spec.module
+        trials["center_distance"] = [round((worm_diameter + spec.module * wheel.teeth) / 2, 6)]
         return trials
-    if spec.wheel.profile_shift:
-        trials["wheel.profile_shift"] = [round(spec.wheel.profile_shift / 2, 2), 0]
-    if spec.worm.diameter:
-        trials["worm.diameter"] = [round_up(spec.worm.diameter * share) for share in (1.25, 1.6, 2.5)]
-    return trials | {"wheel.teeth": [spec.wheel.teeth + more for more in (4, 10, 20)]}
+    if wheel.profile_shift:
+        trials["wheel.profile_shift"] = [round(wheel.profile_shift / 2, 2), 0]
+    if worm.diameter:
+        trials["worm.diameter"] = [round_up(worm.diameter * factor) for factor in (1.25, 1.6, 2.5)]
+    trials["wheel.teeth"] = [wheel.teeth + 4, wheel.teeth + 10, wheel.teeth + 20]
+    return trials
 
 
 def crease_refusal(spec: WormPair) -> SpecError:
-    """A steep hob cuts the wheel's tips a second time."""
-    fault = InfeasibleGeometry("lets the hob cut a crease in the wheel's flanks")
+    """Return the refusal of a wheel whose tips a steep hob cuts a second time."""
+    fault = InfeasibleGeometry("lets the hob cut a crease in the wheel's flanks", code="creased_flank")
 
-    def fit(other: WormPair) -> object:
-        rim = cut_drive(other).rim
-        return Teeth.of(rim.cut, rim.bands, tau / other.wheel.teeth, other.tolerance, lambda: fault).sides
+    def fit_flanks(trial: WormPair) -> object:
+        rim = cut_drive(trial).rim
+        return Teeth.of(rim.cut, rim.bands, tau / trial.wheel.teeth, trial.tolerance, lambda: fault).sides
 
     angles = [angle for angle in (25.0, 30.0) if angle > spec.pressure_angle]
-    starts = sorted({ceil(spec.worm.starts * share) for share in (0.7, 0.5, 0.25)} - {spec.worm.starts}, reverse=True)
-    return refusal(spec, fit, fault, lambda _: {"pressure_angle": angles, "worm.starts": starts})
+    fewer_starts = {ceil(spec.worm.starts * factor) for factor in (0.7, 0.5, 0.25)} - {spec.worm.starts}
+    trials: dict[str, list[Any]] = {"pressure_angle": angles, "worm.starts": sorted(fewer_starts, reverse=True)}
+    return refusal(spec, fit_flanks, fault, lambda _: trials)

@@ -8,29 +8,49 @@ from geomgen.elements.hubs import HubKeys
 from geomgen.elements.tooth_depths import DepthKeys
 from geomgen.model.spec import MAX_LENGTH, Spec, length_key
 
-MOST_TEETH = 1000
+MAX_TEETH = 1000
+MAX_SHIFT = 1
 
 
 class Worm(HubKeys):
+    """The keys of the worm. Without a bore, a hub or holes, it is one piece with its shaft."""
+
     starts: int = Field(default=1, ge=1, le=12, description="Number of threads")
-    diameter: float | None = length_key("Reference diameter, a globoid's at its waist (left out, about 10 modules)")
-    shaft_diameter: float | None = length_key("Of the shaft that a worm with no bore, hub or holes is made on")
+    diameter: float | None = length_key("Reference diameter (at the waist of a globoid worm)", "about 10 modules")
+    shaft_diameter: float | None = length_key(
+        "Diameter of the shaft of a worm that has no bore, hub or holes", "0.85 of the root diameter"
+    )
     shaft_length: float | None = Field(
-        default=None, ge=0, le=MAX_LENGTH, description="Of that shaft on each side of the thread, mm; 0 for none"
+        default=None,
+        ge=0,
+        le=MAX_LENGTH,
+        description="Length of that shaft on each side of the thread, mm. 0 leaves it off. Default: twice its diameter",
     )
     entry_relief: float | None = Field(
-        default=None, ge=0, le=50, description="Taken off each flank of a globoid worm where the teeth enter, mm"
+        default=None,
+        ge=0,
+        le=50,
+        description="Metal taken off each flank of a globoid worm at the end where the teeth enter, mm. "
+        "Default: an amount that suits the ratio and the center distance",
     )
-    length: float | None = length_key("Of the thread (left out, enough for the whole mesh)")
+    length: float | None = length_key("Length of the thread", "enough for the whole mesh")
 
 
 class WormWheel(HubKeys):
-    teeth: int = Field(ge=10, le=MOST_TEETH, examples=[40], description="Number of teeth")
+    """The keys of the worm wheel."""
+
+    teeth: int = Field(ge=10, le=MAX_TEETH, examples=[40], description="Number of teeth")
     profile_shift: float | None = Field(
-        default=None, ge=-1, le=1, description="In modules; positive moves the worm away. Left out, 0"
+        default=None,
+        ge=-MAX_SHIFT,
+        le=MAX_SHIFT,
+        description="Profile shift, in modules. A positive shift moves the worm away. "
+        "Default: 0, or what center_distance needs",
     )
-    face_width: float | None = length_key("Along the wheel's axis (left out, about 3/4 of the worm's tip diameter)")
-    outside_diameter: float | None = length_key("Over the rims on both sides of the throat")
+    face_width: float | None = length_key("Width along the wheel's axis", "about 3/4 of the worm's tip diameter")
+    outside_diameter: float | None = length_key(
+        "Diameter over the rims on both sides of the throat", "up to 2 modules more than the throat's diameter"
+    )
 
 
 class WormPair(Spec, DepthKeys):
@@ -40,17 +60,28 @@ class WormPair(Spec, DepthKeys):
     module: float = Field(ge=0.1, le=100, examples=[2], description="Axial module of the worm, mm")
     form: Literal["ZA", "ZI", "ZN", "globoid"] = Field(
         default="ZA",
-        description="Flanks straight in the axial plane, involute, or straight in the normal plane; or an hourglass",
+        description="Form of the thread. ZA is straight in the axial plane, ZI is an involute, and ZN is straight in "
+        "the normal plane. A globoid worm is curved round the wheel",
     )
-    hand: Literal["right", "left"] = Field(default="right", description="Of the worm and of its wheel")
+    hand: Literal["right", "left"] = Field(default="right", description="Hand of both the worm and the wheel")
     pressure_angle: float = Field(
-        default=20.0, ge=10, le=35, description="Degrees: axial for ZA and globoid, normal for ZI and ZN"
+        default=20.0,
+        ge=10,
+        le=35,
+        description="Pressure angle, degrees. It is axial for ZA and globoid worms, and normal for ZI and ZN",
     )
     backlash: float = Field(
-        default=0.0, ge=0, le=100, description="The wheel's play on its reference circle, mm; taken off its teeth"
+        default=0.0,
+        ge=0,
+        le=100,
+        description="Play of the wheel on its reference circle, mm. All of it is taken off the wheel's teeth",
     )
-    center_distance: float | None = length_key("Sets the wheel's profile shift, or a globoid worm's diameter")
-    speed: float = Field(default=1450.0, ge=0.001, le=200_000, description="Of the worm, rpm, for the sliding speed")
+    center_distance: float | None = length_key(
+        "Distance between the axes", "what the diameters and the profile shift give"
+    )
+    speed: float = Field(
+        default=1450.0, ge=0.001, le=200_000, description="Speed of the worm, for the sliding speed, rpm"
+    )
     friction: float = Field(default=0.05, ge=0, le=0.5, description="Coefficient of friction, for the efficiency")
     worm: Worm = Field(default_factory=Worm)
     wheel: WormWheel

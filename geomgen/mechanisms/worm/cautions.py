@@ -1,0 +1,90 @@
+"""The warnings of a worm drive, with their fixes."""
+
+from math import inf, sin
+
+import numpy as np
+
+from geomgen.elements.tooth_depths import MIN_ADDENDUM, THIN_TIP, taller_teeth
+from geomgen.geometry.solvers import bisect
+from geomgen.mechanisms.worm.cutting import Drive
+from geomgen.mechanisms.worm.results import contact_ratio
+from geomgen.mechanisms.worm.specs import MAX_SHIFT, WormPair
+from geomgen.problems import Caution, Fix, at_least, at_most, combine, leave_out, round_down, round_up
+
+ADVISED_CORE_DIAMETER = 4.0
+"""A worm with a smaller root diameter than this, in modules, bends easily."""
+
+
+def pair_warnings(spec: WormPair, drive: Drive) -> list[Caution]:
+    """Return the warnings about the wheel, the worm and their mesh."""
+    return _undercut(spec, drive) + _thin_tips(spec, drive) + _thin_core(spec, drive) + _low_contact_ratio(spec, drive)
+
+
+def _undercut(spec: WormPair, drive: Drive) -> list[Caution]:
+    hob, thread = drive.hob, drive.screw.thread
+    needed = (hob.tip - hob.corner.depth - thread.wheel_radius * sin(thread.flank_angle(0)) ** 2) / spec.module
+    if spec.form == "globoid" or needed <= drive.profile_shift + 1e-9:
+        return []
+    text = f"wheel is undercut ({spec.wheel.teeth} teeth)."
+    if round_up(needed) > MAX_SHIFT:
+        return [Caution("undercut", "wheel.teeth", f"{text} Use more teeth or a larger pressure_angle.")]
+    fix = at_least("wheel.profile_shift", needed)
+    if spec.worm.diameter:
+        fix = _with_free_distance(spec, fix)
+    return [Caution("undercut", "wheel.profile_shift", text, [fix])]
+
+
+def _thin_tips(spec: WormPair, drive: Drive) -> list[Caution]:
+    rim = drive.rim
+    if rim.tip_thickness >= THIN_TIP * spec.module:
+        return []
+    # Find the smallest radius at which the teeth are thin, anywhere across the face.
+    radius = inf
+    wanted = 1.1 * THIN_TIP * spec.module
+    for survey in rim.surveys:
+        for thickness, circles in zip(survey.thickness.T, survey.circles.T, strict=True):
+            if thickness[-1] < wanted:
+                upper = slice(None, int(thickness.argmax()) or None, -1)
+                radius = min(radius, float(np.interp(wanted, thickness[upper], circles.real[upper])))
+    fixes = []
+    if round_down(2 * radius) >= 2 * rim.throat.bottom:
+        fixes = [at_most("wheel.outside_diameter", 2 * radius)]
+    else:
+        addendum = drive.depths.addendum - (rim.outside_radius - radius) / spec.module
+        if addendum >= MIN_ADDENDUM and not (spec.dedendum or spec.wheel.outside_diameter):
+            fixes = [at_most("addendum", addendum)]
+    text = f"wheel has nearly pointed tips ({rim.tip_thickness:.3f} mm thick)."
+    text += " A smaller wheel.profile_shift makes them thicker."
+    return [Caution("thin_tips", "wheel.outside_diameter", text, fixes)]
+
+
+def _thin_core(spec: WormPair, drive: Drive) -> list[Caution]:
+    screw = drive.screw
+    advised = ADVISED_CORE_DIAMETER * spec.module
+    if 2 * screw.core_radius >= advised:
+        return []
+    text = f"worm has a thin core ({2 * screw.core_radius:.2f} mm across), and bends under load."
+    fix = at_least("worm.diameter", advised - 2 * screw.root + 1e-9)
+    return [Caution("thin_core", "worm.diameter", text, [_with_free_distance(spec, fix)])]
+
+
+def _low_contact_ratio(spec: WormPair, drive: Drive) -> list[Caution]:
+    length = drive.screw.length
+    ratio = contact_ratio(spec, drive, length)
+    if ratio >= 1:
+        return []
+    text = f"the contact ratio is low ({ratio:.2f}), so the teeth lose contact."
+    longest = 3 * drive.screw.thread.pitch
+    if spec.form != "globoid" and contact_ratio(spec, drive, longest) >= 1.01:
+        needed = bisect(lambda trial: contact_ratio(spec, drive, float(trial)) - 1.01, length, longest)
+        return [Caution("low_contact_ratio", "worm.length", text, [at_least("worm.length", float(needed))])]
+    extra = bisect(lambda trial: contact_ratio(spec, drive, length, float(trial)) - 1.01, 0, 1)
+    fixes = taller_teeth(spec, drive.depths.addendum + float(extra))
+    if not fixes:
+        text += " Use a longer worm or a larger addendum."
+    return [Caution("low_contact_ratio", "addendum", text, fixes)]
+
+
+def _with_free_distance(spec: WormPair, fix: Fix) -> Fix:
+    """A fix that moves the axes apart must also take out the center distance."""
+    return combine(fix, leave_out("center_distance")) if spec.center_distance else fix
