@@ -2,7 +2,7 @@
 
 from math import asin, atan, cos, hypot, radians, sin, tan
 
-from geomgen.elements.tooth_depths import MIN_ADDENDUM, THIN_TIP, Depths, taller_teeth
+from geomgen.elements.tooth_depths import MIN_ADDENDUM, THIN_TIP, USUAL_DEPTHS, Depths, taller_teeth
 from geomgen.geometry.generated import is_undercut
 from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.bevel.crown import Gear
@@ -39,6 +39,8 @@ def _undercut(spec: BevelPair, pairing: Pairing, name: str) -> list[Caution]:
     needed = _least_shift(spec, pairing.depths, gear)
     if needed <= gear.shift + 1e-9:
         return []
+    if not spec.root_radius and pairing.depths.root_radius < USUAL_DEPTHS.root_radius:
+        needed += 0.01  # The corner radius was fitted to the tool, and changes a little with the shift.
     shift = round_up(needed)
     mate = pairing.wheel.gear if name == "pinion" else pairing.pinion.gear
     mate_needs = _least_shift(spec, pairing.depths, mate)
@@ -105,8 +107,9 @@ def _low_contact_ratio(spec: BevelPair, pairing: Pairing, results: BevelPairResu
         return raised - 1.02 * ADVISED_CONTACT_RATIO
 
     fixes = []
-    if not (pairing.pinion.shortened or pairing.wheel.shortened):
-        extra = float(bisect(lambda extra: margin(float(extra)), 0, 1))
+    extra = float(bisect(lambda extra: margin(float(extra)), 0, 1))
+    # A tip loses up to twice as much thickness as it gains height, and must not become pointed.
+    if min(pairing.pinion.tip_thickness, pairing.wheel.tip_thickness) > 2 * extra * spec.module:
         fixes = taller_teeth(spec, pairing.depths.addendum + extra)
     effect = "the teeth lose contact" if total < 1 else f"{ADVISED_CONTACT_RATIO} is advised"
     text = f"the contact ratio is low ({total:.2f}): {effect}."

@@ -16,7 +16,7 @@ from geomgen.geometry.contour import Curve, line
 from geomgen.geometry.generated import Band, generate, rounded
 from geomgen.geometry.numbers import Array, Plane, interpolate
 from geomgen.geometry.pose import Pose, to_plane, to_space, transform
-from geomgen.geometry.solvers import bisect, iterate
+from geomgen.geometry.solvers import Solution, bisect, iterate, secant
 from geomgen.mechanisms.bevel.cones import Cone, Cones
 from geomgen.mechanisms.bevel.crown import HEEL_AND_TOE, Gear, Trace, tapered_band, tooth_half_angle
 from geomgen.mechanisms.bevel.specs import BevelPair
@@ -25,8 +25,8 @@ _ROOT_DEGREE = 12
 """The degree of the polynomial that stands for the pinion's root line."""
 _MAX_BEARING = 1.6
 _MIN_PRESSURE_ANGLE = radians(3)
-_LAST_BEARING_STEP = 1e-8
-"""Each step gains about two digits, so the error that remains is far smaller than this."""
+_BEARING_TOLERANCE = 1e-10
+_NO_FLANK = "curves the wheel's teeth too sharply to find their flanks"
 _CROSSING_TEETH = "lays the wheel across the pinion's teeth"
 
 
@@ -45,19 +45,19 @@ class FormedWheel:
         """Return the angle of the flank on each circle, and how far past its corner the cutter touches there."""
         height = _height_over(self.root, circles)
         corner_relief, past_corner = rounded(height, self.corner_radius, self.pressure_angles[side])
-        return self.flank(circles, side, corner_relief) + side * self.half_angle, past_corner
+        bearings = self.flank(circles, side, corner_relief).require(_NO_FLANK, "no_flank")
+        return bearings + side * self.half_angle, past_corner
 
-    def flank(self, circles: Plane, side: int, extra_metal: Array) -> Array:
+    def flank(self, circles: Plane, side: int, extra_metal: Array) -> Solution[Array]:
         """Return the bearings at which circles meet the cutter that passes through the mean point."""
         cone = self.trace.cone
 
-        def correction(bearings: Array) -> Array:
+        def residual(bearings: Array) -> Array:
             distance, azimuth, height = cone.in_pitch_plane(circles, bearings)
             offset = side * (extra_metal - height * tan(self.pressure_angles[side]))
-            return (self.trace.azimuth(distance, offset) - azimuth) / sin(cone.angle)
+            return (azimuth - self.trace.azimuth(distance, offset)) / sin(cone.angle)
 
-        solution = iterate(correction, np.zeros(1), _LAST_BEARING_STEP)
-        return solution.require("curves the wheel's teeth too sharply to find their flanks", "no_flank")
+        return secant(residual, np.zeros(1), _BEARING_TOLERANCE, max_steps=12)
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class WheelTool:
     def deepest_point(self, surface: Curve, circles: Plane) -> tuple[Array, Array]:
         """Return the greatest depth of each of the pinion's circles under one of the wheel's cones, and its bearing.
 
-        Round a circle the depth is nearly a sine wave, so three samples give its crest. They are drawn closer each time.
+        Round a circle the depth is nearly a sine wave, so three samples give its crest. Each pass uses closer ones.
         """
         bearings = np.zeros(circles.shape)
         for step in (0.5, 0.1, 0.01, 0.001):
@@ -114,13 +114,24 @@ class WheelTool:
         return start, end
 
     def touch(self, circles: Plane, bearings: Array, side: int) -> tuple[Array, Array]:
-        """Return the angle on the pinion at which the tool's flank meets each point, and how far past its corner."""
+        """Return the angle on the pinion at which the tool's flank meets each point, and how far past its corner.
+
+        The second value is NaN where the flank was not found. That matters only if the point proves to be the deepest.
+        """
         wheel = self.wheel
         on_wheel, azimuth = self.in_wheel(circles, bearings)
         depth = -_height_over(self.tip, on_wheel)
         corner_relief, past_corner = rounded(depth, wheel.corner_radius, wheel.pressure_angles[side])
-        flank = wheel.flank(on_wheel, side, -corner_relief) + side * (self.half_angle - wheel.trace.cone.pitch / 2)
-        return bearings + (azimuth - flank) * self.ratio, past_corner
+        solution = wheel.flank(on_wheel, side, -corner_relief)
+        flank = solution.estimate + side * (self.half_angle - wheel.trace.cone.pitch / 2)
+        return bearings + (azimuth - flank) * self.ratio, np.where(solution.converged, past_corner, np.nan)
+
+    def cut(self, circles: Plane, side: int) -> tuple[Array, Array]:
+        """Return the angle of the pinion's flank on each circle, and how far past its corner the tool touches there."""
+        angles, past_corner = generate(self, circles, side)
+        if np.isnan(past_corner).any():
+            raise InfeasibleGeometry(_NO_FLANK, code="no_flank")
+        return angles, past_corner
 
 
 def pressure_angles(spec: BevelPair, cones: Cones) -> dict[int, float]:
@@ -148,7 +159,7 @@ def cut_hypoid(spec: BevelPair, cones: Cones, traces: list[Trace], depths: Depth
         ratio=cones.wheel.teeth / cones.pinion.teeth,
     )
     pinion_band = _pinion_band(tool, cones.pinion, lambda stations: band.root(stations) + clearance)
-    return [Gear(pinion_trace, shift, pinion_band, partial(generate, tool)), Gear(wheel_trace, -shift, band, wheel.cut)]
+    return [Gear(pinion_trace, shift, pinion_band, tool.cut), Gear(wheel_trace, -shift, band, wheel.cut)]
 
 
 def _pinion_band(tool: WheelTool, cone: Cone, floor: Curve) -> Band:

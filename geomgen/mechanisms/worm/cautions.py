@@ -5,10 +5,12 @@ from math import inf, sin
 import numpy as np
 
 from geomgen.elements.tooth_depths import MIN_ADDENDUM, THIN_TIP, taller_teeth
+from geomgen.geometry.numbers import Array
 from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.worm.cutting import Drive
 from geomgen.mechanisms.worm.results import contact_ratio
 from geomgen.mechanisms.worm.specs import MAX_SHIFT, WormPair
+from geomgen.mechanisms.worm.wheel import Rim
 from geomgen.problems import Caution, Fix, at_least, at_most, combine, leave_out, round_down, round_up
 
 ADVISED_CORE_DIAMETER = 4.0
@@ -38,14 +40,7 @@ def _thin_tips(spec: WormPair, drive: Drive) -> list[Caution]:
     rim = drive.rim
     if rim.tip_thickness >= THIN_TIP * spec.module:
         return []
-    # Find the smallest radius at which the teeth are thin, anywhere across the face.
-    radius = inf
-    wanted = 1.1 * THIN_TIP * spec.module
-    for survey in rim.surveys:
-        for thickness, circles in zip(survey.thickness.T, survey.circles.T, strict=True):
-            if thickness[-1] < wanted:
-                upper = slice(None, int(thickness.argmax()) or None, -1)
-                radius = min(radius, float(np.interp(wanted, thickness[upper], circles.real[upper])))
+    radius = _radius_of_thickness(rim, 1.15 * THIN_TIP * spec.module)
     fixes = []
     if round_down(2 * radius) >= 2 * rim.throat.bottom:
         fixes = [at_most("wheel.outside_diameter", 2 * radius)]
@@ -56,6 +51,25 @@ def _thin_tips(spec: WormPair, drive: Drive) -> list[Caution]:
     text = f"wheel has nearly pointed tips ({rim.tip_thickness:.3f} mm thick)."
     text += " A smaller wheel.profile_shift makes them thicker."
     return [Caution("thin_tips", "wheel.outside_diameter", text, fixes)]
+
+
+def _radius_of_thickness(rim: Rim, wanted: float) -> float:
+    """Return the smallest radius at which the teeth have thinned to some thickness, anywhere across the face."""
+    radius = inf
+    for survey in rim.surveys:
+        radii, thickness = survey.circles.real, survey.thickness
+        for station in np.flatnonzero(thickness[-1] < wanted):
+            thickest = thickness[:, station].argmax()
+            radius = min(radius, _first_radius_under(wanted, radii[thickest:, station], thickness[thickest:, station]))
+        if np.ptp(radii[-1]) > 0 and thickness[-1].min() < wanted:
+            # A lower rim meets the throat between two stations, so follow the tips along the throat as well.
+            order = np.argsort(radii[-1])
+            radius = min(radius, _first_radius_under(wanted, radii[-1, order], thickness[-1, order]))
+    return radius
+
+
+def _first_radius_under(wanted: float, radii: Array, thickness: Array) -> float:
+    return float(np.interp(-wanted, -np.minimum.accumulate(thickness), radii))
 
 
 def _thin_core(spec: WormPair, drive: Drive) -> list[Caution]:

@@ -1,4 +1,3 @@
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,10 +12,12 @@ from geomgen.geometry.generated import Band
 from geomgen.mechanisms import calculate
 from geomgen.mechanisms.bevel.cones import pitch_cones
 from geomgen.mechanisms.bevel.crown import Trace
-from geomgen.mechanisms.bevel.cutting import _member, cut_pair
+from geomgen.mechanisms.bevel.cutting import cut_pair, finish_member
 from geomgen.reading.specs import make_spec
 from tests.support.cases import seeds
-from tests.support.drives import assert_runs_and_binds, refused
+from tests.support.declarations import faults
+from tests.support.drives import assert_runs_and_binds
+from tests.support.problems import codes, refused, warned
 
 
 def pair(pinion=15, wheel=30, **keys):
@@ -73,6 +74,16 @@ def test_a_worked_hypoid():
     assert (pinion["cone_angle"], radius) == approx((19.18081, 27.52669), abs=1e-5)
     assert results["wheel"]["spiral_angle"] == approx(17.11011 - 48, abs=1e-5)
     assert (results["drive_pressure_angle"], results["coast_pressure_angle"]) == approx((15.96507, 24.03493), abs=1e-5)
+
+
+def test_the_flanks_of_a_slim_hypoid_wheel_lie_on_the_cutter():
+    """On a slim cone the search for the flank converges slowly. Half of the tooth's thickness is added after it."""
+    wheel = cut_pair(make_spec(pair(14, 9, offset=-0.2, spiral_angle=24, pressure_angle=11))).wheel
+    cutter, circles = wheel.gear.cut.__self__, wheel.survey.circles[-1]
+    for side, angles in ((-1, wheel.survey.behind[-1]), (1, wheel.survey.ahead[-1])):
+        distance, azimuth, height = wheel.gear.cone.in_pitch_plane(circles, angles - side * cutter.half_angle)
+        offset = -side * height * np.tan(cutter.pressure_angles[side])
+        assert azimuth == approx(wheel.gear.trace.azimuth(distance, offset), abs=1e-9)
 
 
 def test_a_published_pair():
@@ -149,46 +160,72 @@ def test_pairs_run_and_bind_past_their_backlash(trace, seed):
 
 
 @pytest.mark.parametrize(
-    ("keys", "key", "complaint"),
+    ("keys", "key", "code"),
     [
-        (pair(face_width=60), "face_width", r"runs into the apex .*50\.31.* Use at most 30\.1\."),
-        (pair(shaft_angle=150), "shaft_angle", r"inside its cone.* Use at most 120\."),
-        (pair(spiral_angle=35, cutter_radius=8), "cutter_radius", "turns the teeth back"),
-        (pair(11, 41, offset=70), "offset", "no pitch cones. Use at most"),
-        (pair(11, 41, offset=-40), "offset", "no pitch cones. Use at least"),
-        (pair(dedendum=1, addendum=1), "dedendum", "no clearance"),
-        (pair(root_radius=0.5), "root_radius", r"in the way of the tips. Use at most 0\.303"),
-        (pair(root_radius=0.5, dedendum=1.6), "root_radius", "does not fit on the tool"),
-        (pair(dedendum=2.4), "dedendum", "tool that is pointed"),
-        (pair(4, 12, dedendum=2.2), "dedendum", "cut through to the axis"),
-        (pair(dedendum=0.2), "dedendum", "no height at the toe"),
-        (pair(10, spiral_angle=60, face_width=28), "face_width", "turns the teeth back"),
-        (pair(4, {"teeth": 30, "cone_angle": 45}, offset=-5), "wheel.cone_angle", "apex into the teeth"),
-        (pair(offset=30), "offset", "one flank no pressure angle"),
-        (pair({"teeth": 6, "profile_shift": -1}, 41, offset=-15), "pinion.profile_shift", "across the pinion's teeth"),
-        (pair(backlash=9), "backlash", "flanks of a tooth cross"),
-        (pair({"teeth": 5, "profile_shift": -0.6}, 5), "pinion.profile_shift", "cross|thin neck"),
-        (pair(4, 12, pressure_angle=10), "pressure_angle", "thin neck"),
+        (pair(face_width=60), "face_width", "face_reaches_apex"),
+        (pair(shaft_angle=150), "shaft_angle", "internal_bevel_gear"),
+        (pair(spiral_angle=35, cutter_radius=8), "cutter_radius", "spiral_too_steep"),
+        (pair(11, 41, offset=70), "offset", "no_pitch_cones"),
+        (pair(11, 41, offset=-40), "offset", "no_pitch_cones"),
+        (pair(dedendum=1, addendum=1), "dedendum", "no_tip_clearance"),
+        (pair(root_radius=0.5), "root_radius", "fillet_interference"),
+        (pair(root_radius=0.5, dedendum=1.6), "root_radius", "root_radius_too_large"),
+        (pair(dedendum=2.4), "dedendum", "pointed_tool"),
+        (pair(4, 12, dedendum=2.2), "dedendum", "no_core"),
+        (pair(dedendum=0.2), "dedendum", "no_tooth_height"),
+        (pair(10, spiral_angle=60, face_width=28), "face_width", "spiral_too_steep"),
+        (pair(4, {"teeth": 30, "cone_angle": 45}, offset=-5), "wheel.cone_angle", "face_reaches_apex"),
+        (pair(13, 9, offset=0.3, spiral_angle=-48.221), "spiral_angle", "no_flank"),
+        (pair(offset=30), "offset", "no_pressure_angle"),
+        (pair({"teeth": 6, "profile_shift": -1}, 41, offset=-15), "pinion.profile_shift", "wheel_across_pinion"),
+        (pair(backlash=9), "backlash", "flanks_cross"),
+        (pair({"teeth": 5, "profile_shift": -0.6}, 5), "pinion.profile_shift", "thin_neck"),
+        (pair(4, 12, pressure_angle=10), "pressure_angle", "thin_neck"),
         (
             pair({"teeth": 16, "profile_shift": -0.791}, 69, backlash=2.62, root_radius=0.053, spiral_angle=19.715),
             "backlash",
-            "thin neck",
+            "thin_neck",
         ),
-        (pair({"teeth": 15, "bore": 30}), "pinion.bore", "breaks into the teeth"),
-        (pair({"teeth": 15, "bore": 30, "hub_diameter": 34}), "pinion.bore", "breaks into the teeth"),
-        (pair({"teeth": 15, "hub_diameter": 44}), "pinion.hub_diameter", "reaches into the back cone"),
-        (pair({"teeth": 15, "profile_shift": 0.3}, {"teeth": 30, "profile_shift": 0}), "wheel.profile_shift", "oppos"),
+        (pair({"teeth": 15, "bore": 30}), "pinion.bore", "bore_too_large"),
+        (pair({"teeth": 15, "bore": 30, "hub_diameter": 34}), "pinion.bore", "bore_too_large"),
+        (pair({"teeth": 15, "hub_diameter": 44}), "pinion.hub_diameter", "hub_too_large"),
+        (
+            pair({"teeth": 15, "profile_shift": 0.3}, {"teeth": 30, "profile_shift": 0}),
+            "wheel.profile_shift",
+            "conflicting_keys",
+        ),
     ],
 )
-def test_refusals_name_a_value_that_works(keys, key, complaint):
-    assert re.search(complaint, refused(keys, key))
+def test_refusals_name_a_value_that_works(keys, key, code):
+    refused(keys, code, key)
+
+
+@pytest.mark.parametrize(
+    ("keys", "fix"),
+    [
+        (pair(face_width=60), {"face_width": 30.1}),
+        (pair(shaft_angle=150), {"shaft_angle": 120}),
+        (pair(root_radius=0.5), {"root_radius": 0.303}),
+    ],
+)
+def test_a_fix_gives_the_limit(keys, fix):
+    assert refused(keys).fixes[0] == fix
+
+
+@pytest.mark.wording
+def test_the_words_of_a_refusal_and_of_a_warning():
+    message = "face_width = 60 runs into the apex (cone distance 50.31), where the teeth vanish. Use at most 30.1."
+    assert str(refused(pair(face_width=60))) == message
+    (warning,) = geomgen.build(pair(10, 30)).warnings
+    assert warning == "pinion is undercut (10 teeth). To avoid this, use pinion.profile_shift >= 0.387."
 
 
 def test_teeth_whose_fillets_meet_are_never_made():
     """The depths are fitted so that this cannot happen; the finished teeth are looked at all the same."""
-    gear = cut_pair(make_spec(pair())).members[0].gear
-    with pytest.raises(geomgen.SpecError, match="flanks of a tooth cross"):
-        _member(replace(gear, trace=replace(gear.trace, cone=replace(gear.cone, teeth=30))), 3)
+    gear = cut_pair(make_spec(pair())).pinion.gear
+    with pytest.raises(geomgen.SpecError) as caught:
+        finish_member(replace(gear, trace=replace(gear.trace, cone=replace(gear.cone, teeth=30))), 3)
+    assert caught.value.code == "flanks_cross"
 
 
 def test_a_flank_that_no_polynomial_fits_is_not_written():
@@ -196,8 +233,9 @@ def test_a_flank_that_no_polynomial_fits_is_not_written():
         return side * (0.1 + 0.01 * (circles.real > 10.37)), circles.real - 10.1
 
     teeth = Teeth.of(stepped, [Band(line(10, 10 + 5j), line(11, 11 + 5j))], 1, 0.001)
-    with pytest.raises(BuildError, match="cannot be fitted"):
+    with pytest.raises(BuildError) as caught:
         teeth.strips()[0][0](np.zeros(1), np.zeros(1))
+    assert caught.value.code == "flanks_not_fitted"
 
 
 def test_the_charts_show_the_teeth_at_heel_and_toe():
@@ -210,34 +248,67 @@ def test_the_charts_show_the_teeth_at_heel_and_toe():
 
 
 def test_a_cone_angle_is_only_free_on_a_hypoid():
-    with pytest.raises(geomgen.SpecError, match=r"wheel\.cone_angle = 60 follows from the teeth"):
-        geomgen.build(pair(wheel={"teeth": 30, "cone_angle": 60}))
+    refused(pair(wheel={"teeth": 30, "cone_angle": 60}), "unused_key", "wheel.cone_angle")
 
 
 def test_several_faults_get_several_changes():
     keys = pair({"teeth": 5, "profile_shift": -0.9}, backlash=19)
-    with pytest.raises(geomgen.SpecError, match=r"^backlash .* Use 0 together with pinion.profile_shift = 0\."):
-        geomgen.build(keys)
-    geomgen.build(pair(5))
+    assert refused(keys, key="backlash").fixes == [{"backlash": 0, "pinion.profile_shift": 0}]
 
 
 @pytest.mark.parametrize(
-    ("keys", "warning"),
+    ("keys", "code", "key"),
     [
-        (pair(10, 30), r"pinion is undercut \(10 teeth\)"),
-        (pair(30, 10), r"wheel is undercut \(10 teeth\)"),
-        (pair({"teeth": 7, "profile_shift": -0.2}, 30, offset=5, spiral_angle=25), "pinion is undercut"),
-        (pair({"teeth": 10, "profile_shift": 0.9}), "pinion has its tips shortened"),
-        (pair({"teeth": 12, "profile_shift": 0.8}), "pinion has nearly pointed tips"),
-        (pair(20, face_width=24), r"face_width <= 18 is advised"),
-        (pair(20, addendum=0.5), "the teeth lose contact"),
+        (pair(10, 30), "undercut", "pinion.profile_shift"),
+        (pair(30, 10), "undercut", "pinion.profile_shift"),
+        (pair(10, {"teeth": 30, "profile_shift": 0}), "undercut", "pinion.profile_shift"),
+        (pair({"teeth": 10, "profile_shift": 0.9}), "tips_shortened", "addendum"),
+        (pair({"teeth": 12, "profile_shift": 0.8}), "thin_tips", "addendum"),
+        (pair(20, face_width=24), "wide_face", "face_width"),
+        (pair(20, addendum=0.5), "low_contact_ratio", "addendum"),
+        (pair(20, dedendum=0.7), "low_contact_ratio", "addendum"),
     ],
 )
-def test_warnings(keys, warning):
-    (found,) = [text for text in geomgen.build(keys).warnings if re.search(warning, text)]
-    if cure := re.search(r"profile_shift [<>]= (\S+)", found):
-        keys["pinion"]["profile_shift"] = float(cure[1])
-        assert not any("undercut" in text for text in geomgen.build(keys).warnings)
+def test_a_warning_has_a_fix_that_removes_it(keys, code, key):
+    design = geomgen.build(keys)
+    problem = warned(design, code)
+    assert (problem.key, codes(design).count(code)) == (key, 1)
+    if code == "wide_face":
+        assert problem.fixes == [{"face_width": 18}]
+
+
+@pytest.mark.parametrize(
+    "keys", [pair({"teeth": 7, "profile_shift": -0.2}, 30, offset=5, spiral_angle=25), pair(9, 10)]
+)
+def test_an_undercut_that_no_known_shift_avoids_has_no_fix(keys):
+    undercuts = [problem for problem in geomgen.build(keys).problems if problem.code == "undercut"]
+    assert undercuts and not any(problem.fixes for problem in undercuts)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        pair(12, 12),
+        pair({"teeth": 15, "hub_length": 6}, {"teeth": 30, "bore": 14, "holes": 4}, shaft_angle=60),
+    ],
+)
+def test_variants_build_what_they_declare(keys):
+    assert faults(geomgen.build(keys)) == []
+
+
+@pytest.mark.parametrize(
+    ("keys", "hands"),
+    [
+        (pair(), [None, None]),
+        (pair(spiral_angle=-30), ["left", "right"]),
+        (pair(cutter_radius=50), ["right", "left"]),
+    ],
+)
+def test_the_teeth_and_the_drawing_know_their_hand(keys, hands):
+    for part, hand in zip(calculate(make_spec(keys)).parts.values(), hands, strict=True):
+        rows = {row.label: row.value for row in part.data[0].rows}
+        assert (part.feature("teeth").hand, rows.get("Hand")) == (hand, hand)
+        assert rows.get("Mean spiral angle", 0) >= 0
 
 
 @pytest.mark.parametrize("template", ["bevel_pair", "spiral_bevel_pair", "hypoid_pair"])

@@ -133,13 +133,14 @@ def test_the_wheel_is_what_the_hob_leaves(keys, tmp_path):
 
 
 def test_a_tolerance_that_the_flanks_cannot_hold_is_refused_with_one_that_they_can():
-    with pytest.raises(geomgen.SpecError, match=r"tolerance = 0\.0003 is closer .* Use 0\.000\d+\.$") as refusal:
+    with pytest.raises(geomgen.SpecError) as refusal:
         geomgen.build(SHARP_HOB | {"tolerance": 0.0003}).mesh("wheel")
-    advised = float(str(refusal.value).split()[-1][:-1])
+    advised = refusal.value.fixes[0]["tolerance"]
+    assert refusal.value.code == "tolerance_too_small" and 0.0003 < advised < 0.001
     assert geomgen.build(SHARP_HOB | {"tolerance": advised, "mesh_tolerance": 0.1}).mesh("wheel").is_watertight
 
 
 def test_a_wheel_that_a_steep_hob_creases_is_refused_with_a_value_that_builds():
     keys = drive("ZI", 8, 33, 21.42, 172, -0.68, mesh_tolerance=0.3)
     (refusal,), cured = follow(keys, lambda keys: geomgen.build(keys).mesh("wheel"))
-    assert cured and str(refusal).startswith("pressure_angle = 20 lets the hob cut a crease")
+    assert (cured, refusal.code, refusal.key) == (True, "creased_flank", "pressure_angle")

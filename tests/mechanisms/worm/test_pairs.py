@@ -1,5 +1,3 @@
-import re
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -11,7 +9,9 @@ from geomgen.mechanisms.worm.cutting import cut_drive
 from geomgen.mechanisms.worm.wheel import fitted_rim
 from geomgen.reading.specs import make_spec
 from tests.support.cases import among, seeds
-from tests.support.drives import assert_runs_and_binds, refused
+from tests.support.declarations import faults
+from tests.support.drives import assert_runs_and_binds
+from tests.support.problems import refused, warned
 
 FORMS = ["ZA", "ZI", "ZN", "globoid"]
 
@@ -125,34 +125,55 @@ def test_drives_run_and_bind_past_their_backlash(form, seed):
 
 
 @pytest.mark.parametrize(
-    ("keys", "key", "complaint"),
+    ("keys", "key", "code"),
     [
-        (drive({"diameter": 9}), "worm.diameter", r"no core .* Use at least 13\.6"),
-        (drive({"starts": 12}), "worm.diameter", "steeper than 45"),
-        (drive({"length": 5}), "worm.length", "shorter than one pitch"),
-        (drive({"length": 5000}), "worm.length", "over 100 pitches"),
-        (drive({"length": 120}, form="globoid"), "worm.length", "cannot be put together"),
-        (drive({"entry_relief": 3}, form="globoid"), "worm.entry_relief", "wears the ends"),
-        (drive({"shaft_diameter": 35}), "worm.shaft_diameter", "thicker than the worm's core"),
-        (drive({"bore": 35}), "worm.bore", "breaks into the thread"),
-        (drive(wheel={"bore": 155}), "wheel.bore", "breaks into the teeth"),
-        (drive(wheel={"face_width": 50}), "wheel.face_width", "wider than the worm reaches"),
-        (drive(wheel={"outside_diameter": 160}), "wheel.outside_diameter", "less than the throat's"),
-        (drive(wheel={"outside_diameter": 220}), "wheel.outside_diameter", "reaches round the worm"),
-        (drive(wheel={"outside_diameter": 175, "face_width": 10}), "wheel.outside_diameter", "more than the throat"),
-        (drive(wheel={"outside_diameter": 190}), "wheel.outside_diameter", "pointed"),
-        (drive(center_distance=110), "center_distance", r"profile shift of 2\.50.* Use at most 104"),
-        (drive(center_distance=90), "center_distance", "Use at least 96"),
-        (drive({"diameter": None}, center_distance=82), "center_distance", "no room"),
-        (drive(center_distance=101, form="globoid"), "center_distance", r"Use 100\."),
-        (drive(dedendum=0.2), "dedendum", "teeth no height"),
-        (drive(wheel={"teeth": 10}, form="globoid", addendum=1.6, pressure_angle=10), "addendum", "room for one pitch"),
-        (drive(backlash=6), "backlash", "flanks of the wheel's teeth cross"),
-        (drive(addendum=1.9, pressure_angle=25), "addendum", "tool that is pointed"),
+        (drive({"diameter": 9}), "worm.diameter", "no_core"),
+        (drive({"starts": 12}), "worm.diameter", "lead_too_steep"),
+        (drive({"length": 5}), "worm.length", "worm_too_short"),
+        (drive({"length": 5000}), "worm.length", "worm_too_long"),
+        (drive({"length": 120}, form="globoid"), "worm.length", "worm_too_long"),
+        (drive({"entry_relief": 3}, form="globoid"), "worm.entry_relief", "relief_too_large"),
+        (drive({"shaft_diameter": 35}), "worm.shaft_diameter", "shaft_too_large"),
+        (drive({"bore": 35}), "worm.bore", "bore_too_large"),
+        (drive(wheel={"bore": 155}), "wheel.bore", "bore_too_large"),
+        (drive(wheel={"face_width": 50}), "wheel.face_width", "face_too_wide"),
+        (drive(wheel={"outside_diameter": 160}), "wheel.outside_diameter", "rim_below_throat"),
+        (drive(wheel={"outside_diameter": 220}), "wheel.outside_diameter", "rim_round_worm"),
+        (drive(wheel={"outside_diameter": 175, "face_width": 10}), "wheel.outside_diameter", "rim_beyond_face"),
+        (drive(wheel={"outside_diameter": 190}), "wheel.outside_diameter", "pointed_teeth"),
+        (drive(center_distance=110), "center_distance", "shift_too_large"),
+        (drive(center_distance=90), "center_distance", "shift_too_large"),
+        (drive({"diameter": None}, center_distance=82), "center_distance", "no_room_for_worm"),
+        (drive(center_distance=101, form="globoid"), "center_distance", "conflicting_keys"),
+        (drive(dedendum=0.2), "dedendum", "no_tooth_height"),
+        (drive(wheel={"teeth": 10}, form="globoid", addendum=1.6, pressure_angle=10), "addendum", "no_room_for_thread"),
+        (drive(backlash=6), "backlash", "flanks_cross"),
+        (drive(addendum=1.9, pressure_angle=25), "addendum", "pointed_tool"),
     ],
 )
-def test_refusals_name_a_value_that_works(keys, key, complaint):
-    assert re.search(complaint, refused(keys, key))
+def test_refusals_name_a_value_that_works(keys, key, code):
+    refused(keys, code, key)
+
+
+@pytest.mark.parametrize(
+    ("keys", "fix"),
+    [
+        (drive({"diameter": 9}), {"worm.diameter": 13.6}),
+        (drive(center_distance=110), {"center_distance": 104}),
+        (drive(center_distance=90), {"center_distance": 96}),
+        (drive(center_distance=101, form="globoid"), {"center_distance": 100}),
+    ],
+)
+def test_a_fix_gives_the_limit(keys, fix):
+    assert refused(keys).fixes[0] == fix
+
+
+@pytest.mark.wording
+def test_the_words_of_a_refusal_and_of_a_warning():
+    message = "center_distance = 110 needs a profile shift of 2.50, and the limit is 1 either way. Use at most 104."
+    assert str(refused(drive(center_distance=110))) == message
+    warning = geomgen.build(drive(wheel={"teeth": 14})).warnings[0]
+    assert warning == "wheel is undercut (14 teeth). To avoid this, use wheel.profile_shift >= 0.184."
 
 
 @pytest.mark.parametrize(
@@ -165,21 +186,37 @@ def test_refusals_name_a_value_that_works(keys, key, complaint):
     ],
 )
 def test_keys_without_effect_are_refused(keys, key):
-    with pytest.raises(geomgen.SpecError, match=f"^{key} = .*leave it out"):
-        geomgen.build(keys)
+    assert refused(keys, "unused_key", key).fixes == [{key: None}]
 
 
 @pytest.mark.parametrize(
-    ("keys", "warning"),
+    ("keys", "code", "key"),
     [
-        (drive(wheel={"teeth": 14}), r"wheel is undercut \(14 teeth\). wheel.profile_shift >= 0\.18"),
-        (drive({"diameter": 24, "starts": 1}), "thin core"),
-        (drive(addendum=0.4), "contact ratio is low"),
-        (drive(wheel={"profile_shift": 1, "teeth": 28}), "nearly pointed"),
+        (drive(wheel={"teeth": 14}), "undercut", "wheel.profile_shift"),
+        (drive(wheel={"teeth": 14}, center_distance=48), "undercut", "wheel.profile_shift"),
+        (drive({"diameter": 24, "starts": 1}), "thin_core", "worm.diameter"),
+        (drive({"diameter": None, "starts": 1}, center_distance=92), "thin_core", "worm.diameter"),
+        (drive(addendum=0.4), "low_contact_ratio", "addendum"),
+        (drive(wheel={"profile_shift": 1, "teeth": 28}), "thin_tips", "wheel.outside_diameter"),
     ],
 )
-def test_warnings(keys, warning):
-    assert any(re.search(warning, text) for text in geomgen.build(keys).warnings)
+def test_a_warning_has_a_fix_that_removes_it(keys, code, key):
+    assert warned(geomgen.build(keys), code).key == key
+
+
+@pytest.mark.parametrize(
+    "worm", [{"shaft_length": 0}, {"bore": 12, "keyway": True, "hub_length": 8}], ids=["bare", "bored"]
+)
+def test_variants_build_what_they_declare(worm):
+    keys = drive(worm | {"length": 20}, {"teeth": 20}, hand="left", mesh_tolerance=0.02)
+    assert faults(geomgen.build(keys)) == []
+
+
+def test_each_part_takes_its_own_material_and_fits():
+    keys = drive({"shaft_fit": "k6"}, {"bore": 20, "material": "CuSn12"}, material="16MnCr5", hand="left")
+    worm, wheel = calculate(make_spec(keys)).parts.values()
+    assert (worm.material, worm.feature("top_journal").fit, worm.feature("threads").hand) == ("16MnCr5", "k6", "left")
+    assert (wheel.material, wheel.feature("bore").fit, wheel.feature("teeth").hand) == ("CuSn12", "H7", "left")
 
 
 @pytest.mark.parametrize("template", ["worm_pair", "globoid_worm_pair"])
@@ -190,8 +227,9 @@ def test_templates_give_no_warning(template):
 def test_a_wheel_whose_fillets_meet_is_never_made():
     """The depths are fitted so that this cannot happen; the finished teeth are looked at all the same."""
     made = cut_drive(make_spec(drive()))
-    with pytest.raises(geomgen.SpecError, match="hob that is pointed"):
+    with pytest.raises(geomgen.SpecError) as caught:
         fitted_rim(make_spec(drive(wheel={"teeth": 60})), made.screw, made.hob, made.rim.cut)
+    assert caught.value.code == "pointed_tool"
 
 
 def test_the_chart_of_efficiency_runs_through_the_design():
