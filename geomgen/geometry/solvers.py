@@ -40,13 +40,18 @@ class Solution(Generic[Value]):
         return self.estimate
 
 
-def bisect(function: Callable[[Array], ArrayLike], negative: ArrayLike, positive: ArrayLike) -> Array:
+def bisect(
+    function: Callable[[Array], ArrayLike], negative: ArrayLike, positive: ArrayLike, tolerance: float = 0
+) -> Array:
     """Return where a function changes sign, between an argument at which it is negative and one at which it is not.
 
     The function need not be smooth. If it has one sign all the way, the result is the end that lies toward the root.
+    With a tolerance, the search stops as soon as the range is that narrow.
     """
     low, high = np.asarray(negative, float), np.asarray(positive, float)
     for _ in range(_BITS):
+        if tolerance and abs(high - low).max() <= tolerance:
+            break
         middle = (low + high) / 2
         above = np.asarray(function(middle)) >= 0
         low = np.where(above, low, middle)

@@ -18,7 +18,7 @@ from typing import Any, Literal
 Unit = Literal[
     "", "%", "modules", "1/in",
     "mm", "mm/s", "mm/s²", "mm/s³", "mm/rad", "mm/rad²", "m/s",
-    "deg", "rad/s", "rad/s²", "rad/s³", "rad/rad", "rad/rad²", "rpm",
+    "deg", "deg/s", "deg/s²", "deg/s³", "rad/s", "rad/s²", "rad/s³", "rad/rad", "rad/rad²", "rpm",
     "N", "N·m", "MPa",
 ]  # fmt: skip
 """The empty unit is that of counts, ratios, text and truth values."""
