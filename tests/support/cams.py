@@ -63,8 +63,8 @@ def pushed_stem(points, offset, radius, pulled=False):
         return points.imag.max()
     if not radius:
         crossed = np.flatnonzero(across[:-1] * across[1:] <= 0)
-        share = across[crossed] / (across[crossed] - across[crossed + 1])
-        return (points[crossed] + share * (points[crossed + 1] - points[crossed])).imag.max()
+        fraction = across[crossed] / (across[crossed] - across[crossed + 1])
+        return (points[crossed] + fraction * (points[crossed + 1] - points[crossed])).imag.max()
     near = (abs(across) < radius) & (points.imag > 0)
     rise = np.sqrt(radius**2 - across[near] ** 2)
     return (points.imag[near] - rise).min() if pulled else (points.imag[near] + rise).max()

@@ -1,1 +1,1 @@
-"""Disc, barrel, conical and globoidal cams: the metal that gives a follower the motion wanted."""
+"""Disc, barrel, conical and globoidal cams, each made from the motion that its follower must have."""

@@ -1,28 +1,29 @@
-"""Which keys of a disc cam go together, and the values of those that are left out."""
+"""Which keys of a disc cam go together, and the defaults of its sizes."""
 
 from math import degrees
 
 from geomgen.errors import SpecError
-from geomgen.mechanisms.cams.kinematics import Limits
-from geomgen.mechanisms.cams.motion import Motion
+from geomgen.mechanisms.cams.limits import Limits
+from geomgen.mechanisms.cams.motion import Motion, constant_velocity_laws, scale_lifts
 from geomgen.mechanisms.cams.program import Program, peak
-from geomgen.mechanisms.cams.specs import DiscCam
-from geomgen.model.legacy import at_most_text
-from geomgen.problems import round_down, round_up
+from geomgen.mechanisms.cams.specs import MAX_ROLLER_DIAMETER, MIN_ROLLER_DIAMETER, DiscCam
+from geomgen.problems import Fix, round_down, round_up, use
 
-FASTEST_FACE = 0.95
-"""A flat face that turns along with the cam, and as fast, touches it infinitely far away."""
+MAX_FACE_SPEED = 0.95
+"""As a fraction of the cam's angular speed. A flat face that keeps up with the cam touches it at infinity."""
 
 
 def check_keys(spec: DiscCam) -> None:
+    """Refuse keys that contradict each other, or that would have no effect."""
     if spec.follower != "roller":
         if spec.form != "plate":
-            raise spec.refuse("follower", f'cannot run on a {spec.form} cam. Use "roller".')
+            fixes = use("follower", "roller"), use("form", "plate")
+            raise spec.refuse("follower", f"cannot run on a {spec.form} cam.", *fixes, code="conflicting_keys")
         spec.forbid("roller_diameter", "has no effect without a roller")
         spec.forbid_table("roller", "has no effect without a roller")
     if spec.follower == "flat":
         spec.forbid("max_pressure_angle max_return_pressure_angle best_offset", "has no effect on a flat follower")
-        spec.forbid("arm_length", "has no effect on a flat face, which `pivot_distance` alone makes swing")
+        spec.forbid("arm_length", "has no effect on a flat follower, which needs only `pivot_distance` to swing")
     elif spec.swinging:
         spec.forbid("offset best_offset", "has no effect on a swinging roller or knife")
     if spec.best_offset:
@@ -32,47 +33,53 @@ def check_keys(spec: DiscCam) -> None:
         spec.forbid("leading_arm", reason)
         spec.forbid_table("arm", reason)
     if spec.form != "groove":
-        spec.forbid("groove_depth outside_diameter", 'has no effect but with form = "groove"')
+        spec.forbid("groove_depth outside_diameter", 'has an effect only with form = "groove"')
     if spec.form == "plate":
-        spec.forbid("clearance", "has no effect on a plate cam, which the follower is held against")
+        spec.forbid("clearance", "has no effect on a plate cam, because a spring holds the follower against it")
 
 
 def check_motion(spec: DiscCam, program: Program) -> None:
-    """Refuse what a flat follower cannot follow on a cam of any size."""
+    """Refuse a motion that a flat follower cannot follow on a cam of any size."""
     if spec.follower != "flat":
         return
-    if len(jumps := program.jumps(1)):
-        number = [segment.law for segment in spec.motion or []].index("constant_velocity") + 1
-        problem = f"makes the velocity jump at {degrees(jumps[0]):.4g}°, which a flat follower cannot follow"
+    consequence = "which a flat follower cannot follow at any base_radius."
+    law_keys = constant_velocity_laws(spec)
+    if law_keys and len(program.jumps(1)):
+        problem = f"makes the velocity jump at {degrees(program.jumps(1)[0]):.4g}°, {consequence}"
+        fixes = [Fix(dict.fromkeys(law_keys, "sine_cruise"))]
+        raise SpecError(problem, law_keys[0], "constant_velocity", code="velocity_jump", fixes=fixes)
+    speeds_with_cam = program.samples.first if spec.leading_arm else -program.samples.first
+    if spec.swinging and peak(speeds_with_cam) > MAX_FACE_SPEED:
+        factor = round_down(0.3 / peak(speeds_with_cam))
         raise SpecError(
-            f'{problem} at any base_radius. Use "sine_cruise".', f"motion[{number}].law", "constant_velocity"
-        )
-    along = program.samples.first * (1 if spec.leading_arm else -1)
-    if spec.swinging and peak(along) > FASTEST_FACE:
-        raise SpecError(
-            f"swings the face as fast as the cam turns at {program.where(along):.0f}°, which a flat follower cannot "
-            f"follow at any base_radius. Use a roller, or less than {at_most_text(0.3 / peak(along))} of these lifts.",
-            "motion" if spec.motion else "lifts",
+            f"swings the face as fast as the cam turns at {program.angle_of_peak(speeds_with_cam):.0f}°, {consequence}",
+            spec.motion_key,
+            code="face_swings_too_fast",
+            fixes=[scale_lifts(spec, factor), use("follower", "roller")],
+            advice=f"Multiply the lifts by {factor:g} or less, or use a roller.",
         )
 
 
 def with_defaults(spec: DiscCam, motion: Motion) -> tuple[DiscCam, Limits]:
-    """Sizes that are left out follow the roller's travel."""
-    travel = motion.program.stroke * (spec.arm_length or 0.8 * (spec.pivot_distance or 0) or 1)
-    size = min(max(travel, 1), spec.arm_length or spec.pivot_distance or 2000, 2000)
+    """Return the spec with its width and roller filled in, and its limits. The defaults follow the tip's travel."""
+    travel = motion.program.stroke
+    if spec.swinging:
+        travel *= spec.arm_length or 0.8 * (spec.pivot_distance or 0)
+    size = min(max(travel, 1), spec.arm_length or spec.pivot_distance or MAX_ROLLER_DIAMETER, MAX_ROLLER_DIAMETER)
     keys = {}
     if spec.follower == "roller":
         size = spec.roller_diameter or _roller_diameter(spec, motion, size)
         keys["roller_diameter"] = size
     keys["width"] = spec.width or max(round_up(max(0.6 * size, (spec.groove_depth or 0) / 0.6)), 0.1)
-    curvature = {"roller": 3 / 14 * size, "flat": travel / 4, "knife": travel / 20}[spec.follower]
-    return spec.model_copy(update=keys), Limits.of(spec, motion, 35 if spec.swinging else 30, curvature)
+    curvature_radii = {"roller": 3 / 14 * size, "flat": travel / 4, "knife": travel / 20}
+    limits = Limits.from_spec(spec, motion.program, 35 if spec.swinging else 30, curvature_radii[spec.follower])
+    return spec.model_copy(update=keys), limits
 
 
-def _roller_diameter(spec: DiscCam, motion: Motion, size: float) -> float:
-    """On a given cam, small enough for the sharpest bend that the motion can give its path."""
+def _roller_diameter(spec: DiscCam, motion: Motion, diameter: float) -> float:
+    """On a cam of a given size, the roller must be small enough for the sharpest bend that its path can have."""
     if spec.base_radius:
-        arm = spec.arm_length or spec.pivot_distance or 1
-        bend = 2 / spec.base_radius + arm * peak(abs(motion.program.samples.second)) / spec.base_radius**2
-        size = min(size, 1.4 / bend)
-    return min(max(round_down(size), 1.5 * (spec.roller.bore or 0), 0.1), 2000)
+        lever = spec.arm_length or spec.pivot_distance or 1
+        curvature = 2 / spec.base_radius + lever * peak(abs(motion.program.samples.second)) / spec.base_radius**2
+        diameter = min(diameter, 1.4 / curvature)
+    return min(max(round_down(diameter), 1.5 * (spec.roller.bore or 0), MIN_ROLLER_DIAMETER), MAX_ROLLER_DIAMETER)

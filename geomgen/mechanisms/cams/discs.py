@@ -1,8 +1,8 @@
-"""The discs of a disc cam, laid out with their follower for a base radius, and their contours."""
+"""The discs of a disc cam, laid out with their follower for a base radius. Lengths are in mm, and angles in radians."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import acos, asin, cos, inf, pi, sin, sqrt
+from math import acos, asin, cos, degrees, inf, pi, sin, sqrt
 
 import numpy as np
 
@@ -10,116 +10,154 @@ from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import Contour, Curve, Loop
 from geomgen.geometry.numbers import COINCIDENT, Array, Plane
 from geomgen.geometry.position import Transfer
-from geomgen.mechanisms.cams.corners import Envelope
-from geomgen.mechanisms.cams.followers import Contact, Follower
+from geomgen.mechanisms.cams.corners import Envelope, undercut_fault
+from geomgen.mechanisms.cams.disc_contact import Contact, Follower
 from geomgen.mechanisms.cams.program import Program, peak
 from geomgen.mechanisms.cams.specs import DiscCam
 
-INNER, OUTER = -1, 1
-_FACE = np.array(0.0)
-"""A disc's contour is the same at any depth."""
+INNER = -1
+OUTER = 1
+"""The two sides of the pitch curve, which is the path of the roller's center on the cam."""
+_ANY_DEPTH = np.array(0.0)
+"""A disc's contour is the same at every depth."""
 
 
 @dataclass(frozen=True, eq=False)
 class Disc:
+    """One disc with its follower."""
+
     program: Program
     follower: Follower
-    reach: float
-    """From the roller's center to the metal."""
+    envelope_radius: float
+    """The distance from the roller's center to the cam's surface."""
     sides: tuple[int, ...]
     """INNER, and for a groove also OUTER."""
-    clockwise: bool
+    direction: int
+    """1 if the cam turns counterclockwise, and -1 if it turns clockwise."""
     leading: bool
-    returning: bool = False
-    """The second disc of a conjugate pair, which sees the first one's mirror image, rising as that returns."""
+    """Whether the cam's rim runs toward the arm's pivot."""
+    is_return_cam: bool = False
+    """The second disc of a conjugate pair has a mirrored follower, which rises while the first one returns."""
 
-    @property
-    def sense(self) -> int:
-        return -1 if self.clockwise else 1
-
-    def placed(self, points: Plane | complex) -> Plane:
-        """From the follower's standard arrangement to this one."""
-        flipped = np.conj(points) if self.leading != self.returning else np.asarray(points)
-        return -flipped.conj() if self.clockwise else flipped
+    def mirror(self, points: Plane | complex) -> Plane:
+        """Return points of the standard arrangement in this disc's arrangement, or the other way round."""
+        mirrored = np.asarray(points)
+        if self.leading != self.is_return_cam:
+            mirrored = mirrored.conj()
+        if self.direction < 0:
+            mirrored = -mirrored.conj()
+        return mirrored
 
     def contact(self, lift: Transfer) -> Contact:
+        """Return the contact in the fixed frame, from the program's lift."""
         position, first, second = lift
-        if self.returning:
+        if self.is_return_cam:
             position, first, second = self.program.stroke - position, -first, -second
-        found = self.follower.contact(Transfer(position, -first if self.leading != self.returning else first, second))
-        return found._replace(center=self.placed(found.center), normal=self.placed(found.normal))
+        if self.leading != self.is_return_cam:  # In the mirror image, the cam turns the other way.
+            first = -first
+        contact = self.follower.contact(Transfer(position, first, second))
+        return contact._replace(center=self.mirror(contact.center), normal=self.mirror(contact.normal))
 
     @cached_property
     def samples(self) -> Contact:
+        """The contact on the program's grid."""
         return self.contact(self.program.samples)
 
     def point(self, angles: Array, lift: Transfer, side: int) -> Plane:
-        """On the cam: of a wall, or for side 0 of the pitch curve."""
-        center, normal, _, _ = self.contact(lift)
-        return (center + side * self.reach * normal) * np.exp(-1j * self.sense * angles)
+        """Return the points of contact on one side, in the cam's frame. Side 0 gives the pitch curve."""
+        contact = self.contact(lift)
+        return (contact.center + side * self.envelope_radius * contact.normal) * np.exp(-1j * self.direction * angles)
+
+    def contour_points(self, angles: Array, side: int) -> Plane:
+        """Return the points of contact at angles within one turn, without those that a crease has cut away."""
+        for before, after in self._envelopes[side].creases.values():
+            angles = angles[(angles < before(_ANY_DEPTH)) | (angles > after(_ANY_DEPTH))]
+        return self.point(angles, self.program(angles), side)
 
     @cached_property
-    def least_radius(self) -> float:
-        """The least convex radius of curvature of the metal, corners apart. Below zero it is undercut."""
+    def min_convex_radius(self) -> float:
+        """The least convex radius of curvature of the metal, apart from corners. Below zero, the cam is undercut."""
         if self.follower.flat:
             return -peak(-self.samples.radius)
-        return 1 / max(peak(-side / self.samples.radius) for side in self.sides) - self.reach
+        max_curvature = max(peak(-side / self.samples.radius) for side in self.sides)
+        return 1 / max_curvature - self.envelope_radius
 
     @property
     def curvature_radii(self) -> tuple[float, float]:
-        """The least convex and the least concave one, with the corners that jumps in velocity make."""
-        bend = max(peak(side / self.samples.radius) for side in self.sides)
-        convex, concave = self.least_radius, 1 / bend + self.reach if bend > 0 else inf
-        first = self.program.samples.first * (-1 if self.returning else 1)
-        steps = (first[:, 0] - np.roll(first[:, -1], 1))[np.isin(self.program.breaks[:-1], self.program.jumps(1))]
-        turns = np.outer(self.sides, steps)
-        return 0.0 if (turns > 0).any() else convex, self.reach if (turns < 0).any() else concave
+        """The least convex and the least concave radius of the metal, with the corners at jumps in velocity."""
+        convex, concave = self.min_convex_radius, inf
+        max_curvature = max(peak(side / self.samples.radius) for side in self.sides)
+        if max_curvature > 0:
+            concave = 1 / max_curvature + self.envelope_radius
+        velocity = self.program.samples.first
+        if self.is_return_cam:
+            velocity = -velocity
+        steps = velocity[:, 0] - np.roll(velocity[:, -1], 1)
+        corners = np.outer(self.sides, steps[np.isin(self.program.breaks[:-1], self.program.jumps(1))])
+        if (corners > 0).any():
+            convex = 0.0
+        if (corners < 0).any():
+            concave = self.envelope_radius
+        return convex, concave
 
     @property
     def leverage(self) -> float:
-        """The greatest error in lift for an error in the contour. The steepest cams are not fitted to the full."""
+        """The greatest error in lift for a unit error in the contour, but at most 10."""
         return 1 / max(cos(peak(abs(self.samples.pressure_angle))), 0.1)
 
     def greatest_radius(self, side: int) -> float:
-        return peak(abs(self.samples.center)) + side * self.reach
+        """Return the greatest distance of one side from the cam's axis."""
+        return peak(abs(self.samples.center)) + side * self.envelope_radius
 
-    def prove(self) -> None:
-        """Raise Unsound unless the follower can touch all of the contour."""
-        radii, program = self.samples.radius, self.program
-        if self.least_radius <= COINCIDENT and self.follower.flat:
-            raise InfeasibleGeometry(
-                f"gives a contour that a flat follower cannot follow at {program.where(-radii):.0f}°"
-            )
-        if self.least_radius <= COINCIDENT:
-            bends = abs(1 / radii) if OUTER in self.sides else 1 / radii
-            raise InfeasibleGeometry(f"lets the roller undercut the cam at {program.where(bends):.0f}°")
-        if not self.follower.flat:
-            for side in self.sides:
-                self._prove_apart(side)
+    def check(self) -> None:
+        """Raise InfeasibleGeometry unless the follower can touch all of the contour."""
+        if self.follower.flat:
+            if self.min_convex_radius <= COINCIDENT:
+                angle = self.program.angle_of_peak(-self.samples.radius)
+                problem = f"gives a contour that a flat follower cannot follow at {angle:.0f}°"
+                raise InfeasibleGeometry(problem, code="undercut")
+            return
+        if self.min_convex_radius <= COINCIDENT:
+            curvatures = 1 / self.samples.radius
+            if OUTER in self.sides:
+                curvatures = abs(curvatures)
+            raise undercut_fault(self.program.angle_of_peak(curvatures))
+        for side in self.sides:
+            self._check_necks(side)
 
-    def _prove_apart(self, side: int) -> None:
-        """A lobe with a narrow neck can be cut from its other side, though it is nowhere too sharp."""
+    def _check_necks(self, side: int) -> None:
+        """The roller can cut into a lobe with a narrow neck from its other side, though no bend is too sharp."""
         envelope = self._envelopes[side]
-        shares = np.linspace(0, 1, max(600 // len(envelope.legs), 9))
-        wall = np.concatenate([envelope.point(leg, shares, _FACE) for leg in range(len(envelope.legs))])
-        if (self.sense * np.angle(wall[1:] / wall[:-1])).max() < 1e-9:
-            return  # it runs round the axis without turning back
-        every = self.program.grid.size // 1500 + 1
-        angles = self.program.grid.ravel()[::every]
-        distances = abs(wall - self.point(angles, self.program(angles), 0)[:, None]).min(1)
-        if distances.min() < self.reach - 1e-5:
-            raise InfeasibleGeometry(
-                f"lets the roller undercut the cam at {np.degrees(angles[distances.argmin()]):.0f}°"
-            )
+        fractions = np.linspace(0, 1, max(600 // len(envelope.faces), 9))
+        wall = np.concatenate([envelope.point(face, fractions, _ANY_DEPTH) for face in range(len(envelope.faces))])
+        if (self.direction * np.angle(wall[1:] / wall[:-1])).max() < 1e-9:
+            return  # The wall runs round the axis without turning back, so it has no neck.
+        stride = self.program.grid.size // 1500 + 1
+        angles = self.program.grid.ravel()[::stride]
+        centers = self.point(angles, self.program(angles), 0)
+        distances = abs(wall - centers[:, None]).min(1)
+        if distances.min() < self.envelope_radius - 1e-5:
+            raise undercut_fault(degrees(angles[distances.argmin()]))
 
     def contour(self, side: int) -> Contour:
-        envelope, backward = self._envelopes[side], side * self.sense < 0
+        """Return the contour of one side, with the metal on its left."""
+        envelope = self._envelopes[side]
+        backward = side * self.direction < 0
 
-        def curve(leg: int) -> Curve:
-            return lambda share: envelope.point(leg, 1 - share if backward else share, _FACE)
+        def face_curve(face: int) -> Curve:
+            if backward:
+                return lambda fraction: envelope.point(face, 1 - fraction, _ANY_DEPTH)
+            return lambda fraction: envelope.point(face, fraction, _ANY_DEPTH)
 
-        curves = [curve(leg) for leg in range(len(envelope.legs))][:: -1 if backward else 1]
-        return Loop([curve for curve in curves if abs(np.diff(curve(np.array([0, 0.5])))) > COINCIDENT / 2])
+        curves = []
+        for face in range(len(envelope.faces)):
+            curve = face_curve(face)
+            start, middle = curve(np.array([0, 0.5]))
+            if abs(middle - start) > COINCIDENT / 2:  # A crease has no length.
+                curves.append(curve)
+        if backward:
+            curves.reverse()
+        return Loop(curves)
 
     @cached_property
     def _envelopes(self) -> dict[int, Envelope]:
@@ -130,41 +168,46 @@ class Disc:
 
 
 def lay_out(spec: DiscCam, program: Program, base_radius: float, offset: float) -> list[Disc]:
-    """One disc, or a conjugate pair."""
-    reach = spec.reach
+    """Return one disc, or a conjugate pair. Raises InfeasibleGeometry if the follower cannot reach the base circle."""
+    prime_radius = base_radius + spec.envelope_radius
     if spec.follower == "flat":
-        follower = _flat(spec, program, base_radius, offset)
+        follower = _flat_follower(spec, program.stroke, base_radius, offset)
     elif spec.swinging:
-        follower = _arm(spec, program.stroke, base_radius + reach)
-    elif abs(offset) < base_radius + reach:
-        follower = Follower(complex(offset, sqrt((base_radius + reach) ** 2 - offset**2)), 1j)
+        follower = _arm(spec, program.stroke, prime_radius)
+    elif abs(offset) < prime_radius:
+        follower = Follower(complex(offset, sqrt(prime_radius**2 - offset**2)), 1j)
     else:
-        raise InfeasibleGeometry(f"is too small for the follower's line, at an offset of {offset:g}, to meet the cam")
+        problem = f"is too small for the follower's line, at an offset of {offset:g}, to meet the cam"
+        raise InfeasibleGeometry(problem, code="offset_too_large")
     sides = (INNER, OUTER) if spec.form == "groove" else (INNER,)
-    disc = Disc(program, follower, reach, sides, spec.clockwise, spec.leading_arm)
-    return [disc, replace(disc, returning=True)] if spec.form == "conjugate" else [disc]
+    discs = [Disc(program, follower, spec.envelope_radius, sides, spec.direction, spec.leading_arm)]
+    if spec.form == "conjugate":
+        discs.append(replace(discs[0], is_return_cam=True))
+    return discs
 
 
-def _arm(spec: DiscCam, swing: float, least: float) -> Follower:
-    """A length that is left out is the one with which the chord of the roller's arc points at the cam's axis."""
-    lean, pivot, arm = sin(swing / 2), spec.pivot_distance, spec.arm_length
+def _arm(spec: DiscCam, swing: float, prime_radius: float) -> Follower:
+    """A length that is left out is chosen so that the chord of the roller's arc points at the cam's axis."""
+    sine = sin(swing / 2)
+    pivot, arm = spec.pivot_distance, spec.arm_length
     if not arm:
         assert pivot
-        arm = sqrt(max(pivot**2 - least**2 * (1 - lean**2), 0)) - least * lean
-    pivot = pivot or sqrt(arm**2 + least**2 + 2 * arm * least * lean)
-    if not abs(pivot - arm) + COINCIDENT < least < pivot + arm - COINCIDENT:
-        raise InfeasibleGeometry("puts the base circle out of the arm's reach")
-    angle = acos((pivot**2 + arm**2 - least**2) / (2 * pivot * arm))
+        arm = sqrt(max(pivot**2 - prime_radius**2 * (1 - sine**2), 0)) - prime_radius * sine
+    if not pivot:
+        pivot = sqrt(arm**2 + prime_radius**2 + 2 * arm * prime_radius * sine)
+    if not abs(pivot - arm) + COINCIDENT < prime_radius < pivot + arm - COINCIDENT:
+        raise InfeasibleGeometry("puts the base circle out of the arm's reach", code="out_of_reach")
+    angle = acos((pivot**2 + arm**2 - prime_radius**2) / (2 * pivot * arm))
     if angle + swing > pi - 0.01:
-        raise InfeasibleGeometry("lets the arm swing past its dead point")
+        raise InfeasibleGeometry("lets the arm swing past its dead point", code="dead_point")
     return Follower(pivot - arm * complex(cos(angle), -sin(angle)), complex(sin(angle), cos(angle)), pivot)
 
 
-def _flat(spec: DiscCam, program: Program, base_radius: float, offset: float) -> Follower:
+def _flat_follower(spec: DiscCam, swing: float, base_radius: float, offset: float) -> Follower:
     if not spec.pivot_distance:
         return Follower(complex(offset, base_radius), 1j, flat=True)
     sine = (base_radius - offset) / spec.pivot_distance
-    if not abs(sine) < 1 or asin(sine) + program.stroke > pi / 2 - 0.02:
-        raise InfeasibleGeometry("puts the cam out of the reach of the arm's face")
+    if abs(sine) >= 1 or asin(sine) + swing > pi / 2 - 0.02:
+        raise InfeasibleGeometry("puts the cam out of the reach of the arm's face", code="out_of_reach")
     normal = complex(sine, sqrt(1 - sine**2))
     return Follower(spec.pivot_distance + offset * normal, normal, spec.pivot_distance, flat=True)

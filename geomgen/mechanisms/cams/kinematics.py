@@ -1,140 +1,101 @@
-"""What all cams report of their follower's motion."""
+"""What all cams report about their follower's motion: results, the table, the charts and the angles of the poses."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from math import degrees, inf, radians, tau
-from typing import Any
+from collections.abc import Mapping
+from math import degrees, radians, tau
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geomgen.geometry.numbers import Array
 from geomgen.mechanisms.cams.motion import Motion
 from geomgen.mechanisms.cams.program import NUDGE, Program, peak
-from geomgen.mechanisms.cams.specs import CamKeys
+from geomgen.mechanisms.cams.results import MotionResults, PressureResults
 from geomgen.model.mechanism import Chart
 
 TABLE_ANGLES = np.radians(np.arange(361.0))
-SLACK = 1 + 1e-9
-"""A size that was found to meet a limit still meets it when it is read back."""
-NO_CURE = "No base radius avoids it: longer segments, smaller lifts or another follower would help."
-_DERIVATIVES = {"velocity": 1, "acceleration": 2, "jerk": 3}
+POSE_STEP = 3.0
+"""Degrees of the cam between poses."""
+MAX_SWING_STEP = 10
+"""Degrees of an arm or a turret between poses."""
 
 
-@dataclass(frozen=True)
-class Limits:
-    """What a cam is sized to, or else warned about. Angles are in degrees."""
+def pressure_results(program: Program, pressure_angles: Array) -> PressureResults:
+    """Return the greatest pressure angles, from values in radians on the program's grid."""
 
-    program: Program
-    rise: float
-    fall: float
-    curvature_radius: float
+    def greatest(pieces: NDArray[np.bool_]) -> float | None:
+        if not pieces.any():
+            return None
+        return degrees(peak(abs(pressure_angles[..., pieces, :])))
 
-    @classmethod
-    def of(cls, spec: CamKeys, motion: Motion, usual_angle: float, usual_radius: float) -> "Limits":
-        rise = spec.max_pressure_angle or usual_angle
-        fall, radius = spec.max_return_pressure_angle or rise, spec.min_curvature_radius or max(usual_radius, 0.01)
-        return cls(motion.program, rise, fall, radius)
-
-    @property
-    def keys(self) -> dict[str, float]:
-        return {
-            "max_pressure_angle": self.rise,
-            "max_return_pressure_angle": self.fall,
-            "min_curvature_radius": self.curvature_radius,
-        }
-
-    @cached_property
-    def angles(self) -> Array:
-        """The limit, in radians, for each row of the program's grid."""
-        senses = self.program.senses[:, None]
-        return np.radians(np.select([senses > 0, senses < 0], [self.rise, self.fall], max(self.rise, self.fall)))
-
-    def pressure_excess(self, pressure_angles: Array) -> float:
-        """At most 1 where the limits are kept."""
-        return peak(abs(pressure_angles) / self.angles)
-
-    def curvature_excess(self, least_radius: float) -> float:
-        return self.curvature_radius / least_radius if least_radius > 0 else inf
+    rise, fall = greatest(program.directions > 0), greatest(program.directions < 0)
+    return PressureResults(rise_pressure_angle=rise, return_pressure_angle=fall)
 
 
-def pressure_results(program: Program, pressure_angles: Array) -> dict[str, float | None]:
-    """From values on the program's grid."""
-    strokes = {"rise_pressure_angle": program.senses > 0, "return_pressure_angle": program.senses < 0}
-    return {
-        name: degrees(peak(abs(pressure_angles[..., rows, :]))) if rows.any() else None
-        for name, rows in strokes.items()
-    }
+def motion_results(motion: Motion, speed: float) -> MotionResults:
+    """Return the stroke, the peaks and the jumps of a motion, at a cam speed in rpm."""
+    program = motion.program
+    angular_speed = speed * tau / 60
 
+    def peak_by_time(order: int) -> float:
+        return program.peak(order) * angular_speed**order / motion.unit
 
-def motion_results(motion: Motion, speed: float) -> dict[str, Any]:
-    program, rate = motion.program, speed * tau / 60
-    return (
-        {"stroke": program.stroke / motion.unit}
-        | {f"peak_{name}": program.peak(order) * rate**order / motion.unit for name, order in _DERIVATIVES.items()}
-        | {f"{name}_jumps": np.degrees(program.jumps(order)).round(9) for name, order in _DERIVATIVES.items()}
-        | motion.results
+    def jump_angles(order: int) -> list[float]:
+        return np.degrees(program.jumps(order)).round(9).tolist()
+
+    return MotionResults(
+        swinging=motion.swinging,
+        stroke=program.stroke / motion.unit,
+        peak_velocity=peak_by_time(1),
+        peak_acceleration=peak_by_time(2),
+        peak_jerk=peak_by_time(3),
+        velocity_jumps=jump_angles(1),
+        acceleration_jumps=jump_angles(2),
+        jerk_jumps=jump_angles(3),
+        fit_error=motion.fit_error,
     )
 
 
-def jump_warnings(program: Program, pressure_angles: Array, roller_radius: float) -> list[str]:
-    """The roller's path has a corner there, which a roller cannot follow on the inside."""
-    jumps = program.jumps(1)
-    if not len(jumps):
-        return []
-    after, before = pressure_angles[..., 0], np.roll(pressure_angles[..., -1], 1, -1)
-    loss = (roller_radius * (1 / np.cos((after - before) / 2) - 1) / np.cos((after + before) / 2)).max()
-    places = ", ".join(f"{degrees(angle):.4g}°" for angle in jumps[:6]) + ", ..." * (len(jumps) > 6)
-    effect = f", and the roller can leave the law there by about {loss:.2g} mm" if roller_radius else ""
-    return [f'the velocity jumps at {places}: an impact{effect}. law = "sine_cruise" avoids it.']
-
-
-def limit_warnings(limits: Limits, pressure_angles: Array, least_radius: float) -> list[str]:
-    """Each lacks its cure."""
-    warnings, program = [], limits.program
-    if limits.pressure_excess(pressure_angles) > SLACK:
-        angles = abs(pressure_angles).reshape(-1, *program.grid.shape).max(0)
-        worst = np.unravel_index((angles / limits.angles).argmax(), angles.shape)
-        size, limit = degrees(angles[worst]), degrees(limits.angles[worst[0], 0])
-        warnings.append(
-            f"the pressure angle reaches {size:.1f}° at {degrees(program.grid[worst]):.0f}°, over {limit:g}°."
-        )
-    if limits.curvature_excess(least_radius) > SLACK:
-        warnings.append(f"the radius of curvature falls to {least_radius:.3g}, under {limits.curvature_radius:.3g}.")
-    return warnings
-
-
 def lift_table(motion: Motion, speed: float, pressure_angles: Array, curvature_radii: Array) -> dict[str, Array]:
-    """From values at TABLE_ANGLES. Transfer functions are by the radian, and in radians for an arm."""
-    lift, rate = motion.program(TABLE_ANGLES), speed * tau / 60
+    """Return the columns of the CSV file, from a speed in rpm and from values at TABLE_ANGLES in radians and mm.
+
+    Lift, velocity and acceleration are in mm, or in degrees for an arm or a turret. The transfer functions are in mm
+    or radians, by the radian.
+    """
+    lift = motion.program(TABLE_ANGLES)
+    angular_speed = speed * tau / 60
     return {
         "angle": np.degrees(TABLE_ANGLES),
         "lift": lift.position / motion.unit,
         "first_transfer": lift.first,
         "second_transfer": lift.second,
-        "velocity": lift.first * rate / motion.unit,
-        "acceleration": lift.second * rate**2 / motion.unit,
+        "velocity": lift.first * angular_speed / motion.unit,
+        "acceleration": lift.second * angular_speed**2 / motion.unit,
         "pressure_angle": np.degrees(pressure_angles),
         "curvature_radius": curvature_radii,
     }
 
 
-def lift_charts(table: Mapping[str, Array], swinging: bool) -> Sequence[Chart]:
-    unit = "°" if swinging else "mm"
-    labels = {"lift": unit, "velocity": f"{unit}/s", "acceleration": f"{unit}/s²", "pressure_angle": "°"}
-    names = {column: column.replace("_", " ") for column in labels}
-    return [
-        Chart(name.capitalize(), "cam angle, °", labels[column], {name: table["angle"] + 1j * table[column]})
-        for column, name in names.items()
-    ]
+def lift_charts(table: Mapping[str, Array], swinging: bool) -> list[Chart]:
+    """Return the charts of lift, velocity, acceleration and pressure angle, from the columns of `lift_table`."""
+    unit = "deg" if swinging else "mm"
+    units = {"lift": unit, "velocity": f"{unit}/s", "acceleration": f"{unit}/s²", "pressure_angle": "deg"}
+    charts = []
+    for column, column_unit in units.items():
+        name = column.replace("_", " ")
+        line = table["angle"] + 1j * table[column]
+        charts.append(Chart(name.capitalize(), "cam angle, deg", column_unit, {name: line}))
+    return charts
 
 
 def input_angles(motion: Motion) -> Array:
-    """Every 3 degrees, at the joints, and closer where an arm moves fast."""
+    """Return cam angles in radians: even steps, the program's joints, and more wherever an arm swings fast."""
     program = motion.program
-    angles = np.radians(np.arange(0, 361, 3.0))
-    joints = program.joints[abs(program.joints[:, None] - angles).min(1) > 1e3 * NUDGE]
-    angles = np.union1d(angles, joints)
-    while motion.swinging and (fast := abs(np.diff(program(angles).position)) > radians(10)).any():
-        angles = np.union1d(angles, (angles[:-1] + angles[1:])[fast] / 2)
+    angles = np.radians(np.arange(0, 361, POSE_STEP))
+    distances = abs(program.joints[:, None] - angles).min(1)
+    angles = np.union1d(angles, program.joints[distances > 1e3 * NUDGE])
+    while motion.swinging:
+        too_far = abs(np.diff(program(angles).position)) > radians(MAX_SWING_STEP)
+        if not too_far.any():
+            break
+        angles = np.union1d(angles, (angles[:-1] + angles[1:])[too_far] / 2)
     return angles

@@ -1,4 +1,4 @@
-"""The motion laws, each from 0 to 1 over 0 to 1, as pieces that are a polynomial plus a sine wave."""
+"""The laws of motion. Each rises from 0 to 1 over the range 0 to 1, in pieces that are a polynomial plus a sine."""
 
 from collections.abc import Sequence
 from math import pi
@@ -8,59 +8,88 @@ import numpy as np
 
 from geomgen.geometry.numbers import Array
 
-TERMS = 8
-RAMP = 0.25
-"""The usual share of `sine_cruise` that is spent speeding up."""
+USUAL_RAMP = 0.25
+"""The fraction of `sine_cruise` in which the follower speeds up."""
 
+_COEFFICIENTS = 8
 _POLYNOMIALS = {
     "dwell": [0],
     "constant_velocity": [0, 1],
     "polynomial_345": [0, 0, 0, 10, -15, 6],
     "polynomial_4567": [0, 0, 0, 0, 35, -84, 70, -20],
 }
-# The other laws' acceleration follows a sine: each row is a length, and the quarter turns at its start and its end.
-_SINES: dict[str, list[tuple[float, int, int]]] = {
-    "parabolic": [(1 / 2, 1, 1), (1 / 2, 3, 3)],
-    "harmonic": [(1, 1, 3)],
-    "cycloidal": [(1, 0, 4)],
-    "modified_sine": [(1 / 8, 0, 1), (3 / 4, 1, 3), (1 / 8, 3, 4)],
-    "modified_trapezoid": [(1 / 8, 0, 1), (1 / 4, 1, 1), (1 / 4, 1, 3), (1 / 4, 3, 3), (1 / 8, 3, 4)],
+
+
+class _Sine(NamedTuple):
+    """A stretch in which the acceleration follows a sine between two phases, in quarter turns. They may be equal."""
+
+    length: float
+    start: int
+    end: int
+
+
+_ACCELERATIONS = {
+    "parabolic": [_Sine(1 / 2, 1, 1), _Sine(1 / 2, 3, 3)],
+    "harmonic": [_Sine(1, 1, 3)],
+    "cycloidal": [_Sine(1, 0, 4)],
+    "modified_sine": [_Sine(1 / 8, 0, 1), _Sine(3 / 4, 1, 3), _Sine(1 / 8, 3, 4)],
+    "modified_trapezoid": [
+        _Sine(1 / 8, 0, 1),
+        _Sine(1 / 4, 1, 1),
+        _Sine(1 / 4, 1, 3),
+        _Sine(1 / 4, 3, 3),
+        _Sine(1 / 8, 3, 4),
+    ],
 }
 
 
 class Piece(NamedTuple):
-    """At x from its own start, the polynomial plus the imaginary part of wave * exp(i frequency x)."""
+    """A smooth piece of a law. At x from its start, it is polynomial(x) + Im(wave * exp(i * frequency * x))."""
 
     length: float
     polynomial: Array
-    """The coefficients, lowest power first."""
+    """The coefficients, from the lowest power up."""
     wave: complex = 0
     frequency: float = 0
 
     def scaled(self, length: float, height: float, base: float = 0) -> "Piece":
-        polynomial = height * self.polynomial / length ** np.arange(TERMS) + padded([base])
+        """Return this piece of a law that is stretched to some length and height, and starts from a base."""
+        polynomial = height * self.polynomial / length ** np.arange(_COEFFICIENTS) + padded([base])
         return Piece(self.length * length, polynomial, self.wave * height, self.frequency / length)
 
 
 def padded(coefficients: Sequence[float] | Array) -> Array:
-    return np.concatenate([coefficients, np.zeros(TERMS - len(coefficients))])
+    """Return a polynomial's coefficients with zeros added, so that all pieces have the same number."""
+    return np.concatenate([coefficients, np.zeros(_COEFFICIENTS - len(coefficients))])
 
 
-def law_pieces(law: str, ramp: float = RAMP) -> list[Piece]:
+def law_pieces(law: str, ramp: float = USUAL_RAMP) -> list[Piece]:
+    """Return the pieces of a law. Only `sine_cruise` uses the ramp."""
     if law in _POLYNOMIALS:
         return [Piece(1, padded(_POLYNOMIALS[law]))]
-    cruise = [(ramp, 0, 2), (1 - 2 * ramp, 2, 2), (ramp, 2, 4)] if ramp < 0.4999 else _SINES["cycloidal"]
-    return _integrated(cruise if law == "sine_cruise" else _SINES[law])
+    if law != "sine_cruise":
+        return _integrate(_ACCELERATIONS[law])
+    if ramp >= 0.4999:  # No time is left to cruise.
+        return _integrate(_ACCELERATIONS["cycloidal"])
+    return _integrate([_Sine(ramp, 0, 2), _Sine(1 - 2 * ramp, 2, 2), _Sine(ramp, 2, 4)])
 
 
-def _integrated(accelerations: Sequence[tuple[float, int, int]]) -> list[Piece]:
-    pieces, position, velocity = [], 0.0, 0.0
+def _integrate(accelerations: Sequence[_Sine]) -> list[Piece]:
+    """Integrate an acceleration twice, from rest, and scale the result to a lift of 1."""
+    pieces = []
+    position = velocity = 0.0
     for length, start, end in accelerations:
         frequency = (end - start) * pi / 2 / length
-        wave, steady = (-(1j**start) / frequency**2, 0) if frequency else (0j, (1j**start).imag)
-        constant, slope = position - wave.imag, velocity - frequency * wave.real
-        pieces.append(Piece(length, padded([constant, slope, steady / 2]), wave, frequency))
-        wave *= 1j ** (end - start)
-        position = constant + slope * length + steady / 2 * length**2 + wave.imag
-        velocity = slope + steady * length + frequency * wave.real
+        if frequency:
+            wave = -(1j**start) / frequency**2
+            steady_acceleration = 0.0
+        else:
+            wave = 0j
+            steady_acceleration = (1j**start).imag
+        constant = position - wave.imag
+        slope = velocity - frequency * wave.real
+        pieces.append(Piece(length, padded([constant, slope, steady_acceleration / 2]), wave, frequency))
+        wave_at_end = wave * 1j ** (end - start)
+        position = constant + slope * length + steady_acceleration / 2 * length**2 + wave_at_end.imag
+        velocity = slope + steady_acceleration * length + frequency * wave_at_end.real
     return [piece.scaled(1, 1 / position) for piece in pieces]

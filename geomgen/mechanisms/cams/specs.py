@@ -8,7 +8,12 @@ from geomgen.elements.hubs import HubKeys
 from geomgen.model.keys import Rows
 from geomgen.model.spec import MAX_LENGTH, DrawingKeys, Spec, Table, length_key, within
 
-SHORTEST_SEGMENT = 0.5
+MIN_SEGMENT_ANGLE = 0.5
+MAX_PRESSURE_ANGLE = 80
+MIN_ROLLER_DIAMETER = 0.1
+MAX_ROLLER_DIAMETER = 2000
+MIN_ROLLERS = 4
+MAX_ROLLERS = 48
 
 Law = Literal[
     "dwell",
@@ -25,69 +30,108 @@ Law = Literal[
 
 
 class Segment(Table):
-    """One stretch of the follower's motion."""
+    """One segment of the follower's motion: a rise, a dwell or a return."""
 
-    law: Law = Field(description="How the follower gets from the segment's start to its end")
-    angle: float = Field(ge=SHORTEST_SEGMENT, le=360, examples=[120], description="Of the cam's turn, degrees")
+    law: Law = Field(description="Law of motion from the start of the segment to its end")
+    angle: float = Field(
+        ge=MIN_SEGMENT_ANGLE, le=360, examples=[120], description="Angle that the cam turns in this segment, degrees"
+    )
     lift: float | None = Field(
         default=None,
         ge=-MAX_LENGTH,
         le=MAX_LENGTH,
-        description="Negative for a return; mm, or degrees for an arm or a turret. A dwell has none",
+        description="Travel of the follower, mm, or degrees for an arm or a turret. It is negative for a return. "
+        "A dwell has none",
     )
     ramp: float | None = Field(
-        default=None, ge=0.02, le=0.5, description="Share of a sine_cruise that is spent speeding up. Left out, 0.25"
+        default=None,
+        ge=0.02,
+        le=0.5,
+        description="Fraction of a sine_cruise segment in which the follower speeds up. Default: 0.25",
     )
 
 
 class RollerKeys(DrawingKeys):
-    bore: float | None = length_key("Of the roller, and the diameter of its pin")
+    """The follower's roller."""
+
+    bore: float | None = length_key("Diameter of the roller's bore and of its pin", "0.4 roller diameters")
 
 
 class CamKeys(Table):
-    """What all cams take."""
+    """The keys that all cams take."""
 
-    motion: list[Segment] | None = Field(default=None, description="The segments, in order")
+    motion: list[Segment] | None = Field(default=None, description="Segments of the motion, in their order")
     lifts: Rows | None = Field(
         default=None,
         json_schema_extra={"columns": ["angle", "lift"]},
-        description="In place of `motion`: measured angles and lifts, to be fitted with a periodic spline",
+        description="Measured cam angles and lifts, in place of `motion`. A periodic spline is fitted to them",
     )
     smoothing: float = Field(
-        default=0.0, ge=0, le=10, description="Root mean square by which that spline may miss the lifts"
+        default=0.0,
+        ge=0,
+        le=10,
+        description="Root mean square by which the spline may miss the measured lifts, in their unit",
     )
-    clockwise: bool = Field(default=False, description="The cam turns clockwise: the mirror image of the mechanism")
-    speed: float = Field(default=60.0, ge=0.001, le=100_000, description="Of the cam, for the velocities, rpm")
-    base_radius: float | None = length_key("Least radius of the metal (left out, the least that meets the limits)")
+    clockwise: bool = Field(default=False, description="Make the cam turn clockwise. This mirrors the mechanism")
+    speed: float = Field(default=60.0, ge=0.001, le=100_000, description="Speed of the cam, for the results, rpm")
+    base_radius: float | None = length_key(
+        "Radius of a disc's base circle, or of a barrel at the groove's floor", "the least that keeps the limits"
+    )
     max_pressure_angle: float | None = Field(
-        default=None, ge=5, le=80, description="Limit, degrees. Left out, 30 for a stem, 35 for an arm, 45 for a turret"
+        default=None,
+        ge=5,
+        le=MAX_PRESSURE_ANGLE,
+        description="Limit on the pressure angle, degrees. Default: 30 for a stem, 35 for an arm and 45 for a turret",
     )
     max_return_pressure_angle: float | None = Field(
-        default=None, ge=5, le=80, description="Another limit for the returns, degrees"
+        default=None,
+        ge=5,
+        le=MAX_PRESSURE_ANGLE,
+        description="Limit on the pressure angle in the returns, degrees. Default: max_pressure_angle",
     )
     min_curvature_radius: float | None = length_key(
-        "Limit on the metal's convex radius (left out, 3/7 of the roller's)"
+        "Limit on the convex radius of curvature of the cam",
+        "3/7 of a roller's radius, 1/4 of a flat follower's travel, or 1/20 of a knife's",
     )
     roller_diameter: float | None = Field(
-        default=None, ge=0.1, le=2000, description="Left out, it suits the stroke, mm"
+        default=None,
+        ge=MIN_ROLLER_DIAMETER,
+        le=MAX_ROLLER_DIAMETER,
+        description="Diameter of the roller, mm. Default: a size that suits the stroke",
     )
     clearance: float = Field(
-        default=0.0, ge=0, le=5, description="Play of the roller in a groove, or between conjugate discs, in all, mm"
+        default=0.0, ge=0, le=5, description="Total play of the roller in a groove or between conjugate discs, mm"
     )
-    groove_depth: float | None = length_key("Of a groove; on a barrel's end face, the thickness of the wall")
-    outside_diameter: float | None = length_key("Of a barrel, or of the disc that a groove is cut in")
-    arm_length: float | None = length_key("From pivot to roller; giving it makes the follower swing")
-    leading_arm: bool = Field(default=False, description="The cam's rim runs toward the pivot, and not away from it")
+    groove_depth: float | None = length_key(
+        "Depth of a groove, or wall thickness of a tube with an end face",
+        "0.6 of a disc's width, or up to 0.7 roller diameters on a barrel",
+    )
+    outside_diameter: float | None = length_key("Outside diameter of a barrel, or of a disc with a groove")
+    arm_length: float | None = length_key("Distance from the pivot to the roller of a swinging arm")
+    leading_arm: bool = Field(
+        default=False, description="Place the arm so that the cam's rim runs toward its pivot, and not away from it"
+    )
     cam: HubKeys = HubKeys()
     roller: RollerKeys = RollerKeys()
     arm: HubKeys = HubKeys()
 
     @property
-    def reach(self) -> float:
-        """From the roller's center to the metal."""
+    def envelope_radius(self) -> float:
+        """The distance from the roller's axis to the cam's surface, in mm: its radius and half the clearance."""
         return ((self.roller_diameter or 0) + self.clearance) / 2
 
+    @property
+    def direction(self) -> int:
+        """1 if the cam turns counterclockwise, and -1 if it turns clockwise."""
+        return -1 if self.clockwise else 1
+
+    @property
+    def motion_key(self) -> str:
+        """The key that gives the follower's motion."""
+        return "motion" if self.lifts is None else "lifts"
+
     def forbid_table(self, name: str, reason: str) -> None:
+        """Refuse any key of one of the tables, such as `arm`."""
         table = getattr(self, name)
         with within(name, type(table)):
             table.forbid(" ".join(type(table).model_fields), reason)
@@ -98,21 +142,31 @@ class DiscCam(Spec, CamKeys):
 
     kind: Literal["disc_cam"] = "disc_cam"
     form: Literal["plate", "groove", "conjugate"] = Field(
-        default="plate", description="What returns the follower: a spring, a groove's outer wall, or a second disc"
+        default="plate",
+        description="Form of the cam. The follower is returned by a spring, a groove's outer wall or a second disc",
     )
-    follower: Literal["roller", "flat", "knife"] = Field(default="roller", description="What touches the cam")
-    width: float | None = Field(default=None, ge=0.1, le=MAX_LENGTH, description="Of the cam, along its axis, mm")
+    follower: Literal["roller", "flat", "knife"] = Field(
+        default="roller", description="Shape of the follower where it touches the cam"
+    )
+    width: float | None = Field(
+        default=None,
+        ge=0.1,
+        le=MAX_LENGTH,
+        description="Width of the cam along its axis, mm. Default: 0.6 of the roller's diameter, or else of the travel",
+    )
     offset: float = Field(
         default=0.0,
         ge=-MAX_LENGTH,
         le=MAX_LENGTH,
-        description="Of a stem from the cam's axis, positive to ease the rise; of a flat arm's face from its pivot, mm",
+        description="Distance of a stem's line from the cam's axis, or of a flat arm's face from its pivot, mm. "
+        "On a stem, a positive offset lowers the pressure angle of the rise",
     )
-    best_offset: bool = Field(default=False, description="Find the offset that suits the pressure angles best")
-    pivot_distance: float | None = length_key("From the cam's axis to the arm's; giving it makes the follower swing")
+    best_offset: bool = Field(default=False, description="Find the stem's offset that gives the best pressure angles")
+    pivot_distance: float | None = length_key("Distance from the cam's axis to the pivot of a swinging arm")
 
     @property
     def swinging(self) -> bool:
+        """Whether the follower is an arm, and not a stem."""
         return bool(self.arm_length or self.pivot_distance)
 
 
@@ -121,19 +175,34 @@ class BarrelCam(Spec, CamKeys):
 
     kind: Literal["barrel_cam"] = "barrel_cam"
     form: Literal["groove", "face", "globoidal"] = Field(
-        default="groove", description="A groove round a barrel or a cone, the end face of a tube, or an indexer"
+        default="groove",
+        description="Form of the cam: a groove round a barrel or a cone, the end face of a tube, or an indexer",
     )
     cone_angle: float = Field(
         default=0.0, ge=0, le=60, description="Half the angle of a cone that widens upward, degrees"
     )
     length: float | None = Field(
-        default=None, ge=0.1, le=MAX_LENGTH, description="Of a barrel or a cone, along its axis, mm"
+        default=None,
+        ge=0.1,
+        le=MAX_LENGTH,
+        description="Length of a barrel or a cone along its axis, mm. Default: the roller's path and a wall beside it",
     )
     rollers: int | None = Field(
-        default=None, ge=4, le=48, description="On the turret. Left out, one for each index that the lifts make"
+        default=None,
+        ge=MIN_ROLLERS,
+        le=MAX_ROLLERS,
+        description="Number of rollers on the turret. Default: as many as the turret has stops in one turn",
     )
-    turret_diameter: float | None = Field(default=None, ge=1, le=MAX_LENGTH, description="Over the rollers' ends, mm")
+    turret_diameter: float | None = Field(
+        default=None,
+        ge=1,
+        le=MAX_LENGTH,
+        description="Diameter of the turret over the ends of its rollers, mm. Default: a size with room for the ribs",
+    )
     center_distance: float | None = Field(
-        default=None, ge=1, le=MAX_LENGTH, description="Between cam and turret, in place of the base radius, mm"
+        default=None,
+        ge=1,
+        le=MAX_LENGTH,
+        description="Distance between the axes of cam and turret, mm. Give either this or base_radius",
     )
     turret: HubKeys = HubKeys()

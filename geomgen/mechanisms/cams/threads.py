@@ -1,7 +1,10 @@
-"""The wall of a globoidal cam: the grooves of all the rollers, which are one thread, cut off by a cone at each end.
+"""The wall of a globoidal cam. The grooves of all the rollers form one thread, which a cone cuts off at each end.
 
-Across the cam the wall is a chain of *spans*: down a flank, over a floor, up a flank, over a rib, and so on. Strips
-end wherever a joint of that chain passes one of the cones, so that in each strip a cone cuts just one span.
+Along the cam's axis, the thread's profile is a chain of bands: down a flank, across a floor, up a flank, across the top
+of a rib, and so on. Even bands are flanks. Band n lies between the edges n and n + 1.
+
+Round the cam, the wall is divided into strips. A strip ends wherever an edge passes through one of the cones, so that
+each cone cuts only one band in each strip.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,153 +19,181 @@ from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.meridian import Surface
 from geomgen.geometry.numbers import Array, Plane, interpolate
 from geomgen.geometry.shape import Patch, Thread
-from geomgen.mechanisms.cams.rollers import SHARES, Flank
+from geomgen.geometry.solvers import false_position
+from geomgen.mechanisms.cams.rollers import EDGE_FRACTIONS, Flank
 
-SPANS = 4
-"""To each roller."""
-THIN_RIB = "leaves no rib between the grooves"
+BANDS_PER_ROLLER = 4
+
+
+def no_rib_fault() -> InfeasibleGeometry:
+    """Return the fault of grooves that run into each other."""
+    return InfeasibleGeometry("leaves no rib between the grooves", code="no_rib")
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class ThreadProfile:
+    """The chain of bands and edges."""
+
     flanks: Sequence[Flank]
-    """In the order of their travel."""
+    """Two for each roller, in the order of their travel."""
 
     @property
     def surface(self) -> Surface:
+        """The floor of the grooves."""
         return self.flanks[0].path.surface
 
-    @property
-    def depth(self) -> float:
-        return self.flanks[0].path.depth
+    def flank(self, edge: int) -> Flank:
+        """Return the flank that an edge belongs to."""
+        return self.flanks[edge // 2]
 
-    def joint(self, index: int) -> tuple[Flank, float]:
-        """Its flank and its level."""
-        return self.flanks[index // 2], self.depth * (index % SPANS in (0, 3))
+    def level(self, edge: int) -> float:
+        """Return the level of an edge, in mm. It lies either on the floor or at the top of the rib."""
+        if edge % BANDS_PER_ROLLER in (1, 2):
+            return 0.0
+        return self.flanks[0].path.depth
 
     @cached_property
     def travels(self) -> Array:
-        """By joint, leg and share."""
-        joints = map(self.joint, range(2 * len(self.flanks)))
-        return np.array([flank.edges[int(level > 0)].imag for flank, level in joints])
+        """The travel of the edges, in mm: by edge, by face and by EDGE_FRACTIONS."""
+        travels = []
+        for edge in range(2 * len(self.flanks)):
+            at_floor, at_top = self.flank(edge).edges.imag
+            travels.append(at_top if self.level(edge) else at_floor)
+        return np.array(travels)
 
-    def wall(self, end: float) -> Thread:
-        """Between the cones at the travels -end and end."""
-        if np.diff(self.travels, axis=0)[abs(self.travels[1:]) < 1.1 * end].min() <= 0:
-            raise InfeasibleGeometry(THIN_RIB)
-        strips = [
-            _Strip(self, leg, shares, end)
-            for leg in range(self.flanks[0].legs)
-            for shares in pairwise(self._stations(leg, end))
-        ]
-        for strip in strips:
-            strip.prove()
-        first, last = min(strip.cut[0] for strip in strips), max(strip.cut[1] for strip in strips)
-        return Thread([strip.patches(range(first, last + 1)) for strip in strips], bands=SPANS)
+    def wall(self, end_travel: float) -> Thread:
+        """Return the wall between two cones, at plus and minus a travel in mm. Raises InfeasibleGeometry."""
+        band_widths = np.diff(self.travels, axis=0)
+        if band_widths[abs(self.travels[1:]) < 1.1 * end_travel].min() <= 0:
+            raise no_rib_fault()
+        strips = []
+        for face in range(self.flanks[0].face_count):
+            for fractions in pairwise(self._strip_borders(face, end_travel)):
+                strip = _Strip(self, face, fractions, end_travel)
+                strip.check()
+                strips.append(strip)
+        cut_bands = np.array([strip.cut_bands for strip in strips])
+        bands = range(cut_bands[:, 0].min(), cut_bands[:, 1].max() + 1)
+        return Thread([strip.patches(bands) for strip in strips], bands=BANDS_PER_ROLLER)
 
-    def _stations(self, leg: int, end: float) -> list[float]:
-        found = [0.0, 1.0]
-        for travel in (-end, end):
-            for index, at in np.argwhere(np.diff(self.travels[:, leg] > travel)):
-                flank, level = self.joint(index)
-                share = _root(lambda share: flank.place(leg, share, level).imag - travel, *SHARES[at : at + 2])  # noqa: B023
-                if min(abs(share - other) for other in found) > 1e-9:
-                    found.append(float(share))
-        return sorted(found)
+    def reach_cone(self, travel_past_cone: Callable[[Array], Array], first: Array, second: Array) -> Array:
+        """Return the parameter, between two bounds, at which a curve meets a cone; or else the nearer bound."""
+        # The points of a flank come from an iteration themselves. This is ten times their own tolerance.
+        tolerance = 1e-12 * max(self.flanks[0].path.size, -1 / self.surface.curvature)
+        solution = false_position(travel_past_cone, first, second, tolerance)
+        return solution.require("gives a thread that cannot be cut off at the end of the cam", "thread_end_not_found")
+
+    def _strip_borders(self, face: int, end_travel: float) -> list[float]:
+        """Return the fractions of a face at which its strips start and end."""
+
+        def travel_past_cone(edge: int, cone_travel: float, fraction: Array) -> Array:
+            return self.flank(edge).point(face, fraction, self.level(edge)).imag - cone_travel
+
+        borders = [0.0, 1.0]
+        for cone_travel in (-end_travel, end_travel):
+            for edge, sample in np.argwhere(np.diff(self.travels[:, face] > cone_travel)):
+                bounds = EDGE_FRACTIONS[sample : sample + 2]
+                border = float(self.reach_cone(partial(travel_past_cone, edge, cone_travel), *bounds))
+                if abs(np.array(borders) - border).min() > 1e-9:
+                    borders.append(border)
+        return sorted(borders)
 
 
 @dataclass(frozen=True, eq=False)
 class _Strip:
-    chain: Chain
-    leg: int
-    shares: tuple[float, float]
-    end: float
-    _known: dict[tuple[object, ...], Array] = field(default_factory=dict)
-    """Builders ask every band of a strip for the same u."""
+    """A piece of the wall between two fractions of one face. The parameter u runs round the cam, and v along it.
+
+    Points are given as angle + i travel, together with their level.
+    """
+
+    profile: ThreadProfile
+    face: int
+    fractions: tuple[float, float]
+    end_travel: float
+    _cache: dict[tuple[object, ...], Array] = field(default_factory=dict)
+    """The builders ask every band of a strip for the same u."""
 
     @cached_property
-    def cut(self) -> tuple[int, int]:
-        """The spans that the lower and the upper cone cut."""
-        travels = [float(self._joint(index, np.array(0.5)).imag) for index in range(len(self.chain.travels))]
-        return int(np.argmax(np.array(travels) > -self.end)) - 1, int(np.argmax(np.array(travels) > self.end)) - 1
+    def cut_bands(self) -> tuple[int, int]:
+        """The bands that the lower and the upper cone cut."""
+        edges = range(len(self.profile.travels))
+        travels = np.array([float(self._edge(edge, np.array(0.5)).imag) for edge in edges])
+        return int(np.argmax(travels > -self.end_travel)) - 1, int(np.argmax(travels > self.end_travel)) - 1
 
-    def prove(self) -> None:
+    def check(self) -> None:
+        """Raise InfeasibleGeometry if the foot of a cone turns back on itself round the cam."""
         for upper in (False, True):
-            if np.diff(self._cone(upper, SHARES[::4], np.array(0.0))[0].real).min() < -1e-9:
-                raise InfeasibleGeometry(THIN_RIB)
+            foot, _ = self._cone(upper, EDGE_FRACTIONS[::4], np.array(0.0))
+            if np.diff(foot.real).min() < -1e-9:
+                raise no_rib_fault()
 
-    def patches(self, spans: range) -> list[Patch]:
-        points = self.chain.surface.points
-        return [
-            lambda u, v: points(*self._cone(False, u, v)),
-            *(partial(self._band, span) for span in spans),
-            lambda u, v: points(*self._cone(True, u, 1 - v)),
-        ]
+    def patches(self, bands: range) -> list[Patch]:
+        """Return the patches of the lower cone, of some bands, and of the upper cone."""
+        surface = self.profile.surface
+        patches: list[Patch] = [lambda u, v: surface.points(*self._cone(False, u, v))]
+        for band in bands:
+            patches.append(partial(self._band_patch, band))
+        patches.append(lambda u, v: surface.points(*self._cone(True, u, 1 - v)))
+        return patches
 
-    def _band(self, span: int, u: Array, v: Array) -> Array:
-        """Beyond a cone, a band shrinks to the line in which that cuts the chain."""
-        lower, upper = self.cut
-        if not lower <= span <= upper:
-            points = self._remembered(("edge", span > upper), u, lambda: self._edge(span > upper, u))
+    def _band_patch(self, band: int, u: Array, v: Array) -> Array:
+        """Beyond a cone, a band shrinks to the line in which that cone cuts the profile."""
+        lowest, highest = self.cut_bands
+        if not lowest <= band <= highest:
+            upper = band > highest
+            points = self._cached(("cut", upper), u, lambda: self._cut_line(upper, u))
             return np.broadcast_to(points, (*np.broadcast_shapes(u.shape, v.shape), 3))
-        start, end = self._crossing(False, u) if span == lower else 0, self._crossing(True, u) if span == upper else 1
-        return self.chain.surface.points(*self._across(span, u, interpolate(start, end, v)))
+        start = self._cut_fraction(False, u) if band == lowest else 0
+        end = self._cut_fraction(True, u) if band == highest else 1
+        return self.profile.surface.points(*self._across_band(band, u, interpolate(start, end, v)))
 
-    def _edge(self, upper: bool, u: Array) -> Array:
-        return self.chain.surface.points(*self._across(self.cut[upper], u, self._crossing(upper, u)))
+    def _cut_line(self, upper: bool, u: Array) -> Array:
+        return self.profile.surface.points(*self._across_band(self.cut_bands[upper], u, self._cut_fraction(upper, u)))
 
-    def _across(self, span: int, u: Array, share: Array) -> tuple[Plane, Array]:
-        """Angle + i travel, and the level, a share of the way over a span."""
-        level = interpolate(self.chain.joint(span)[1], self.chain.joint(span + 1)[1], share)
-        if span % 2:
-            start = self._joint(span, u)
-            return start + (self._joint(span + 1, u) - start) * share, level
-        return self._on(span, u, level), level
+    def _band_level(self, band: int, fraction: Array) -> Array:
+        return interpolate(self.profile.level(band), self.profile.level(band + 1), fraction)
+
+    def _across_band(self, band: int, u: Array, fraction: Array) -> tuple[Plane, Array]:
+        """Return the points at a fraction of the way across a band."""
+        level = self._band_level(band, fraction)
+        if band % 2 == 0:
+            return self._on_flank(band, u, level), level
+        start = self._edge(band, u)
+        return start + (self._edge(band + 1, u) - start) * fraction, level
 
     def _cone(self, upper: bool, u: Array, v: Array) -> tuple[Plane, Array]:
-        """From the floor up to the chain. At each level it keeps to the flanks' angles, so as not to fold."""
-        span, share = self.cut[upper], self._crossing(upper, u)
-        level = v * interpolate(self.chain.joint(span)[1], self.chain.joint(span + 1)[1], share)
-        angle = self._on(span, u, level).real
-        if span % 2:
-            angle = interpolate(angle, self._on(span + 1, u, level).real, share)
-        return angle + 1j * (self.end if upper else -self.end), level
+        """Return points of a cone, from the floor up to the profile. It follows the flanks, or it could fold."""
+        band = self.cut_bands[upper]
+        fraction = self._cut_fraction(upper, u)
+        level = v * self._band_level(band, fraction)
+        angle = self._on_flank(band, u, level).real
+        if band % 2:
+            angle = interpolate(angle, self._on_flank(band + 1, u, level).real, fraction)
+        return angle + 1j * self._cone_travel(upper), level
 
-    def _crossing(self, upper: bool, u: Array) -> Array:
-        """How far over its span a cone cuts it."""
+    def _cone_travel(self, upper: bool) -> float:
+        return self.end_travel if upper else -self.end_travel
 
-        def past(share: Array) -> Array:
-            return self._across(self.cut[upper], u, share)[0].imag - (self.end if upper else -self.end)
+    def _cut_fraction(self, upper: bool, u: Array) -> Array:
+        """Return the fraction of the way across its band at which a cone cuts it."""
 
-        return self._remembered(("crossing", upper), u, lambda: _root(past, 0 * u, 1 + 0 * u))
+        def travel_past_cone(fraction: Array) -> Array:
+            points, _ = self._across_band(self.cut_bands[upper], u, fraction)
+            return points.imag - self._cone_travel(upper)
 
-    def _joint(self, index: int, u: Array) -> Plane:
-        return self._remembered(("joint", index), u, lambda: self._on(index, u, self.chain.joint(index)[1]))
+        def solve() -> Array:
+            return self.profile.reach_cone(travel_past_cone, np.zeros(u.shape), np.ones(u.shape))
 
-    def _on(self, joint: int, u: Array, level: Array | float) -> Plane:
-        return self.chain.joint(joint)[0].place(self.leg, interpolate(*self.shares, u), level)
+        return self._cached(("fraction", upper), u, solve)
 
-    def _remembered(self, what: tuple[object, ...], u: Array, find: Callable[[], Any]) -> Any:
-        key = (*what, u.shape, u.tobytes())
-        if key not in self._known:
-            self._known[key] = find()
-        return self._known[key]
+    def _edge(self, edge: int, u: Array) -> Plane:
+        return self._cached(("edge", edge), u, lambda: self._on_flank(edge, u, self.profile.level(edge)))
 
+    def _on_flank(self, edge: int, u: Array, level: Array | float) -> Plane:
+        return self.profile.flank(edge).point(self.face, interpolate(*self.fractions, u), level)
 
-def _root(function: Callable[[Array], Array], first: Array, second: Array) -> Array:
-    """Where a length passes zero between two bounds, or else the nearer bound: Anderson and Björck's false position."""
-    kept, miss = function(first), function(second)
-    nearer, apart = np.where(abs(kept) < abs(miss), first, second), kept * miss < 0
-    for _ in range(60):
-        moving = apart & (abs(miss) > 1e-11)
-        if not moving.any():
-            break
-        third = second + moving * miss * (first - second) / np.where(moving, miss - kept, 1)
-        found = function(third)
-        crossed, shrink = found * miss < 0, 1 - found / np.where(moving, miss, 1)
-        first, kept = (
-            np.where(crossed, second, first),
-            np.where(crossed, miss, kept * np.where(shrink > 0, shrink, 0.5)),
-        )
-        second, miss = third, found
-    return np.where(apart, second, nearer)
+    def _cached(self, name: tuple[object, ...], u: Array, compute: Callable[[], Any]) -> Any:
+        key = (*name, u.shape, u.tobytes())
+        if key not in self._cache:
+            self._cache[key] = compute()
+        return self._cache[key]

@@ -1,6 +1,5 @@
 """The handbook's worked examples of spatial cams, the sizing, and the refusals."""
 
-import re
 from math import radians, tan
 
 import numpy as np
@@ -8,13 +7,14 @@ import pytest
 from pytest import approx
 
 import geomgen
-from geomgen.errors import SpecError
 from geomgen.geometry.meridian import Surface
 from geomgen.mechanisms import calculate
 from geomgen.mechanisms.cams.motion import read_motion
-from geomgen.mechanisms.cams.rollers import RollerPath
+from geomgen.mechanisms.cams.rollers import Flank, RollerPath
 from geomgen.mechanisms.cams.specs import BarrelCam
+from geomgen.mechanisms.cams.threads import ThreadProfile
 from tests.support.cams import lift_at, segments, two_dwells
+from tests.support.problems import codes, refused, warned
 
 BARREL = {"roller_diameter": 16, "groove_depth": 10, "motion": two_dwells()}
 INDEXER = BARREL | {"form": "globoidal", "motion": segments(("modified_sine", 240, 45), ("dwell", 120))}
@@ -56,12 +56,13 @@ def test_the_globoidal_example_trips_a_warning():
     keys = {"rollers": 8, "turret_diameter": 2 * np.sqrt(59**2 - 64), "center_distance": 100, "motion": two_dwells(45)}
     design = cam(INDEXER | keys)
     assert design.results["rise_pressure_angle"] == approx(48.366, abs=1e-3)
-    assert "pressure angle reaches 48.4°" in design.warnings[0]
+    assert codes(design)[0] == "steep_pressure_angle"
+    assert warned(design, "steep_pressure_angle").fixes[0]["center_distance"] > 100
 
 
 def test_undercut_starts_before_the_unrolled_curve_shows_it():
     def slowest(radius):
-        return RollerPath(Surface(25), program(), radius, 10).engagement(program().samples, 0).speeds.min()
+        return RollerPath(Surface(25), program(), radius, 10).engagement(program().samples, 0).contact_speeds.min()
 
     assert slowest(23.65) > 0 > slowest(23.67)
     _, first, second = program().samples
@@ -96,7 +97,7 @@ def test_the_speed_of_the_contact_is_that_of_the_flank_itself(path):
         around, across = point(angles + 1e-3, 4) - point(angles - 1e-3, 4), point(angles, 4.01) - point(angles, 3.99)
         return (np.cross(around, across) * normal(angles, 4)).sum(1)
 
-    speeds = path.engagement(path.program(angles), 4).speeds
+    speeds = path.engagement(path.program(angles), 4).contact_speeds
     assert speeds == approx(np.array([area(-12), area(12)]) / area(0), abs=2e-3)
 
 
@@ -116,8 +117,8 @@ def test_the_least_barrel_has_the_greatest_pressure_angle_at_its_floor():
 def test_the_radius_found_meets_the_limits_and_a_smaller_one_does_not(keys):
     design = cam(keys)
     assert design.warnings == []
-    (warning,) = cam(keys, base_radius=design.results["base_radius"] - 0.001).warnings
-    assert cam(keys, base_radius=float(re.search(r"base_radius = (\S+) avoids", warning)[1])).warnings == []
+    (problem,) = cam(keys, base_radius=design.results["base_radius"] - 0.001).problems
+    assert cam(keys, **problem.fixes[0]).warnings == []
 
 
 def test_the_rollers_follow_from_the_index_and_the_output_gains_it():
@@ -128,21 +129,19 @@ def test_the_rollers_follow_from_the_index_and_the_output_gains_it():
 
 @pytest.mark.parametrize("keys", [{}, {"clockwise": True}, {"arm_length": 70}, {"cone_angle": 15}])
 def test_the_cutter_follows_the_roller(keys):
-    mechanism, shares = calculate(BarrelCam(**BARREL | keys)), np.linspace(0, 1, 19)
-    (track,), poses = (
-        mechanism.shapes["cam"].tracks,
-        {one.name: one.poses(2 * np.pi * shares) for one in mechanism.instances},
-    )
+    mechanism, fractions = calculate(BarrelCam(**BARREL | keys)), np.linspace(0, 1, 19)
+    track = mechanism.parts["cam"].feature("track").path
+    poses = {instance.name: instance.poses(2 * np.pi * fractions) for instance in mechanism.instances}
     roller = np.linalg.inv(poses["cam"]) @ poses["roller"]
-    assert track.axis(shares) == approx(roller[:, :3, 2])
-    assert track.center(shares) + track.axis(shares) == approx(roller[:, :3, 3])  # it clears the floor by 1
+    assert track.axis(fractions) == approx(roller[:, :3, 2])
+    assert track.center(fractions) + track.axis(fractions) == approx(roller[:, :3, 3])  # it clears the floor by 1
 
 
 @pytest.mark.parametrize("cone", [0, 20])
 def test_the_unrolled_walls_are_as_long_as_those_on_the_cam(cone):
-    part, shares = calculate(BarrelCam(**BARREL, cone_angle=cone)).shapes["cam"], np.linspace(0, 1, 400)
-    rims = [strip[0](shares, np.ones(1)) for strip in part.walls[0].pitch]
-    flat = [curve(shares) for curve in part.unrolled["walls"][0]]
+    part, fractions = calculate(BarrelCam(**BARREL, cone_angle=cone)).shapes["cam"], np.linspace(0, 1, 400)
+    rims = [strip[0](fractions, np.ones(1)) for strip in part.walls[0].pitch]
+    flat = [curve(fractions) for curve in part.unrolled["walls"][0]]
     length = sum(np.linalg.norm(np.diff(rim, axis=0), axis=1).sum() for rim in rims)
     assert sum(abs(np.diff(curve)).sum() for curve in flat) == approx(length, rel=1e-5)
 
@@ -154,42 +153,54 @@ def test_an_indexer_is_made_from_measured_lifts():
 
 
 @pytest.mark.parametrize(
-    ("keys", "key", "words"),
+    ("keys", "key", "code"),
     [
-        (BARREL | {"roller_diameter": 48, "base_radius": 25}, "base_radius", r"undercut the cam at \d+°"),
-        (BARREL | {"outside_diameter": 19}, "outside_diameter", "no metal under the groove"),
-        (BARREL | {"base_radius": 30, "groove_depth": 0.1}, "base_radius", "curve away"),
-        (BARREL | {"length": 36}, "length", "no metal beside"),
-        (BARREL | {"base_radius": 30, "cam": {"bore": 60}}, "cam.bore", "breaks into the groove"),
-        (INDEXER | {"turret_diameter": 55}, "roller_diameter", "no rib"),
-        (INDEXER | {"turret_diameter": 51, "groove_depth": 5, "center_distance": 38}, "center_distance", "no rib"),
-        (INDEXER | {"turret": {"bore": 200}}, "turret.bore", "pins"),
-        (INDEXER | {"groove_depth": 0.4, "roller_diameter": None}, "groove_depth", "outside the groove"),
+        (BARREL | {"roller_diameter": 48, "base_radius": 25}, "base_radius", "undercut"),
+        (BARREL | {"outside_diameter": 19}, "outside_diameter", "groove_too_deep"),
+        (BARREL | {"base_radius": 30, "groove_depth": 0.1}, "base_radius", "roller_misses_flank"),
+        (BARREL | {"length": 36}, "length", "cam_too_short"),
+        (BARREL | {"base_radius": 30, "cam": {"bore": 60}}, "cam.bore", "bore_too_large"),
+        (INDEXER | {"turret_diameter": 55}, "roller_diameter", "no_rib"),
+        (INDEXER | {"turret_diameter": 51, "groove_depth": 5, "center_distance": 38}, "center_distance", "no_rib"),
+        (INDEXER | {"turret": {"bore": 200}}, "turret.bore", "bore_too_large"),
+        (INDEXER | {"groove_depth": 0.4, "roller_diameter": None}, "groove_depth", "groove_too_shallow"),
     ],
 )
-def test_a_refusal_names_the_key_and_a_value_that_works(keys, key, words):
-    with pytest.raises(SpecError, match=words) as refusal:
-        cam(keys)
-    assert refusal.value.key == key
-    value = float(re.search(r"Use (?:at \w+ )?(\S+)\.$", str(refusal.value))[1])
-    table, _, name = key.rpartition(".")
-    cam(keys | ({table: {name: value}} if table else {name: value}))
+def test_a_refusal_names_the_key_and_a_value_that_works(keys, key, code):
+    assert refused(BarrelCam(**keys), code, key).fixes[0].keys() == {key}
 
 
 @pytest.mark.parametrize(
-    ("keys", "words"),
+    ("keys", "code", "key"),
     [
-        (INDEXER | {"rollers": 6}, r"total 45, not a whole number of .* 60°. Use motion\[1\].lift = 60."),
-        (INDEXER | {"motion": segments(("cycloidal", 360, 1.234))}, "rollers is missing"),
-        (INDEXER | {"length": 50}, "no effect on a globoidal"),
-        (BARREL | {"rollers": 6}, "no effect but with"),
-        (BARREL | {"turret": {"bore": 6}}, "turret.bore = 6 has no effect"),
-        (BARREL | {"form": "face", "clearance": 0.1}, "no effect on an end face"),
-        (BARREL | {"cone_angle": 10, "outside_diameter": 90}, "does not size a cone"),
-        (BARREL | {"base_radius": 30, "outside_diameter": 90}, "follows from base_radius"),
-        (BARREL | {"leading_arm": True}, "without `arm_length`"),
+        (INDEXER | {"motion": segments(("cycloidal", 360, 1.234))}, "missing_key", "rollers"),
+        (INDEXER | {"length": 50}, "unused_key", "length"),
+        (BARREL | {"rollers": 6}, "unused_key", "rollers"),
+        (BARREL | {"turret": {"bore": 6}}, "unused_key", "turret.bore"),
+        (BARREL | {"form": "face", "clearance": 0.1}, "unused_key", "clearance"),
+        (BARREL | {"cone_angle": 10, "outside_diameter": 90}, "unused_key", "outside_diameter"),
+        (BARREL | {"base_radius": 30, "outside_diameter": 90}, "unused_key", "outside_diameter"),
+        (BARREL | {"leading_arm": True}, "unused_key", "leading_arm"),
     ],
 )
-def test_keys_that_do_not_go_together_are_refused(keys, words):
-    with pytest.raises(SpecError, match=words):
-        cam(keys)
+def test_keys_that_do_not_go_together_are_refused(keys, code, key):
+    refused(BarrelCam(**keys), code, key)
+
+
+def test_an_index_must_be_a_whole_number_of_pitches():
+    error = refused(BarrelCam(**INDEXER, rollers=6), "lifts_do_not_close", "motion")
+    assert error.fixes == [{"motion[1].lift": 60}]
+
+
+def test_an_end_of_the_thread_that_is_not_found_is_reported():
+    profile = ThreadProfile([Flank(RollerPath(Surface(40, 1j, -1 / 60), program(45, True), 8, 10), 1, False)])
+    with pytest.raises(geomgen.SpecError) as caught:
+        profile.reach_cone(lambda fraction: np.where(fraction > 0.3, 1.0, -1.0), np.zeros(1), np.ones(1))
+    assert caught.value.code == "thread_end_not_found"
+
+
+@pytest.mark.wording
+def test_a_steep_pressure_angle_is_placed():
+    (warning,) = cam(BARREL, base_radius=30).warnings
+    assert warning.startswith("the pressure angle reaches 32.5° at a cam angle of ")
+    assert warning.endswith("over the limit of 30°. To avoid this, use base_radius = 33.1.")

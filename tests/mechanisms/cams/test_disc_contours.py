@@ -10,6 +10,9 @@ from pytest import approx
 
 import geomgen
 from geomgen.geometry.pose import rotation
+from geomgen.mechanisms.cams.discs import lay_out
+from geomgen.mechanisms.cams.limits import corner_error
+from geomgen.mechanisms.cams.motion import read_motion
 from geomgen.mechanisms.cams.specs import DiscCam
 from geomgen.reading.specs import read_spec
 from tests.support.cams import FIRST_HALVES, evenly, lift_at, pushed_arm, pushed_stem, segments, two_dwells
@@ -31,9 +34,9 @@ def contour(folder, name="cam", index=0):
 
 
 def step_contour(folder):
-    shares = np.linspace(0, 1, 1000)
+    fractions = np.linspace(0, 1, 1000)
     edges = [BRepAdaptor_Curve(edge.wrapped) for edge in read_step(folder / "cam.step").faces("<Z").Edges()]
-    spans = [(edge, edge.FirstParameter() * (1 - shares) + edge.LastParameter() * shares) for edge in edges]
+    spans = [(edge, edge.FirstParameter() * (1 - fractions) + edge.LastParameter() * fractions) for edge in edges]
     points = np.array([complex(*edge.Value(at).Coord()[:2]) for edge, span in spans for at in span])
     points = points[np.angle(points).argsort()]
     return evenly(np.r_[points, points[0]])
@@ -120,10 +123,12 @@ def test_constant_velocity_is_kept_but_at_the_corners_that_the_warning_sizes(tmp
     exported(tmp_path, motion=motion)
     points, away = contour(tmp_path), ANGLES[(abs(ANGLES - 120) > 1) & (abs(ANGLES - 170) > 1)]
     assert stem_error(points, motion, 10, angles=np.r_[away, 0, 290]) < MICRON
-    (warning,) = json.loads((tmp_path / "report.json").read_text())["warnings"]
-    assert (
-        0.01 < stem_error(points, motion, 10, angles=np.array([120.0])) < float(warning.split("about ")[1].split()[0])
-    )
+    spec = DiscCam(roller_diameter=20, motion=motion)
+    (disc,) = lay_out(spec, read_motion(spec, False).program, 40, 0)
+    warned_error = corner_error(spec, disc.samples.pressure_angle)
+    assert 0.01 < stem_error(points, motion, 10, angles=np.array([120.0])) < warned_error
+    (problem,) = json.loads((tmp_path / "report.json").read_text())["problems"]
+    assert problem["code"] == "velocity_jump"
 
 
 def test_a_cam_from_measured_lifts_gives_them_back(tmp_path):

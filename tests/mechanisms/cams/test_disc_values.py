@@ -1,7 +1,5 @@
 """The handbook's worked examples, the sizing, and the refusals."""
 
-import re
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -13,6 +11,7 @@ from geomgen.mechanisms.cams.discs import OUTER, lay_out
 from geomgen.mechanisms.cams.motion import read_motion
 from geomgen.mechanisms.cams.specs import DiscCam
 from tests.support.cams import lift_at, segments, two_dwells
+from tests.support.problems import codes, refused, warned
 
 ROLLER = {"roller_diameter": 20, "base_radius": 30, "motion": two_dwells()}
 ARM = ROLLER | {"pivot_distance": 80, "arm_length": 60}
@@ -70,9 +69,8 @@ def test_flat_followers():
     assert (found["x"], found["y"]) == approx((45.9687, -10.5611), abs=1e-4)
     assert (results["min_curvature_radius"], results["face_width"]) == approx((27.251, 82.773 - 58.340), abs=1e-3)
     spec = DiscCam(**FLAT_ARM | {"motion": two_dwells(20)})
-    assert lay_out(spec, read_motion(spec, True).program, 40, 5)[0].least_radius == approx(-10.07, abs=5e-3)
-    with pytest.raises(SpecError, match="flat follower cannot follow at"):
-        geomgen.build(spec)
+    assert lay_out(spec, read_motion(spec, True).program, 40, 5)[0].min_convex_radius == approx(-10.07, abs=5e-3)
+    refused(spec, "undercut")
 
 
 @pytest.mark.parametrize(
@@ -108,8 +106,13 @@ def test_the_radius_found_meets_the_limits_and_a_smaller_one_does_not(keys):
     design = cam(keys, base_radius=None)
     assert design.warnings == []
     radius = design.results["base_radius"]
-    (warning,) = cam(keys, base_radius=radius - 0.001).warnings
-    assert cam(keys, base_radius=float(re.search(r"base_radius = (\S+) avoids", warning)[1])).warnings == []
+    (problem,) = cam(keys, base_radius=radius - 0.001).problems
+    assert cam(keys, base_radius=problem.fixes[0]["base_radius"]).warnings == []
+
+
+def test_the_advised_radius_keeps_a_roller_that_was_chosen_for_the_small_cam():
+    design = cam({"motion": two_dwells(), "base_radius": 10})
+    assert warned(design, "steep_pressure_angle").fixes[0].keys() == {"base_radius", "roller_diameter"}
 
 
 def test_the_default_radius_makes_room_for_the_bore():
@@ -117,12 +120,13 @@ def test_the_default_radius_makes_room_for_the_bore():
 
 
 def test_a_limit_that_no_radius_meets_is_a_warning():
-    (warning,) = cam(ARM, base_radius=None, max_pressure_angle=10).warnings
-    assert "over 10°" in warning
+    design = cam(ARM, base_radius=None, max_pressure_angle=10)
+    assert codes(design) == ["steep_pressure_angle"]
+    assert warned(design, "steep_pressure_angle").key == "max_pressure_angle"
 
 
 def test_a_pivot_under_the_cam_is_a_warning():
-    assert any("pivot" in warning for warning in cam(ARM, pivot_distance=40, arm_length=30).warnings)
+    assert warned(cam(ARM, pivot_distance=40, arm_length=30), "cam_under_pivot").fixes[0]["pivot_distance"] > 40
 
 
 def test_the_base_circle_plus_the_lift_is_not_the_contour():
@@ -137,58 +141,70 @@ STEEP = segments(("cycloidal", 40, 20), ("dwell", 140), ("cycloidal", 120, -20),
 
 
 @pytest.mark.parametrize(
+    ("keys", "code"),
+    [
+        (ROLLER | {"motion": STEEP, "base_radius": 10}, "undercut"),
+        (ROLLER | {"motion": STEEP, "base_radius": 20, "form": "groove"}, "undercut"),
+        (FLAT | {"base_radius": 8}, "undercut"),
+        (ROLLER | {"offset": 45}, "offset_too_large"),
+        (ARM | {"base_radius": 5}, "out_of_reach"),
+        (ARM | {"base_radius": 129}, "dead_point"),
+        (FLAT_ARM | {"base_radius": 90}, "out_of_reach"),
+        (
+            ROLLER | {"motion": segments(("constant_velocity", 178, 40), ("dwell", 4), ("constant_velocity", 178, -40)),
+                      "base_radius": 2, "roller_diameter": 100},
+            "face_cut_away",
+        ),
+    ],
+)  # fmt: skip
+def test_a_refusal_names_the_base_radius_that_cures_it(keys, code):
+    assert refused(DiscCam(**keys), code, "base_radius").fixes[0].keys() == {"base_radius"}
+
+
+@pytest.mark.wording
+@pytest.mark.parametrize(
     ("keys", "words"),
     [
         (ROLLER | {"motion": STEEP, "base_radius": 10}, "undercut the cam at 3[0-9]°"),
         (ROLLER | {"motion": STEEP, "base_radius": 20, "form": "groove"}, "undercut the cam at [0-9]°"),
         (FLAT | {"base_radius": 8}, "flat follower cannot follow at (8[0-9]|20[0-9])°"),
-        (ROLLER | {"offset": 45}, "too small for the follower's line"),
-        (ARM | {"base_radius": 5}, "out of the arm's reach"),
-        (ARM | {"base_radius": 129}, "dead point"),
-        (FLAT_ARM | {"base_radius": 90}, "out of the reach"),
-        (
-            ROLLER | {"motion": segments(("constant_velocity", 178, 40), ("dwell", 4), ("constant_velocity", 178, -40)),
-                      "base_radius": 2, "roller_diameter": 100},
-            "cut a whole face away",
-        ),
     ],
-)  # fmt: skip
-def test_a_refusal_names_the_base_radius_that_cures_it(keys, words):
-    with pytest.raises(SpecError, match=f"^base_radius = .*{words}") as refusal:
+)
+def test_an_undercut_is_placed(keys, words):
+    with pytest.raises(SpecError, match=rf"^base_radius = .*{words}\. Use [\d.]+\.$"):
         cam(keys)
-    cam(keys, base_radius=float(re.search(r"Use (\S+)\.$", str(refusal.value))[1]))
 
 
 def test_a_lobe_that_the_roller_cuts_off_at_its_neck_is_refused():
     lobe = segments(("harmonic", 10, 100), ("dwell", 30), ("harmonic", 10, -100), ("dwell", 310))
     spec = DiscCam(roller_diameter=10, motion=lobe)
     (disc,) = lay_out(spec, read_motion(spec, False).program, 0.5, 0)
-    with pytest.raises(SpecError, match="undercut"):
-        disc._prove_apart(-1)
+    with pytest.raises(SpecError) as caught:
+        disc._check_necks(-1)
+    assert caught.value.code == "undercut"
 
 
 @pytest.mark.parametrize(
-    ("keys", "words"),
+    ("keys", "code", "key"),
     [
-        (FLAT | {"motion": two_dwells(20, "constant_velocity")}, r'motion\[1\].law .* Use "sine_cruise"'),
-        (FLAT_ARM | {"motion": two_dwells(70)}, "as fast as the cam turns"),
-        (FLAT | {"form": "groove"}, 'Use "roller"'),
-        (FLAT | {"roller_diameter": 10}, "without a roller"),
-        (FLAT | {"roller": {"bore": 3}}, "roller.bore = 3 has no effect"),
-        (FLAT | {"max_pressure_angle": 20}, "no effect on a flat"),
-        (FLAT | {"arm_length": 20}, "no effect on a flat"),
-        (ARM | {"offset": 2}, "no effect on a swinging"),
-        (ROLLER | {"offset": 2, "best_offset": True}, "contradicts"),
-        (ROLLER | {"leading_arm": True}, "no effect on a stem"),
-        (ROLLER | {"arm": {"bore": 3}}, "arm.bore = 3 has no effect"),
-        (ROLLER | {"groove_depth": 3}, "no effect"),
-        (ROLLER | {"clearance": 0.1}, "no effect"),
-        (ROLLER | {"roller": {"bore": 20}}, "roller.bore = 20 leaves no metal"),
-        (ROLLER | {"cam": {"bore": 60}}, "cam.bore = 60 breaks into the base circle"),
-        (ROLLER | {"form": "groove", "width": 10, "groove_depth": 10}, "cuts the disc in two"),
-        (ROLLER | {"form": "groove", "outside_diameter": 140}, "leaves no rim"),
+        (FLAT | {"motion": two_dwells(20, "constant_velocity")}, "velocity_jump", "motion[1].law"),
+        (FLAT_ARM | {"motion": two_dwells(70)}, "face_swings_too_fast", "motion"),
+        (FLAT | {"form": "groove"}, "conflicting_keys", "follower"),
+        (FLAT | {"roller_diameter": 10}, "unused_key", "roller_diameter"),
+        (FLAT | {"roller": {"bore": 3}}, "unused_key", "roller.bore"),
+        (FLAT | {"max_pressure_angle": 20}, "unused_key", "max_pressure_angle"),
+        (FLAT | {"arm_length": 20}, "unused_key", "arm_length"),
+        (ARM | {"offset": 2}, "unused_key", "offset"),
+        (ROLLER | {"offset": 2, "best_offset": True}, "unused_key", "offset"),
+        (ROLLER | {"leading_arm": True}, "unused_key", "leading_arm"),
+        (ROLLER | {"arm": {"bore": 3}}, "unused_key", "arm.bore"),
+        (ROLLER | {"groove_depth": 3}, "unused_key", "groove_depth"),
+        (ROLLER | {"clearance": 0.1}, "unused_key", "clearance"),
+        (ROLLER | {"roller": {"bore": 20}}, "bore_too_large", "roller.bore"),
+        (ROLLER | {"cam": {"bore": 60}}, "bore_too_large", "cam.bore"),
+        (ROLLER | {"form": "groove", "width": 10, "groove_depth": 10}, "groove_too_deep", "groove_depth"),
+        (ROLLER | {"form": "groove", "outside_diameter": 140}, "rim_too_thin", "outside_diameter"),
     ],
 )
-def test_keys_that_do_not_go_together_are_refused(keys, words):
-    with pytest.raises(SpecError, match=words):
-        cam(keys)
+def test_keys_that_do_not_go_together_are_refused(keys, code, key):
+    refused(DiscCam(**keys), code, key)

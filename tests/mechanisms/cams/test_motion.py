@@ -5,17 +5,20 @@ import pytest
 from pytest import approx
 
 import geomgen
-from geomgen.errors import SpecError
 from geomgen.mechanisms.cams.laws import law_pieces
 from geomgen.mechanisms.cams.program import Program
+from geomgen.reading.specs import read_spec
 from tests.support.cams import FIRST_HALVES, lift_at, segments, two_dwells
-from tests.support.command import refusal, run
+from tests.support.command import refusal
+from tests.support.problems import codes, refused, warned
 
 ANGLES = np.arange(0, 360, 0.7)
+CAM = {"kind": "disc_cam", "roller_diameter": 20, "base_radius": 60}
+WAVE = [[angle, round(np.cos(np.radians(angle)), 6)] for angle in range(0, 360, 30)]
 
 
 def cam(**keys):
-    return geomgen.build({"kind": "disc_cam", "roller_diameter": 20, "base_radius": 60} | keys)
+    return geomgen.build(CAM | keys)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +61,7 @@ def test_the_handbook_program():
 
 @pytest.mark.parametrize("ramp", [0.02, 0.1, 0.5])
 def test_a_cruise_has_the_peaks_of_its_ramp(ramp):
-    program = Program.of([piece.scaled(2 * pi, 1) for piece in law_pieces("sine_cruise", ramp)], 1)
+    program = Program.from_pieces([piece.scaled(2 * pi, 1) for piece in law_pieces("sine_cruise", ramp)], 1)
     velocity = 1 / (1 - ramp)
     expected = [velocity, pi * velocity / (2 * ramp), pi**2 * velocity / (2 * ramp**2)]
     assert [program.peak(order) * (2 * pi) ** order for order in (1, 2, 3)] == approx(expected)
@@ -70,7 +73,19 @@ def test_jumps_are_placed():
     assert results["peak_jerk"] is None
     design = cam(motion=two_dwells(20, "constant_velocity", "polynomial_4567"))
     assert design.results["velocity_jumps"] == [0, 120]
-    assert "velocity jumps at 0°, 120°" in design.warnings[0]
+    assert warned(design, "velocity_jump").fixes == [{"motion[1].law": "sine_cruise"}]
+
+
+@pytest.mark.parametrize(("keys", "unit"), [({}, "mm"), ({"arm_length": 80}, "deg")])
+def test_the_results_are_in_the_unit_of_the_lifts(keys, unit):
+    design = cam(motion=segments(("cycloidal", 180, 1), ("cycloidal", 180, -1)), speed=30, **keys)
+    names = ("stroke", "peak_velocity", "peak_acceleration", "peak_jerk")
+    assert [design.results[name] for name in names] == approx([1, 2, 2 * pi, 4 * pi**2])
+    units = [unit, f"{unit}/s", f"{unit}/s²", f"{unit}/s³"]
+    assert [design.units[name] for name in names] == units
+    charts = design._model.mechanism.charts()
+    assert [chart.y_label for chart in charts] == [*units[:3], "deg"]
+    assert charts[1].lines["velocity"].imag.max() == approx(2)
 
 
 def test_a_motion_may_start_with_its_return():
@@ -98,8 +113,9 @@ def test_measured_lifts_come_back_between_the_rows(at):
 def test_noise_is_warned_about_and_the_advised_smoothing_evens_it():
     at = np.arange(360.0)
     rows = np.c_[at, lift_at(two_dwells(), at).round(2)].tolist()
-    (warning,) = cam(lifts=rows, base_radius=None).warnings
-    design = cam(lifts=rows, smoothing=float(warning.split(">= ")[1].split()[0]))
+    noisy = cam(lifts=rows, base_radius=None)
+    assert codes(noisy) == ["noisy_lifts"]
+    design = cam(lifts=rows, **warned(noisy, "noisy_lifts").fixes[0])
     assert design.warnings == []
     assert np.std(design.output.at(ANGLES)["position"] - lift_at(two_dwells(), ANGLES)) < 0.003  # the rounding's own
     assert design.results["peak_acceleration"] == approx(cam(motion=two_dwells()).results["peak_acceleration"], rel=0.1)
@@ -113,40 +129,67 @@ def test_lifts_are_read_from_a_file_beside_the_spec(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("override", "words", "cure"),
+    ("override", "code", "key", "fix"),
     [
-        ("motion[2].angle=110", "total 350°, 10° short of 360°", "motion[3].angle = 130"),
-        ("motion[2].angle=245", "125° over 360°", "motion[2].angle = 120"),
-        ("motion[3].lift=-18.5", "total 1.5, not 0", "motion[3].lift = -20"),
-        ("motion[1].law=cubic", '"polynomial_4567" or "sine_cruise"', None),
-        ("motion[2].lift=3", "contradicts a dwell", None),
-        ("motion[1].lift=", "motion[1].lift is missing", None),
-        ("motion[1].ramp=0.2", "has no effect", None),
-        ("motion=", "motion is missing", None),
-        ("smoothing=0.1", "has no effect", None),
-        ("lifts=[[0,0]]", "Keep one", None),
+        ("motion[2].angle=110", "angles_do_not_close", "motion", {"motion[3].angle": 130}),
+        ("motion[2].angle=245", "angles_do_not_close", "motion", {"motion[2].angle": 120}),
+        ("motion[3].lift=-18.5", "lifts_do_not_close", "motion", {"motion[3].lift": -20}),
+        ("motion[2].lift=3", "conflicting_keys", "motion[2].lift", {"motion[2].lift": None}),
+        ("motion[1].lift=", "missing_key", "motion[1].lift", {"motion[1].lift": 20}),
+        ("motion[1].lift=0", "out_of_range", "motion[1].lift", {"motion[1].lift": 20}),
+        ("motion[1].ramp=0.2", "unused_key", "motion[1].ramp", {"motion[1].ramp": None}),
+        ("motion=", "missing_key", "motion", None),
+        ("smoothing=0.1", "unused_key", "smoothing", {"smoothing": None}),
+        ("lifts=[[0,0]]", "conflicting_keys", "lifts", {"lifts": None}),
     ],
 )
-def test_a_bad_motion_is_refused(override, words, cure):
-    message = refusal("calc", "disc_cam", override)
-    assert words in message
-    if cure:
-        assert f"Use {cure}." in message
-        assert run("calc", "disc_cam", override, cure).status == 0
+def test_a_bad_motion_is_refused(override, code, key, fix):
+    error = refused(read_spec("disc_cam", [override]), code, key)
+    assert fix in (None, error.fixes[0])
 
 
 @pytest.mark.parametrize(
-    ("keys", "words"),
+    ("keys", "code"),
     [
-        ({"motion": segments(("dwell", 360))}, "never moves"),
-        ({"motion": two_dwells(150), "arm_length": 50}, "stroke within 120"),
-        ({"lifts": [[0, 1], [90, 2]]}, "has 2 rows"),
-        ({"lifts": [[angle] for angle in range(0, 360, 30)]}, "an angle and a lift"),
-        ({"lifts": [[angle % 300, 1] for angle in range(0, 360, 30)]}, "in row 11"),
-        ({"lifts": [[angle, angle] for angle in range(7)]}, "angles in degrees"),
-        ({"lifts": [[angle, angle / 30] for angle in range(0, 361, 30)]}, "ends 12 off"),
+        ({"motion": segments(("cubic", 180, 10), ("harmonic", 180, -10))}, "invalid_value"),
+        ({"motion": segments(("dwell", 360))}, "no_stroke"),
+        ({"motion": two_dwells(150), "arm_length": 50}, "stroke_too_large"),
+        ({"motion": segments(("harmonic", 180, 10), ("dwell", 180))}, "lifts_do_not_close"),
+        ({"motion": segments(("harmonic", 360, 10))}, "lifts_do_not_close"),
+        ({"motion": segments(("harmonic", 350, 10), ("dwell", 100), ("harmonic", 350, -10))}, "angles_do_not_close"),
+        ({"lifts": [[angle, 1] for angle in range(0, 360, 30)]}, "no_stroke"),
+        ({"lifts": [[angle / 20, round(np.cos(np.radians(angle / 20)), 9)] for angle in range(7200)]}, "too_many_rows"),
+        ({"lifts": [*WAVE, [355]]}, "bad_row"),
+        ({"lifts": [*WAVE, WAVE[2]]}, "rows_out_of_order"),
+        ({"lifts": [[angle, angle] for angle in range(7)]}, "angles_do_not_close"),
+        ({"lifts": [*WAVE, [390, 0]]}, "angles_do_not_close"),
+        ({"lifts": [[angle, angle / 30] for angle in range(0, 361, 30)]}, "lifts_do_not_close"),
     ],
 )
-def test_a_motion_that_makes_no_cam_is_refused(keys, words):
-    with pytest.raises(SpecError, match=words):
-        cam(**keys)
+def test_a_motion_that_makes_no_cam_is_refused(keys, code):
+    refused(CAM | keys, code)
+
+
+@pytest.mark.parametrize(
+    ("rows", "code"),
+    [
+        ([[0, 1], [90, 2]], "too_few_rows"),
+        ([[angle % 300, 1] for angle in range(0, 360, 30)], "rows_out_of_order"),
+        ([[angle] for angle in range(0, 360, 30)], "bad_row"),
+    ],
+)
+def test_no_fix_invents_measurements(rows, code):
+    with pytest.raises(geomgen.SpecError) as caught:
+        cam(lifts=rows)
+    assert (caught.value.code, caught.value.key, caught.value.fixes) == (code, "lifts", [])
+
+
+@pytest.mark.wording
+def test_the_messages_about_a_motion_say_what_and_where():
+    message = refusal("calc", "disc_cam", "motion[2].angle=110")
+    assert message.endswith("motion has angles that total 350°, 10° short of 360°. Use motion[3].angle = 130.")
+    assert "total 1.5, not 0. Use motion[3].lift = -20." in refusal("calc", "disc_cam", "motion[3].lift=-18.5")
+    assert '"polynomial_4567" or "sine_cruise"' in refusal("calc", "disc_cam", "motion[1].law=cubic")
+    assert "velocity jumps at 0°, 120°" in cam(motion=two_dwells(20, "constant_velocity", "harmonic")).warnings[0]
+    with pytest.raises(geomgen.SpecError, match="in row 11"):
+        cam(lifts=[[angle % 300, lift] for angle, lift in WAVE])

@@ -1,0 +1,131 @@
+"""The parts of a disc cam, and their assembly. Lengths are in mm."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from geomgen.elements.hubs import MIN_WALL, Hub, HubKeys, make_hub
+from geomgen.geometry.contour import disc as circle
+from geomgen.geometry.pose import rotation, translation
+from geomgen.geometry.shape import BRASS, Section, Shape, extrude
+from geomgen.mechanisms.cams.disc_followers import FollowerBody
+from geomgen.mechanisms.cams.discs import INNER, OUTER, Disc
+from geomgen.mechanisms.cams.follower_parts import add_follower, add_roller, axial_gap, make_roller, pin_radius
+from geomgen.mechanisms.cams.specs import DiscCam
+from geomgen.model.assembly import Assembly, Port
+from geomgen.model.features import Cylinder, WorkingSurface
+from geomgen.model.part import Part
+from geomgen.model.spec import within
+from geomgen.problems import at_least, at_most
+
+CAM_NAMES = ("cam", "return_cam")
+
+
+@dataclass(frozen=True, eq=False)
+class DiscParts:
+    """A disc cam in assembly with its follower."""
+
+    assembly: Assembly
+    follower: FollowerBody
+    swept_radius: float
+    """The greatest radius of the cam's metal."""
+    keys: dict[str, Any] = field(default_factory=dict)
+    """The values chosen for keys of the parts."""
+
+    @property
+    def passes_under_pivot(self) -> bool:
+        """Whether the cam would hit a shaft that runs on through the arm's pivot."""
+        pivot_distance = self.follower.discs[0].follower.pivot
+        return pivot_distance is not None and pivot_distance < self.swept_radius + self.follower.pivot_hub.reach
+
+
+def make_parts(spec: DiscCam, discs: list[Disc], base_radius: float) -> DiscParts:
+    """Return the cams, the rollers and the follower in motion. The spec must have its default sizes filled in."""
+    width = spec.width or 0
+    follower = FollowerBody(spec, discs, width)
+    with within("cam", HubKeys):
+        obstacle = "the base circle" if base_radius <= follower.shaft_room else "the path of the arm"
+        hub = make_hub(spec.cam, 0, width, min(base_radius, follower.shaft_room), obstacle)
+    keys: dict[str, Any] = {"cam": hub.keys}
+    if spec.form == "groove":
+        depth, diameter = _groove_sizes(spec, discs[0], width)
+        cam = _groove_cam(discs[0], hub, width, depth, diameter)
+        keys |= {"groove_depth": depth, "outside_diameter": diameter}
+        roller_bottom = width - depth + axial_gap(depth)
+        swept_radius = diameter / 2
+    else:
+        cam = _plate_cam(discs[0], hub, width, table="cam")
+        roller_bottom = 0
+        swept_radius = max(disc.greatest_radius(INNER) for disc in discs)
+
+    direction = discs[0].direction
+    seat = hub.seat(otherwise="contour")
+    assembly = Assembly(ports={"input": Port(f"cam.{seat}")})
+    assembly.add("cam", cam, lambda angles: rotation(direction * angles))
+    assembly.join("revolute", f"cam.{seat}")
+    # The return cam lies above the follower, and above the first cam's hub.
+    return_bottom = max(follower.levels[1] + axial_gap(width), width + hub.keys.get("hub_length", 0))
+    if spec.form == "conjugate":
+        return_cam = _plate_cam(discs[1], hub, width, table="")
+        assembly.add(
+            "return_cam", return_cam, lambda angles: rotation(direction * angles) @ translation(z=return_bottom)
+        )
+        assembly.join("fixed", f"cam.{seat}", f"return_cam.{seat}")
+    if spec.follower == "roller":
+        assembly.parts["roller"] = make_roller(spec, width - roller_bottom)
+        keys |= {"roller_diameter": spec.roller_diameter, "roller": {"bore": 2 * pin_radius(spec)}}
+        roller_seat = follower.roller_seat(0, roller_bottom)
+        add_roller(assembly, "roller", follower.motion, roller_seat, "follower.pin")
+        assembly.join("contact", "cam.contour", "roller.tread")
+    else:
+        assembly.join("contact", "cam.contour", "follower.tip")
+    if spec.form == "conjugate":
+        roller_seat = follower.roller_seat(1, return_bottom)
+        add_roller(assembly, "return_roller", follower.motion, roller_seat, "follower.return_pin")
+        assembly.join("contact", "return_cam.contour", "return_roller.tread")
+    shaft_radius = hub.keys.get("hub_diameter", spec.cam.bore or base_radius) / 2
+    follower_part = follower.make_part(roller_bottom, shaft_radius, return_bottom + width)
+    add_follower(assembly, follower_part, follower.motion, spec.swinging)
+    keys["arm"] = follower.pivot_hub.keys
+    return DiscParts(assembly, follower, swept_radius, keys)
+
+
+def _plate_cam(disc: Disc, hub: Hub, width: float, table: str) -> Part:
+    """Its features are `contour` and those of the hub."""
+    contour = disc.contour(INNER)
+    wall = extrude(contour, 0, width)
+    section = Section([contour, *hub.contours], 0, width, leverage=disc.leverage)
+    features = [WorkingSurface(name="contour", walls=[wall]), *hub.features]
+    return Part(Shape([wall, *hub.walls], [section], BRASS), features, table)
+
+
+def _groove_sizes(spec: DiscCam, disc: Disc, width: float) -> tuple[float, float]:
+    """Return the groove's depth and the disc's outside diameter."""
+    depth = spec.groove_depth or 0.6 * width
+    max_depth = width - min(MIN_WALL, width / 4)
+    if depth > max_depth:
+        fix = at_most("groove_depth", max_depth)
+        raise spec.refuse("groove_depth", "cuts the disc in two.", fix, code="groove_too_deep")
+    min_diameter = 2 * (disc.greatest_radius(OUTER) + MIN_WALL)
+    diameter = spec.outside_diameter or min_diameter + 1.2 * disc.envelope_radius
+    if diameter < min_diameter:
+        fix = at_least("outside_diameter", min_diameter)
+        raise spec.refuse("outside_diameter", "leaves no rim round the groove.", fix, code="rim_too_thin")
+    return depth, diameter
+
+
+def _groove_cam(disc: Disc, hub: Hub, width: float, depth: float, diameter: float) -> Part:
+    """Its features are `contour`, which holds both walls of the groove, `rim` and those of the hub."""
+    rim = circle(diameter / 2)
+    floor = width - depth
+    contours = [disc.contour(OUTER), disc.contour(INNER)]
+    groove_walls = [extrude(contour, floor, width) for contour in contours]
+    sections = [
+        Section([rim, *contours, *hub.contours], floor, width, leverage=disc.leverage),
+        Section([rim, *hub.contours], 0, floor, "back"),
+    ]
+    features = [
+        WorkingSurface(name="contour", walls=groove_walls),
+        Cylinder(name="rim", diameter=diameter, length=width),
+        *hub.features,
+    ]
+    return Part(Shape([extrude(rim, 0, width), *groove_walls, *hub.walls], sections, BRASS), features, "cam")

@@ -1,0 +1,79 @@
+"""What the followers of all cams have in common: the roller, its pin, the pivot and the guide. Lengths are in mm."""
+
+from math import pi
+
+import numpy as np
+
+from geomgen.elements.hubs import KEYWAY_KEYS, MIN_WALL, Hub, HubKeys, make_hub
+from geomgen.geometry.contour import disc, hole
+from geomgen.geometry.pose import Pose, rotation, translation
+from geomgen.geometry.shape import BLUED, plate
+from geomgen.mechanisms.cams.specs import CamKeys, RollerKeys
+from geomgen.model.assembly import Assembly, Instance, Motion, Port
+from geomgen.model.features import Bore, Cylinder, Face
+from geomgen.model.part import Part
+from geomgen.model.spec import MIN_LENGTH, within
+from geomgen.problems import at_most
+
+
+def axial_gap(size: float) -> float:
+    """Return the gap between faces that pass each other, on parts of some thickness."""
+    return min(1.0, size / 10)
+
+
+def pin_radius(spec: CamKeys) -> float:
+    """Return the radius of the roller's bore and of its pin. Raises SpecError if the bore is too large."""
+    diameter = spec.roller_diameter or 0
+    if not spec.roller.bore:
+        return max(0.4 * diameter, MIN_LENGTH) / 2
+    max_bore = diameter - 2 * min(MIN_WALL, diameter / 10)
+    if spec.roller.bore > max_bore:
+        with within("roller", RollerKeys):
+            fix = at_most("bore", max_bore)
+            raise spec.roller.refuse("bore", "leaves no metal in the roller.", fix, code="bore_too_large")
+    return spec.roller.bore / 2
+
+
+def make_roller(spec: CamKeys, length: float) -> Part:
+    """Return the roller, a plain ring on z = 0. Its features are `tread` and `bore`."""
+    diameter = spec.roller_diameter or 0
+    bore_radius = pin_radius(spec)
+    shape = plate([disc(diameter / 2), hole(bore_radius)], 0, length, BLUED)
+    tread = Cylinder(name="tread", diameter=diameter, length=length)
+    bore = Bore(name="bore", diameter=2 * bore_radius, length=length)
+    return Part(shape, [tread, bore], table="roller")
+
+
+def add_roller(assembly: Assembly, name: str, follower_motion: Motion, seat: Pose, pin: str) -> None:
+    """Add an instance of the roller at a pose in its follower's frame. It turns on the pin that is named."""
+    assembly.instances.append(Instance(name, "roller", lambda angles: follower_motion(angles) @ seat))
+    assembly.join("revolute", f"{name}.bore", pin)
+
+
+def add_follower(assembly: Assembly, follower: Part, motion: Motion, swinging: bool) -> None:
+    """Add an arm that turns on its bore, or a stem that slides on its guide faces. It is the output."""
+    assembly.add("follower", follower, motion)
+    if swinging:
+        assembly.ports["output"] = Port("follower.bore")
+        assembly.join("revolute", "follower.bore")
+    else:
+        assembly.ports["output"] = Port("follower.guide", "slides")
+        assembly.join("prismatic", "follower.guide")
+
+
+def make_pivot_hub(keys: HubKeys, bottom: float, top: float, room: float) -> Hub:
+    """Return the hub of an arm that is solid out to the radius `room`. An arm always has a bore."""
+    with within("arm", HubKeys):
+        if not keys.bore:
+            keys.forbid(KEYWAY_KEYS, "has no effect without `bore`")
+            bore = 0.8 * min(room, keys.hub_diameter or room, keys.hole_circle or room)
+            keys = keys.model_copy(update={"bore": max(bore, MIN_LENGTH)})
+        return make_hub(keys, bottom, top, room, "the arm's edge")
+
+
+def guide_faces(left: float, right: float, y: float, z: float) -> Face:
+    """Return the feature `guide`: the two sides, at two values of x, of a stem that slides along Y."""
+    frames = []
+    for x, side in ((right, 1), (left, -1)):
+        frames.append(translation(x, y, z) @ rotation(pi / 2) @ rotation(side * pi / 2, (1, 0, 0)))
+    return Face(name="guide", frame=np.array(frames))
