@@ -1,1 +1,1 @@
-"""Involute gears and racks."""
+"""Single gears and racks, and pairs of gears: involute on parallel or crossed shafts, or with Novikov teeth."""

@@ -1,147 +1,207 @@
 """Crossed helical gears: two involute gears on skew shafts, which touch at a point."""
 
-from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from math import copysign, cos, degrees, pi, radians, sin
 from typing import Any
 
 import numpy as np
 
-from geomgen.errors import InfeasibleGeometry, SpecError
+from geomgen.elements.gears.bodies import check_sizes
+from geomgen.elements.gears.cutting import CutTeeth, cut_external
+from geomgen.elements.gears.drawing_data import mate_table
+from geomgen.elements.gears.engagement import MIN_CLEARANCE, fillet_limit, require_contact, root_limit
+from geomgen.elements.gears.finishing import finish_member
+from geomgen.elements.gears.interference import Profile, crossed_depth
+from geomgen.elements.gears.keys import GearTable, Wheel
+from geomgen.elements.gears.mesh import contact_warnings
+from geomgen.elements.gears.tips import clear_tip, refuse_given_addenda
+from geomgen.elements.gears.tooth import Tooth
+from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import rotation
-from geomgen.mechanisms.gears.bodies import limit_sizes
-from geomgen.mechanisms.gears.cutting import Cut, cut_external
-from geomgen.mechanisms.gears.engagement import LEAST_CLEARANCE, member_spec
-from geomgen.mechanisms.gears.finishing import finish_member
-from geomgen.mechanisms.gears.interference import Profile, crossed_depth
-from geomgen.mechanisms.gears.pair import pair_instances, pair_mechanism, pair_remedies
-from geomgen.mechanisms.gears.running import contact_warnings
-from geomgen.mechanisms.gears.skew import STEEPEST_HELIX, Rolling, crossing, rolling_sides
-from geomgen.mechanisms.gears.specs import NAMES, Gear, GearPair, Wheel
-from geomgen.mechanisms.gears.tips import cleared_tip, refuse_given_addenda
-from geomgen.mechanisms.gears.tooth import Tooth
+from geomgen.geometry.position import Output, geared
+from geomgen.mechanisms.gears.crossed_cylinders import (
+    MAX_HELIX_ANGLE,
+    CrossedMeshing,
+    WorkingCylinder,
+    crossed_meshing,
+    signed_shaft_angle,
+)
+from geomgen.mechanisms.gears.pair import input_angles, members, pair_assembly, pair_keys, pair_remedies
+from geomgen.mechanisms.gears.results import CrossedGearResults, CrossedResults
+from geomgen.mechanisms.gears.specs import GearPair
 from geomgen.model.advice import nearest_first, or_refuse, with_value
-from geomgen.model.legacy import Mechanism, about, at_least_text
-from geomgen.model.mechanism import Chart
+from geomgen.model.mechanism import Chart, Mechanism
+from geomgen.model.results import Quantity
 from geomgen.model.spec import within
+from geomgen.problems import Caution, at_least, use
+
+_MATES = {"pinion": "wheel", "wheel": "pinion"}
+
+
+@dataclass(frozen=True)
+class _Engagement:
+    """The teeth of two crossed gears, cut to run together."""
+
+    meshing: CrossedMeshing
+    cuts: dict[str, CutTeeth]
+
+    @cached_property
+    def path_ends(self) -> list[float]:
+        """The lengths of the path of contact on both sides of the pitch point, in mm, if the faces are wide enough."""
+        cylinders, ends = self.meshing.cylinders, []
+        for name, mate in _MATES.items():
+            to_tip = cylinders[name].path_length(self.cuts[name].tooth.tip_roll)
+            to_fillet = -cylinders[mate].path_length(self.cuts[mate].tooth.root.form_roll)
+            ends.append(min(to_tip, to_fillet))
+        return ends
+
+    def needed_width(self, name: str) -> float:
+        """Return the face width, in mm, that a gear needs to hold the whole path of contact."""
+        return 2 * max(self.path_ends) * abs(sin(self.meshing.cylinders[name].gear.rack.base_helix_angle))
+
+    @cached_property
+    def contact_ratio(self) -> float:
+        """The contact ratio in the normal section. A narrow face cuts the path of contact short."""
+        ends = np.array(self.path_ends)
+        for name, cut in self.cuts.items():
+            if self.needed_width(name) > cut.spec.face_width:
+                ends = np.minimum(ends, max(self.path_ends) * cut.spec.face_width / self.needed_width(name))
+        rack = self.meshing.pinion.gear.rack
+        return float(ends.sum()) / (pi * rack.module * cos(rack.pressure_angle))
+
+    def efficiencies(self, friction: float, helix_angle: Array | float) -> Array:
+        """Return the efficiencies with the pinion and with the wheel driving, for a working helix angle of the pinion.
+
+        The teeth slide along each other as on a screw, and up their profiles as on the equivalent spur gears.
+        """
+        pinion, wheel, shaft_angle = self.meshing.pinion, self.meshing.wheel, self.meshing.shaft_angle
+        friction_slope = copysign(friction / cos(pinion.pressure_angle), shaft_angle)
+        angles = np.array([helix_angle, shaft_angle - helix_angle])
+        power_in = 1 + friction_slope * np.tan(angles)
+        power_out = 1 - friction_slope * np.tan(angles[::-1])
+        screw = np.divide(power_out, power_in, out=np.zeros_like(power_in), where=power_in > 0)
+        reciprocal_teeth = np.cos(angles[0]) ** 3 / pinion.gear.teeth + np.cos(angles[1]) ** 3 / wheel.gear.teeth
+        return np.maximum(screw * (1 - pi / 2 * friction * self.contact_ratio * reciprocal_teeth), 0)
 
 
 def crossed_pair(spec: GearPair) -> Mechanism:
-    spec.forbid("trace", "does not go with crossed shafts")
+    """Return two helical gears in mesh on crossed shafts."""
+    spec.forbid("trace", "does not apply to crossed shafts")
     with within("wheel", Wheel):
-        spec.wheel.forbid("internal rack", "does not go with crossed shafts")
-    spec = _with_helix(spec)
-    sides, cuts = or_refuse(spec, _engage, lambda table: _remedies(spec, table))
-    limit_sizes(cuts)
-    made = [finish_member(cut, name) for cut, name in zip(cuts, NAMES, strict=True)]
-    for gear, cut in zip(made, cuts, strict=True):
-        gear.results["helix_angle"] = cut.spec.helix_angle
-    contact_ratio, warnings = _contact(sides, cuts)
-    pinion, wheel = (side.gear for side in sides)
-    distance = sum(side.radius for side in sides)
-    efficiencies = partial(_efficiencies, sides, contact_ratio, spec.friction)
-    forward, backward = efficiencies(sides[0].helix_angle).tolist()
-    if not forward:
-        warnings.append(f"friction keeps the pinion from driving. helix_angle = {crossing(spec) / 2:g} runs best.")
-    results = {
-        "ratio": wheel.teeth / pinion.teeth,
-        "center_distance": distance,
-        "working_pressure_angle": degrees(sides[0].angle),
-        "contact_ratio": contact_ratio,
-        "efficiency": forward,
-        "reverse_efficiency": backward,
-    }
-    skew = rotation(-radians(crossing(spec)), (1, 0, 0))
-    instances = pair_instances(spec, pinion, wheel, distance, made[0].face, made[1].face, skew)
-    return pair_mechanism(
-        made[0], made[1], results, warnings, instances, pinion.teeth, lambda: [_efficiency_chart(sides, efficiencies)]
+        spec.wheel.forbid("internal rack", "does not apply to crossed shafts")
+    spec = _with_helix_angle(spec)
+    engagement = or_refuse(spec, _engage, lambda table: _remedies(spec, table))
+    meshing, cuts = engagement.meshing, engagement.cuts
+    check_sizes(cuts.values())
+    gears = {}
+    shaft_angle = Quantity("Shaft angle", abs(spec.shaft_angle), "deg")
+    for name, mate in _MATES.items():
+        data = mate_table(mate, cuts[mate].spec.teeth, meshing.center_distance, shaft_angle)
+        gears[name] = finish_member(cuts[name], name).with_data(data)
+    pinion, wheel = gears.values()
+    forward, backward = engagement.efficiencies(spec.friction, meshing.pinion.helix_angle).tolist()
+    results = CrossedResults(
+        ratio=spec.wheel.teeth / spec.pinion.teeth,
+        center_distance=meshing.center_distance,
+        working_pressure_angle=degrees(meshing.pinion.pressure_angle),
+        contact_ratio=engagement.contact_ratio,
+        efficiency=forward,
+        reverse_efficiency=backward,
+        pinion=CrossedGearResults(sizes=pinion.results, helix_angle=pinion.spec.helix_angle),
+        wheel=CrossedGearResults(sizes=wheel.results, helix_angle=wheel.spec.helix_angle),
+    )
+    tilt = rotation(-radians(signed_shaft_angle(spec)), (1, 0, 0))
+    return Mechanism(
+        assembly=pair_assembly(pinion, wheel, meshing.center_distance, tilt),
+        input_angles=input_angles(spec),
+        results=results,
+        keys=pair_keys(pinion, wheel),
+        warnings=[*pinion.warnings, *wheel.warnings, *_warnings(spec, engagement, forward)],
+        output=Output(geared(results.ratio), turns=True),
+        charts=lambda: [_efficiency_chart(engagement, spec.friction)],
     )
 
 
-def _with_helix(spec: GearPair) -> GearPair:
+def _with_helix_angle(spec: GearPair) -> GearPair:
     if not spec.given("helix_angle"):
         return with_value(spec, "helix_angle", spec.shaft_angle / 2)
-    if abs(rest := crossing(spec) - spec.helix_angle) > STEEPEST_HELIX:
-        problem = f"leaves the wheel a helix angle of {rest:g}, past {STEEPEST_HELIX}. Use {spec.shaft_angle / 2:g}."
-        raise spec.refuse("helix_angle", problem)
+    wheel_angle = signed_shaft_angle(spec) - spec.helix_angle
+    if abs(wheel_angle) > MAX_HELIX_ANGLE:
+        problem = f"leaves the wheel a helix angle of {wheel_angle:g}, past the limit of {MAX_HELIX_ANGLE}."
+        raise spec.refuse("helix_angle", problem, use("helix_angle", spec.shaft_angle / 2), code="helix_too_steep")
     return spec
 
 
-def _engage(spec: GearPair) -> tuple[list[Rolling], list[Cut]]:
-    sides, shifts = rolling_sides(spec)
-    module, distance = sides[0].gear.rack.module, sum(side.radius for side in sides)
-    shortening = sum(shifts) - (distance - sum(side.gear.reference_radius for side in sides)) / module
-    cuts = []
-    for name, side, shift in zip(NAMES, sides, shifts, strict=True):
-        helix = spec.helix_angle if name == "pinion" else round(degrees(side.gear.rack.helix_angle), 12)
-        gear = member_spec(spec, name).model_copy(update={"helix_angle": helix, "profile_shift": shift})
-        assert isinstance(gear, Gear)
+def _engage(spec: GearPair) -> _Engagement:
+    meshing, shifts = crossed_meshing(spec)
+    cylinders = meshing.cylinders
+    pinion, wheel = meshing.pinion.gear, meshing.wheel.gear
+    module = pinion.rack.module
+    spread = meshing.center_distance - (pinion.reference_radius + wheel.reference_radius)
+    tip_shortening = max(sum(shifts.values()) - spread / module, 0)
+    helix_angles = {"pinion": spec.helix_angle, "wheel": round(degrees(wheel.rack.helix_angle), 12)}
+    cuts = {}
+    for name, gear in members(spec).items():
+        assert isinstance(gear, GearTable)
+        gear = gear.model_copy(update={"helix_angle": helix_angles[name], "profile_shift": shifts[name]})
         with within(name, Wheel):
-            cuts.append(cut_external(gear, max(shortening, 0)).sound())
-    for index, name in enumerate(NAMES):
-        mate, mate_name = cuts[1 - index].tooth, NAMES[1 - index]
-        room = distance - mate.root.height - LEAST_CLEARANCE * module
-        depth = partial(_depth, sides[index], sides[1 - index], mate)
+            cuts[name] = cut_external(gear, tip_shortening).checked()
+    for name, mate in _MATES.items():
+        longest = meshing.center_distance - cuts[mate].tooth.root.height - MIN_CLEARANCE * module
+        depth = partial(_depth, cylinders[name], cylinders[mate], cuts[mate].tooth)
         with within(name, Wheel):
-            cut = cuts[index].shorten(room, f"to clear the {mate_name}'s root").sound()
-            cuts[index] = cleared_tip(cut, depth, f"run against the {mate_name}'s fillet")
-    if _contact(sides, cuts)[0] <= 0:
-        raise InfeasibleGeometry("keeps the working flanks from ever touching")
-    refuse_given_addenda(dict(zip(NAMES, cuts, strict=True)))
-    return sides, cuts
+            cut = cuts[name].shortened(longest, root_limit(mate)).checked()
+            cuts[name] = clear_tip(cut, depth, fillet_limit(mate), spec.mesh_tolerance)
+    engagement = _Engagement(meshing, cuts)
+    require_contact(engagement.contact_ratio)
+    refuse_given_addenda(cuts)
+    return engagement
 
 
-def _depth(side: Rolling, other: Rolling, mate: Tooth, tooth: Tooth) -> float:
-    profiles = Profile.of(tooth, side.pitch_roll), Profile.of(mate, other.pitch_roll)
-    return crossed_depth(*profiles, (side.helix_angle, other.helix_angle), side.angle)
+def _depth(cylinder: WorkingCylinder, mate_cylinder: WorkingCylinder, mate: Tooth, tooth: Tooth) -> float:
+    return crossed_depth(
+        Profile.of(tooth, cylinder.pitch_roll),
+        Profile.of(mate, mate_cylinder.pitch_roll),
+        (cylinder.helix_angle, mate_cylinder.helix_angle),
+        cylinder.pressure_angle,
+    )
 
 
-def _contact(sides: list[Rolling], cuts: list[Cut]) -> tuple[float, list[str]]:
-    """The contact ratio and the warnings. Each end of the path is at a tip, a fillet or the side of a face."""
-    tips = [side.reach(cut.tooth.tip_roll) for side, cut in zip(sides, cuts, strict=True)]
-    fillets = [-side.reach(cut.tooth.root.form_roll) for side, cut in zip(sides, cuts, strict=True)]
-    ends, warnings = [*map(min, tips, fillets[::-1])], []
-    longest = max(ends)
-    for name, side, cut in zip(NAMES, sides, cuts, strict=True):
-        if (needed := 2 * longest * abs(sin(side.gear.rack.base_helix_angle))) > cut.spec.face_width:
-            ends = [min(end, longest * cut.spec.face_width / needed) for end in ends]
-            warnings.append(
-                about(name, f"is narrower than the path of contact. face_width >= {at_least_text(needed)} spans it.")
-            )
-    rack = sides[0].gear.rack
-    ratio = sum(ends) / (pi * rack.module * cos(rack.pressure_angle))
-    return ratio, warnings + contact_warnings(ratio, 0, cuts[0], cuts[1])
+def _warnings(spec: GearPair, engagement: _Engagement, efficiency: float) -> list[Caution]:
+    warnings = []
+    for name, cut in engagement.cuts.items():
+        key, needed = f"{name}.face_width", engagement.needed_width(name)
+        if needed > cut.spec.face_width:
+            text = f"{name} is narrower than the path of contact."
+            warnings.append(Caution("face_too_narrow", key, text, [at_least(key, needed)]))
+    warnings += contact_warnings(engagement.contact_ratio, 0, engagement.cuts)
+    if not efficiency:
+        best_angle = signed_shaft_angle(spec) / 2
+        fixes = []
+        if engagement.efficiencies(spec.friction, radians(best_angle))[0] > 0:
+            fixes.append(use("helix_angle", best_angle))
+        warnings.append(Caution("locked_by_friction", "helix_angle", "friction keeps the pinion from driving.", fixes))
+    return warnings
 
 
-def _efficiencies(sides: list[Rolling], contact_ratio: float, friction: float, helix: Array | float) -> Array:
-    """With the pinion driving and with the wheel, if the pinion had some working helix angle.
-
-    The teeth slide along each other, as on a screw, and up their profiles, as on the equivalent spur gears.
-    """
-    shafts = sides[0].helix_angle + sides[1].helix_angle
-    slope, angles = copysign(friction / cos(sides[0].angle), shafts), np.array([helix, shafts - helix])
-    given, taken = 1 + slope * np.tan(angles), 1 - slope * np.tan(angles[::-1])
-    curvature = sum(np.cos(angle) ** 3 / side.gear.teeth for angle, side in zip(angles, sides, strict=True))
-    screw = np.divide(taken, given, out=np.zeros_like(given), where=given > 0)
-    return np.maximum(screw * (1 - pi / 2 * friction * contact_ratio * curvature), 0)
-
-
-def _efficiency_chart(sides: list[Rolling], efficiencies: Callable[[Array], Array]) -> Chart:
-    shafts, steepest = sides[0].helix_angle + sides[1].helix_angle, radians(STEEPEST_HELIX)
-    angles = np.linspace(max(shafts, 0) - steepest, min(shafts, 0) + steepest, 121)
-    angles = np.append(angles, sides[0].helix_angle)
-    forward, backward = np.degrees(angles) + 1j * efficiencies(angles)
+def _efficiency_chart(engagement: _Engagement, friction: float) -> Chart:
+    shaft_angle, steepest = engagement.meshing.shaft_angle, radians(MAX_HELIX_ANGLE)
+    angles = np.linspace(max(shaft_angle, 0) - steepest, min(shaft_angle, 0) + steepest, 121)
+    angles = np.append(angles, engagement.meshing.pinion.helix_angle)
+    forward, backward = np.degrees(angles) + 1j * engagement.efficiencies(friction, angles)
     lines = {"pinion driving": forward[:-1], "wheel driving": backward[:-1], "design": forward[-1:]}
-    return Chart("Efficiency at other helix angles", "Pinion's helix angle, degrees", "Efficiency", lines)
+    return Chart("Efficiency at other helix angles", "Pinion's helix angle, deg", "Efficiency", lines)
 
 
-def _remedies(spec: GearPair, table: str) -> dict[str, Any]:
-    trials = pair_remedies(with_value(spec, "center_distance", None), table)
+def _remedies(spec: GearPair, table: str) -> dict[str, list[Any]]:
+    without_distance = with_value(spec, "center_distance", None)
+    trials = pair_remedies(without_distance, table)
     if not spec.center_distance:
         return trials | {"helix_angle": nearest_first(spec.shaft_angle / 2, 5, -80, 80)[:1]}
     try:
-        sides, _ = rolling_sides(with_value(spec, "center_distance", None))
+        meshing, _ = crossed_meshing(without_distance)
     except SpecError:
-        return {"center_distance": [None]} | trials
-    return {"center_distance": [round(sum(side.radius for side in sides), 4), None]} | trials
+        return {"center_distance": [None], **trials}
+    return {"center_distance": [round(meshing.center_distance, 4), None], **trials}

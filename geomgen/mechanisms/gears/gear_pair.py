@@ -1,18 +1,110 @@
-"""The kind `gear_pair`."""
+"""The kind `gear_pair`. Crossed helical gears and Novikov gears have modules of their own."""
 
+from math import tau
+
+from geomgen.elements.gears.cutting import basic_rack
+from geomgen.elements.gears.engagement import Engagement, engage
+from geomgen.elements.gears.finishing import Finished, finish_member, finish_rack
+from geomgen.elements.gears.keys import Wheel
+from geomgen.elements.gears.mesh import GearMesh
+from geomgen.elements.gears.shifts import with_shifts
+from geomgen.elements.gears.tips import clear_tips
 from geomgen.errors import SpecError
+from geomgen.geometry.position import Output, geared
+from geomgen.mechanisms.gears.blocking_contour import blocking_contour
 from geomgen.mechanisms.gears.crossed import crossed_pair
 from geomgen.mechanisms.gears.novikov import novikov_pair
-from geomgen.mechanisms.gears.pair import gear_pair
+from geomgen.mechanisms.gears.pair import NAMES, input_angles, members, pair_assembly, pair_keys, pair_remedies
+from geomgen.mechanisms.gears.results import MemberResults, PairResults
 from geomgen.mechanisms.gears.specs import GearPair
-from geomgen.model.legacy import Mechanism
+from geomgen.model.advice import first_that_works, or_refuse
+from geomgen.model.mechanism import Mechanism
+from geomgen.model.results import Results
+from geomgen.model.spec import within
+from geomgen.problems import Caution, at_least, at_most, leave_out, use
+
+USUAL_TOOTH_DIFFERENCE = 10
+"""A ring with so many more teeth than its pinion needs no profile shift."""
+MAX_ADDED_TEETH = 40
+"""How far the search goes for a ring into which the pinion can be moved radially."""
 
 
 def calculate(spec: GearPair) -> Mechanism:
+    """Return the pinion and the wheel in mesh."""
     if spec.profile == "novikov":
         return novikov_pair(spec)
     if spec.novikov:
-        raise SpecError('has no effect without profile = "novikov"; leave it out.', "novikov")
+        fixes = [leave_out("novikov"), use("profile", "novikov")]
+        raise SpecError('has no effect without profile = "novikov".', "novikov", code="unused_key", fixes=fixes)
     if spec.shaft_angle:
         return crossed_pair(spec)
-    return gear_pair(spec)
+    return _parallel_pair(spec)
+
+
+def _parallel_pair(spec: GearPair) -> Mechanism:
+    engagement = or_refuse(spec, _engage, lambda table: pair_remedies(spec, table))
+    wheel = _finish_wheel(spec, engagement)  # It comes first, because it is the one to reach the limit on size.
+    pinion = finish_member(engagement.pinion, "pinion")
+    mesh = GearMesh(engagement, pinion, wheel, spec.friction)
+    ratio = travel = None
+    if spec.wheel.rack:
+        travel = tau * engagement.meshing.pinion.reference_radius
+        output = Output(geared(tau / travel), turns=False)
+    else:
+        ratio = float(mesh.ratio)
+        output = Output(geared(ratio), turns=True)
+    pinion_sliding, wheel_sliding = engagement.specific_sliding
+    results = PairResults(
+        ratio=ratio,
+        travel_per_turn=travel,
+        mesh=mesh.results,
+        pinion=MemberResults(sizes=pinion.results, specific_sliding=pinion_sliding),
+        wheel=MemberResults(sizes=wheel.results, specific_sliding=wheel_sliding),
+    )
+    pinion = pinion.with_data(mesh.data_for("pinion"))
+    wheel = wheel.with_data(mesh.data_for("wheel"))
+    return Mechanism(
+        assembly=pair_assembly(pinion, wheel, mesh.results.center_distance),
+        input_angles=input_angles(spec),
+        results=results,
+        keys=pair_keys(pinion, wheel),
+        warnings=[*pinion.warnings, *wheel.warnings, *mesh.warnings, *_ring_warnings(spec, engagement)],
+        output=output,
+        charts=lambda: [mesh.sliding_chart(), *blocking_contour(spec, engagement)],
+    )
+
+
+def _engage(spec: GearPair) -> Engagement:
+    basic_rack(spec)  # It refuses the common keys before those of either gear.
+    if spec.wheel.internal and spec.wheel.teeth <= spec.pinion.teeth:
+        fixes = [at_least("wheel.teeth", spec.pinion.teeth + USUAL_TOOTH_DIFFERENCE)]
+        if spec.wheel.teeth >= 3 * USUAL_TOOTH_DIFFERENCE:
+            fixes.append(at_most("pinion.teeth", spec.wheel.teeth - USUAL_TOOTH_DIFFERENCE))
+        problem = "leaves no room in the ring for the pinion. Even a few more teeth need a large profile_shift."
+        raise SpecError(problem, "wheel.teeth", spec.wheel.teeth, code="ring_too_small", fixes=fixes)
+    gears = with_shifts(members(spec), spec.center_distance)
+    return clear_tips(engage(gears, [NAMES]), spec.mesh_tolerance)[0]
+
+
+def _finish_wheel(spec: GearPair, engagement: Engagement) -> Finished[Results]:
+    if not spec.wheel.rack:
+        return finish_member(engagement.wheel, "wheel")
+    with within("wheel", Wheel):
+        return finish_rack(engagement.wheel).in_table("wheel")
+
+
+def _assembles_radially(engagement: Engagement) -> bool:
+    return engagement.meshing.assembles_radially(engagement.pinion.tooth.tip, engagement.wheel.tooth.tip)
+
+
+def _ring_warnings(spec: GearPair, engagement: Engagement) -> list[Caution]:
+    if not spec.wheel.internal or _assembles_radially(engagement):
+        return []
+    text = "the pinion can be put into the ring only along its axis."
+    teeth = None
+    if not spec.center_distance:
+        more = range(spec.wheel.teeth + 1, spec.wheel.teeth + MAX_ADDED_TEETH)
+        teeth = first_that_works(spec, lambda trial: _assembles_radially(_engage(trial)), "wheel.teeth", more)
+    if teeth is None:
+        return [Caution("axial_assembly_only", "wheel.teeth", f"{text} Use more teeth on the wheel.")]
+    return [Caution("axial_assembly_only", "wheel.teeth", text, [at_least("wheel.teeth", teeth)])]

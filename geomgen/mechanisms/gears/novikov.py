@@ -5,130 +5,191 @@ from math import cos, pi, sin
 
 import numpy as np
 
+from geomgen.elements.gears.bodies import gear_part, make_body
+from geomgen.elements.gears.cutting import basic_rack, check_root_radius
+from geomgen.elements.gears.drawing_data import mate_table, tooth_rows
+from geomgen.elements.gears.engagement import MIN_CLEARANCE
+from geomgen.elements.gears.face import GearFace
+from geomgen.elements.gears.finishing import Finished, inherited_keys
+from geomgen.elements.gears.keys import GearTable, Wheel
+from geomgen.elements.gears.mesh import overlap_ratio
+from geomgen.elements.gears.outlines import Side, plain_outline
+from geomgen.elements.gears.tools import generated_point
+from geomgen.elements.gears.tooth import MIN_THICKNESS
 from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.chebyshev import nodes
 from geomgen.geometry.numbers import Array
+from geomgen.geometry.position import Output, geared
 from geomgen.geometry.solvers import bisect
-from geomgen.mechanisms.gears.arc_rack import ArcRack, Piece
-from geomgen.mechanisms.gears.bodies import Finished, add_body
-from geomgen.mechanisms.gears.cutting import basic_rack
-from geomgen.mechanisms.gears.engagement import LEAST_CLEARANCE, member_spec
-from geomgen.mechanisms.gears.finishing import inherited_keys
-from geomgen.mechanisms.gears.flanks import Involute
 from geomgen.mechanisms.gears.novikov_keys import (
     check_keys,
     chosen_backlash,
-    rack_arcs,
+    novikov_remedies,
     rack_tool,
-    remedies,
     with_defaults,
 )
-from geomgen.mechanisms.gears.pair import pair_instances, pair_mechanism
-from geomgen.mechanisms.gears.running import overlap_ratio
-from geomgen.mechanisms.gears.specs import NAMES, Gear, GearPair, NovikovRack, Wheel
-from geomgen.mechanisms.gears.tools import rack_map
-from geomgen.mechanisms.gears.tooth import KNIFE_EDGE
-from geomgen.mechanisms.gears.walls import Face, Side, plain_outline
+from geomgen.mechanisms.gears.novikov_rack import ArcRack, Piece, sample_pieces
+from geomgen.mechanisms.gears.pair import NAMES, input_angles, members, pair_assembly, pair_keys
+from geomgen.mechanisms.gears.results import NovikovGearResults, NovikovResults
+from geomgen.mechanisms.gears.specs import GearPair, NovikovRack
 from geomgen.model.advice import or_refuse
-from geomgen.model.legacy import Mechanism, at_least_text, at_most_text
-from geomgen.model.mechanism import Chart
+from geomgen.model.mechanism import Chart, Mechanism
+from geomgen.model.part import DataTable
+from geomgen.model.results import Quantity
 from geomgen.model.spec import within
+from geomgen.problems import Caution, Fix, round_up
 
-ADVISED_OVERLAP = 1.15
+ADVISED_OVERLAP_RATIO = 1.15
+
+_NovikovGear = Finished[NovikovGearResults]
 
 
 def novikov_pair(spec: GearPair) -> Mechanism:
+    """Return two Novikov gears in mesh."""
     check_keys(spec)
-    gears = or_refuse(spec, lambda spec: _cut_both(with_defaults(spec)), lambda table: remedies(spec, table))
+    gears = or_refuse(spec, _make_gears, lambda table: novikov_remedies(spec, table))
     spec = with_defaults(spec)
-    pinion, wheel = gears
-    rack, arcs = basic_rack(spec), rack_arcs(spec)
-    flanks = [Involute(gear.face.rack, getattr(spec, name).teeth, 0) for name, gear in zip(NAMES, gears, strict=True)]
-    distance, overlap = sum(flank.reference_radius for flank in flanks), overlap_ratio(pinion.face, wheel.face)
-    slope, backlash = abs(sin(rack.helix_angle)), chosen_backlash(spec)
-    # Between the two points at which one tooth touches, along the axis.
-    apart = (pi / 2 + 2 * arcs.convex_offset - arcs.play / 2) / slope
-    apart -= 2 * arcs.convex_radius * cos(rack.pressure_angle) * slope
-    results = {
-        "ratio": -spec.wheel.teeth / spec.pinion.teeth,
-        "center_distance": distance,
-        "overlap_ratio": overlap,
-        "axial_pitch": pi * rack.module / slope,
-        "contact_spacing": apart * rack.module,
+    arcs = rack_tool(spec)
+    pinion, wheel = gears.values()
+    results = _results(arcs, pinion, wheel)
+    keys = pair_keys(pinion, wheel) | {
+        "pressure_angle": spec.pressure_angle,
+        "addendum": spec.addendum,
+        "dedendum": spec.dedendum,
+        "backlash": chosen_backlash(spec),
+        "novikov": {key: getattr(arcs, key) for key in NovikovRack.model_fields},
     }
-    warnings = []
-    if overlap < ADVISED_OVERLAP - 1e-9:
-        share = apart * slope / pi % 1
-        effect = "the teeth lose contact" if overlap < max(share, 1 - share) else f"{ADVISED_OVERLAP} is advised"
-        width = at_least_text(min(pinion.face.width, wheel.face.width) * ADVISED_OVERLAP / overlap)
-        warnings.append(f"the overlap ratio is low ({overlap:.2f}): {effect}. face_width >= {width} avoids it.")
-    instances = pair_instances(spec, flanks[0], flanks[1], distance, pinion.face, wheel.face)
-    mechanism = pair_mechanism(
-        pinion, wheel, results, warnings, instances, spec.pinion.teeth, lambda: [_rack_chart(spec, gears)]
+    pinion = pinion.with_data(mate_table("wheel", spec.wheel.teeth, results.center_distance))
+    wheel = wheel.with_data(mate_table("pinion", spec.pinion.teeth, results.center_distance))
+    return Mechanism(
+        assembly=pair_assembly(pinion, wheel, results.center_distance),
+        input_angles=input_angles(spec),
+        results=results,
+        keys=keys,
+        warnings=[*pinion.warnings, *wheel.warnings, *_overlap_warnings(spec, results)],
+        output=Output(geared(results.ratio), turns=True),
+        charts=lambda: [_rack_chart(arcs, gears)],
     )
-    keys = {key: getattr(spec, key) for key in ("pressure_angle", "addendum", "dedendum")} | {"backlash": backlash}
-    figures = {key: getattr(arcs, key) for key in NovikovRack.model_fields}
-    return replace(mechanism, keys={**mechanism.keys, **keys, "novikov": figures})
 
 
-def _rack_chart(spec: GearPair, gears: list[Finished]) -> Chart:
-    lines, share = {}, np.linspace(0, 1, 40)
-    for name, gear in zip(NAMES, gears, strict=True):
-        pieces = rack_tool(spec).pieces(gear.keys["dedendum"], gear.keys["root_radius"])
-        across, depth, _ = np.hstack([piece(share) for piece in pieces])
-        side = ((across - 1j * depth) * gear.face.rack.module)[depth >= -gear.keys["addendum"]]
-        lines[f"for the {name}"] = np.r_[-side[::-1].conj(), side]
-    return Chart("The rack's tooth, in its normal section", "mm", "Over the pitch line, mm", lines, true_shape=True)
-
-
-def _cut_both(spec: GearPair) -> list[Finished]:
-    arcs, members = rack_tool(spec), [member_spec(spec, name) for name in NAMES]
-    if not arcs.nests(max(gear.addendum for gear in members)):
-        raise InfeasibleGeometry("makes teeth that overlap beside their points of contact")
-    gears = []
-    for name, gear, mate in zip(NAMES, members, members[::-1], strict=True):
-        assert isinstance(gear, Gear)
+def _make_gears(spec: GearPair) -> dict[str, _NovikovGear]:
+    spec = with_defaults(spec)
+    arcs, tables = rack_tool(spec), members(spec)
+    if not arcs.fits_its_mate(max(tables["pinion"].addendum, tables["wheel"].addendum)):
+        raise InfeasibleGeometry("makes teeth that overlap beside their points of contact", code="teeth_overlap")
+    gears = {}
+    for name, mate in (NAMES, NAMES[::-1]):
+        table = tables[name]
+        assert isinstance(table, GearTable)
         with within(name, Wheel):
-            if gear.dedendum < mate.addendum + LEAST_CLEARANCE - 1e-9:
-                raise InfeasibleGeometry("leaves no clearance between tips and roots")
-            gears.append(_gear(gear, arcs))
+            if table.dedendum < tables[mate].addendum + MIN_CLEARANCE - 1e-9:
+                raise InfeasibleGeometry("leaves no clearance between tips and roots", code="root_interference")
+            gears[name] = _make_gear(table, arcs, chosen_backlash(spec) / 2).in_table(name)
     return gears
 
 
-def _gear(spec: Gear, arcs: ArcRack) -> Finished:
+def _make_gear(spec: GearTable, arcs: ArcRack, thinning: float) -> _NovikovGear:
+    """Return one gear. `thinning` is its half of the backlash in mm, which the rack cuts by itself."""
     rack = basic_rack(spec)
-    module, radius = rack.module, rack.transverse_module * spec.teeth / 2
-    largest = arcs.largest_root_radius(spec.dedendum)
-    if spec.given("root_radius") and spec.root_radius > largest + 1e-9:
-        raise spec.refuse("root_radius", f"does not fit on the tool's tip. Use at most {at_most_text(largest)}.")
-    corner = spec.root_radius if spec.given("root_radius") and spec.root_radius < largest - 1e-4 else largest
-    tip, root = radius + spec.addendum * module, radius - spec.dedendum * module
+    corner = largest = arcs.largest_root_radius(spec.dedendum)
+    check_root_radius(spec, largest)
+    if spec.given("root_radius") and spec.root_radius < largest - 1e-4:
+        corner = spec.root_radius
+    radius = rack.transverse_module * spec.teeth / 2
+    tip = radius + spec.addendum * rack.module
+    root = radius - spec.dedendum * rack.module
+    sides = _cut_sides(spec, arcs, corner, root, tip)
+    tip_half_angle, _ = sides[-1](np.array(1.0))
+    results = NovikovGearResults(
+        reference_diameter=2 * radius,
+        tip_diameter=2 * tip,
+        root_diameter=2 * root,
+        tip_thickness=2 * float(tip_half_angle) * tip,
+    )
+    face = GearFace(rack, spec.face_width, spec.trace)
+    body = make_body(spec, face, root, tip)
+    keys = inherited_keys(spec) | {"helix_angle": spec.helix_angle, "root_radius": corner} | body.hub.keys
+    rows = tooth_rows(spec.model_copy(update={"backlash": thinning}), face, keys) + results.pick(*results.entries())
+    part = gear_part(spec, face, plain_outline(sides, spec.teeth, face), body)
+    part = replace(part, data=[DataTable("Gear data", rows), _rack_table(arcs)])
+    return Finished(spec=spec, face=face, part=part, hub=body.hub, keys=keys, results=results, warnings=body.warnings)
 
-    def side(piece: Piece, end: float = 1) -> Side:
-        def cut(share: Array) -> tuple[Array, Array]:
-            across, depth, normal = piece(share * end)
-            return rack_map(rack, spec.teeth, across * module, depth * module, normal)
 
-        return cut
+def _cut_sides(spec: GearTable, arcs: ArcRack, corner: float, root: float, tip: float) -> list[Side]:
+    """Return the side of a tooth between two radii in mm, for a corner radius of the tool in modules."""
+    rack = basic_rack(spec)
+    module = rack.module
+
+    def cut_by(piece: Piece, end: float = 1) -> Side:
+        def side(fraction: Array) -> tuple[Array, Array]:
+            across, depth, normal = piece(fraction * end)
+            return generated_point(rack, spec.teeth, across * module, depth * module, normal)
+
+        return side
 
     *lower, convex = arcs.pieces(spec.dedendum, corner)
-    end = float(bisect(lambda share: side(convex)(share)[1] - tip, 0, 1))
-    sides = [*map(side, lower), side(convex, end)]
-    # Undercut sets in as a tiny loop at an end of a side, where these nodes crowd.
-    half_angles, radii = np.concatenate([np.stack(side(nodes(256))) for side in sides], 1)
+    end = float(bisect(lambda fraction: cut_by(convex)(fraction)[1] - tip, 0, 1))
+    sides = [*map(cut_by, lower), cut_by(convex, end)]
+    # Undercut begins as a tiny loop at an end of a side, where these nodes lie closest together.
+    half_angles, radii = np.hstack([side(nodes(256)) for side in sides])
     if np.diff(radii).min() < -1e-9 * module or root < 0.1 * module:
-        raise InfeasibleGeometry("lets the tool undercut the teeth")
-    if (half_angles * radii).min() < KNIFE_EDGE * module / 2 or abs(radii[-1] - tip) > 1e-6:
-        raise InfeasibleGeometry("leaves the teeth pointed")
+        raise InfeasibleGeometry("lets the tool undercut the teeth", code="undercut")
+    if (half_angles * radii).min() < MIN_THICKNESS * module / 2 or abs(radii[-1] - tip) > 1e-6:
+        raise InfeasibleGeometry("leaves the teeth pointed", code="pointed_tips")
     if arcs.convex_angle(end) <= rack.pressure_angle:
-        raise InfeasibleGeometry("cuts the tips off below the point of contact")
-    keys = inherited_keys(spec) | {"helix_angle": spec.helix_angle, "root_radius": corner}
-    made = Finished(Face(rack, spec.face_width, spec.trace), keys)
-    add_body(spec, root, tip, plain_outline(sides, spec.teeth, made.face), made)
-    made.results |= {
-        "reference_diameter": 2 * radius,
-        "tip_diameter": 2 * tip,
-        "root_diameter": 2 * root,
-        "tip_thickness": 2 * half_angles[-1] * tip,
-    }
-    return made
+        raise InfeasibleGeometry("cuts the tips off below the point of contact", code="no_contact")
+    return sides
+
+
+def _results(arcs: ArcRack, pinion: _NovikovGear, wheel: _NovikovGear) -> NovikovResults:
+    rack = pinion.face.rack
+    sine = abs(sin(rack.helix_angle))
+    spacing = (pi / 2 + 2 * arcs.convex_offset - arcs.own_backlash / 2) / sine
+    spacing -= 2 * arcs.convex_radius * cos(rack.pressure_angle) * sine
+    return NovikovResults(
+        ratio=-wheel.spec.teeth / pinion.spec.teeth,
+        center_distance=(pinion.results.reference_diameter + wheel.results.reference_diameter) / 2,
+        overlap_ratio=overlap_ratio(pinion.face, wheel.face),
+        axial_pitch=pi * rack.module / sine,
+        contact_spacing=spacing * rack.module,
+        pinion=pinion.results,
+        wheel=wheel.results,
+    )
+
+
+def _overlap_warnings(spec: GearPair, results: NovikovResults) -> list[Caution]:
+    overlap = results.overlap_ratio
+    if overlap >= ADVISED_OVERLAP_RATIO - 1e-9:
+        return []
+    # The two points of contact divide each axial pitch, and the face must span the longer part.
+    fraction = results.contact_spacing / results.axial_pitch % 1
+    code, effect = "low_overlap_ratio", f"{ADVISED_OVERLAP_RATIO} is advised"
+    if overlap < max(fraction, 1 - fraction):
+        code, effect = "contact_lost", "the teeth lose contact"
+    widths = {}
+    for name in NAMES:
+        own_width = getattr(spec, name).face_width
+        widths[f"{name}.face_width" if own_width else "face_width"] = own_width or spec.face_width
+    needed = min(widths.values()) * ADVISED_OVERLAP_RATIO / overlap
+    fix = Fix({key: round_up(needed) for key, width in widths.items() if width < needed}, "at least")
+    return [Caution(code, next(iter(fix)), f"the overlap ratio is low ({overlap:.2f}): {effect}.", [fix])]
+
+
+def _rack_table(arcs: ArcRack) -> DataTable:
+    rows = [
+        Quantity("Convex radius", arcs.convex_radius, "modules"),
+        Quantity("Offset of its center", arcs.convex_offset, "modules"),
+        Quantity("Concave radius", arcs.concave_radius, "modules"),
+        Quantity("Offset of its center", arcs.concave_offset, "modules"),
+    ]
+    return DataTable("Novikov rack", rows)
+
+
+def _rack_chart(arcs: ArcRack, gears: dict[str, _NovikovGear]) -> Chart:
+    lines = {}
+    for name, gear in gears.items():
+        across, depth, _ = sample_pieces(arcs.pieces(gear.keys["dedendum"], gear.keys["root_radius"]), 40)
+        side = ((across - 1j * depth) * gear.face.rack.module)[depth >= -gear.keys["addendum"]]
+        lines[f"for the {name}"] = np.r_[-side[::-1].conj(), side]
+    labels = "Along the pitch line, mm", "Above the pitch line, mm"
+    return Chart("The rack's tooth, in its normal section", *labels, lines, true_shape=True)

@@ -1,139 +1,118 @@
-"""The kind `gear_pair`: its results, its warnings and its motion."""
+"""What the three forms of a pair share: the keys of each gear, their assembly, and the values to try on a fault."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from math import pi
+from math import pi, tau
 from typing import Any
 
 import numpy as np
 
+from geomgen.elements.gears.engagement import nominal_meshing
+from geomgen.elements.gears.finishing import Finished
+from geomgen.elements.gears.keys import GearTable, Pinion, RackTable, SharedKeys, Wheel
+from geomgen.elements.gears.members import member_gear, member_rack
+from geomgen.elements.gears.mesh import mate_angle
+from geomgen.elements.gears.phasing import POSES_PER_TOOTH
+from geomgen.elements.gears.remedies import gear_remedies
 from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import IDENTITY, Pose, rotation, translation
 from geomgen.geometry.shape import BRASS
-from geomgen.mechanisms.gears.bodies import Finished
-from geomgen.mechanisms.gears.charts import blocking_contour, sliding_chart
-from geomgen.mechanisms.gears.cutting import remedies
-from geomgen.mechanisms.gears.engagement import Engagement, engage, member_spec, nominal_meshing
-from geomgen.mechanisms.gears.finishing import finish_member
-from geomgen.mechanisms.gears.flanks import Flank, Involute
-from geomgen.mechanisms.gears.phasing import STEPS, mate_angle, twist
-from geomgen.mechanisms.gears.running import mesh_results, mesh_warnings, overlap_ratio
-from geomgen.mechanisms.gears.shifts import with_shifts
-from geomgen.mechanisms.gears.specs import GearPair, Pinion, SharedKeys, Wheel
-from geomgen.mechanisms.gears.tips import cleared
-from geomgen.mechanisms.gears.walls import Face
-from geomgen.model.advice import first_that_works, or_refuse, with_value
-from geomgen.model.assembly import Instance
-from geomgen.model.legacy import Mechanism, about
-from geomgen.model.mechanism import Chart
+from geomgen.mechanisms.gears.specs import GearPair
+from geomgen.model.advice import with_value
+from geomgen.model.assembly import Assembly, Motion, Port
+from geomgen.model.results import Results
+
+NAMES = ("pinion", "wheel")
 
 
-def gear_pair(spec: GearPair) -> Mechanism:
-    engagement = or_refuse(spec, _running, lambda table: pair_remedies(spec, table))
-    meshing, mate = engagement.meshing, engagement.meshing.wheel
-    wheel = finish_member(engagement.wheel, "wheel")  # first, as it is the one to meet the limit on size
-    pinion = finish_member(engagement.pinion, "pinion")
-    overlap = overlap_ratio(pinion.face, wheel.face)
-    pinion.results["specific_sliding"], wheel.results["specific_sliding"] = engagement.specific_sliding
-    results: dict[str, Any] = {
-        "ratio": -mate.sense * mate.teeth / meshing.pinion.teeth if isinstance(mate, Involute) else None
+def members(spec: GearPair) -> dict[str, GearTable | RackTable]:
+    """Return all the keys of the pinion and of the wheel, by their names."""
+    widest = max(spec.pinion.face_width or spec.face_width, spec.wheel.face_width or spec.face_width)
+    wheel_hand = 1 if spec.wheel.internal else -1
+    make_wheel = member_rack if spec.wheel.rack else member_gear
+    return {
+        "pinion": member_gear(spec, spec.pinion, "pinion", 1, widest),
+        "wheel": make_wheel(spec, spec.wheel, "wheel", wheel_hand, widest),
     }
-    if spec.wheel.rack:
-        results["travel_per_turn"] = 2 * pi * meshing.pinion.reference_radius
-    return pair_mechanism(
-        pinion,
-        wheel,
-        results | mesh_results(engagement, overlap, spec.friction),
-        mesh_warnings(engagement, overlap) + _ring_warnings(spec, engagement),
-        pair_instances(spec, meshing.pinion, mate, meshing.center_distance, pinion.face, wheel.face),
-        spec.pinion.teeth,
-        lambda: [sliding_chart(engagement), *blocking_contour(spec, engagement)],
-    )
 
 
-def _running(spec: GearPair) -> Engagement:
-    return cleared([engage(with_shifts(spec))])[0]
+def pair_keys(pinion: Finished[Results], wheel: Finished[Results]) -> dict[str, Any]:
+    """Return the values that were chosen for the keys of a pair."""
+    keys = pinion.keys_of(SharedKeys)
+    del keys["face_width"]  # That is the pinion's own.
+    return keys | {"pinion": pinion.keys_of(Pinion), "wheel": wheel.keys_of(Wheel)}
 
 
-def pair_mechanism(
-    pinion: Finished,
-    wheel: Finished,
-    results: Mapping[str, Any],
-    warnings: Sequence[str],
-    instances: Sequence[Instance],
-    pinion_teeth: int,
-    charts: Callable[[], Sequence[Chart]] = tuple,
-) -> Mechanism:
-    gears = {"pinion": pinion, "wheel": wheel}
-    return Mechanism(
-        pinion.keys_of(SharedKeys, "face_width") | {"pinion": pinion.keys_of(Pinion), "wheel": wheel.keys_of(Wheel)},
-        {**results, "pinion": pinion.results, "wheel": wheel.results},
-        [*(about(name, text) for name, gear in gears.items() for text in gear.warnings), *warnings],
-        {"pinion": replace(pinion.part, color=BRASS), "wheel": wheel.part},
-        instances,
-        np.linspace(0, 2 * pi / pinion_teeth, STEPS + 1),
-        charts=charts,
-    )
+def input_angles(spec: GearPair) -> Array:
+    """Return angles of the pinion, in radians, through the passage of one tooth."""
+    return np.linspace(0, tau / spec.pinion.teeth, POSES_PER_TOOTH + 1)
 
 
-def pair_remedies(spec: GearPair, table: str) -> dict[str, Iterable[Any]]:
-    trials: dict[str, Iterable[Any]] = {}
+def pair_assembly(
+    pinion: Finished[Results], wheel: Finished[Results], distance: float, tilt: Pose = IDENTITY
+) -> Assembly:
+    """Return two gears in mesh, at a center distance in mm. The middles of their faces lie in one plane.
+
+    The pinion turns about Z, with its wheel on +X or its rack on -Y. But a ring turns about Z, with the pinion on +X.
+    `tilt` turns the wheel about the middle of its face.
+    """
+    middle = max(pinion.face.width, wheel.face.width) / 2
+    pinion_x, wheel_x = 0.0, distance
+    if wheel.internal:
+        pinion_x, wheel_x = distance, 0.0
+    pinion_seat = translation(pinion_x, 0, middle - pinion.face.width / 2)
+    wheel_seat = translation(wheel_x, 0, middle) @ tilt @ translation(z=-wheel.face.width / 2)
+    input_place, output_place = f"pinion.{pinion.seat}", f"wheel.{wheel.seat}"
+    assembly = Assembly(ports={"input": Port(input_place)})
+    brass_pinion = replace(pinion.part, shape=replace(pinion.part.shape, color=BRASS))
+    assembly.add("pinion", brass_pinion, lambda angles: pinion_seat @ rotation(angles))
+    assembly.join("revolute", input_place)
+    if isinstance(wheel.spec, RackTable):
+        assembly.add("wheel", wheel.part, _rack_motion(pinion, wheel, distance, middle))
+        assembly.join("prismatic", output_place)
+        assembly.ports["output"] = Port(output_place, "slides")
+    else:
+        assembly.add("wheel", wheel.part, lambda angles: wheel_seat @ rotation(mate_angle(pinion, angles, wheel)))
+        assembly.join("revolute", output_place)
+        assembly.ports["output"] = Port(output_place)
+    assembly.join("mesh", "pinion.teeth", "wheel.teeth")
+    return assembly
+
+
+def pair_remedies(spec: GearPair, table: str) -> dict[str, list[Any]]:
+    """Return the values to try for each key. `table` names the gear at fault, or is "" if that is not known."""
+    gears = members(spec)
+    trials: dict[str, list[Any]] = {}
     if spec.center_distance:
-        distances = []
-        for pinion_shift in (spec.pinion.profile_shift, 0.5):
-            with suppress(InfeasibleGeometry):
-                distances.append(
-                    nominal_meshing(with_value(spec, "pinion.profile_shift", pinion_shift)).center_distance
-                )
-        trials["center_distance"] = [*(round(distance, 4) for distance in distances), None]
-    for name in [table] if table else ["wheel", "pinion"]:
+        trials["center_distance"] = [*_natural_distances(gears), None]
+    names = [table] if table else ["wheel", "pinion"]
+    for name in names:
         own = getattr(spec, name)
-        for key, values in remedies(member_spec(spec, name)).items():
+        for key, values in gear_remedies(gears[name]).items():
             if spec.center_distance and key in ("teeth", "profile_shift") and not own.given("profile_shift"):
                 continue
             if key in type(own).model_fields and (own.given(key) or not spec.given(key)):
                 key = f"{name}.{key}"
-            trials[key] = [*values][-1:] if spec.center_distance else values  # each trial is a whole search
+            # With a center distance, each trial is a whole search for shifts. So only the safest value is tried.
+            trials[key] = values[-1:] if spec.center_distance else values
     return trials
 
 
-def _ring_warnings(spec: GearPair, engagement: Engagement) -> list[str]:
-    def assembles(mesh: Engagement) -> bool:
-        return mesh.meshing.assembles_radially(mesh.pinion.tooth.tip, mesh.wheel.tooth.tip)
-
-    if not spec.wheel.internal or assembles(engagement):
-        return []
-    more = range(spec.wheel.teeth + 1, spec.wheel.teeth + 40 * (not spec.center_distance))
-    teeth = first_that_works(spec, lambda spec: assembles(_running(spec)), "wheel.teeth", more)
-    cure = f"wheel.teeth >= {teeth} avoids it." if teeth else "Use more teeth on the wheel."
-    return [f"the pinion can only be put into the ring along its axis. {cure}"]
+def _natural_distances(gears: dict[str, GearTable | RackTable]) -> list[float]:
+    """Return the center distances that the pair has with the given shifts, and with a pinion shifted by 0.5."""
+    distances = []
+    for pinion in (gears["pinion"], with_value(gears["pinion"], "profile_shift", 0.5)):
+        with suppress(InfeasibleGeometry):
+            distances.append(round(nominal_meshing(pinion, gears["wheel"]).center_distance, 4))
+    return distances
 
 
-def pair_instances(
-    spec: GearPair,
-    gear: Involute,
-    mate: Flank,
-    distance: float,
-    pinion_face: Face,
-    wheel_face: Face,
-    skew: Pose = IDENTITY,
-) -> list[Instance]:
-    """The middles of the faces lie in one plane, and there each tooth is centered in its space.
-
-    `skew` turns the wheel about the middle of its face.
-    """
-    middle = max(pinion_face.width, wheel_face.width) / 2
-    ahead, down = twist(pinion_face, gear.teeth), translation(z=-wheel_face.width / 2)
-
-    def wheel(angles: Array) -> Pose:
-        if not isinstance(mate, Involute):  # the rack lies below, with the middle of its length under the pinion
-            phase = (ahead + pi / 2) % gear.pitch - gear.pitch
-            along = float(wheel_face.lean(wheel_face.width / 2)) - spec.wheel.teeth // 2 * mate.pitch
-            return translation((angles + phase) * gear.reference_radius + along, -distance, middle) @ down
-        turned = mate_angle(angles + ahead, gear.teeth, mate.teeth, mate.internal) - twist(wheel_face, mate.teeth)
-        return translation(0 if mate.internal else distance, 0, middle) @ skew @ down @ rotation(turned)
-
-    seat = translation(distance if mate.sense < 0 else 0, 0, middle - pinion_face.width / 2)
-    return [Instance("pinion", "pinion", lambda angles: seat @ rotation(angles)), Instance("wheel", "wheel", wheel)]
+def _rack_motion(pinion: Finished[Results], rack: Finished[Results], distance: float, middle: float) -> Motion:
+    """Return the motion of a rack that starts with the middle of its length under the pinion."""
+    module = pinion.face.rack.transverse_module
+    radius = module * pinion.spec.teeth / 2
+    angular_pitch = tau / pinion.spec.teeth
+    phase = (pinion.twist + pi / 2) % angular_pitch - angular_pitch
+    start = float(rack.face.advance(rack.face.width / 2)) - rack.spec.teeth // 2 * pi * module
+    return lambda angles: translation((angles + phase) * radius + start, -distance, middle - rack.face.width / 2)

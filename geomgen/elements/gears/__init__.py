@@ -1,0 +1,12 @@
+"""Cylindrical gears, racks and their meshes, for any family to place.
+
+A family goes through these steps:
+
+1. `members.member_gear` gathers all the keys of each gear into a `keys.GearTable`.
+2. `shifts.with_shifts` fills in the profile shifts that a center distance needs.
+3. `engagement.engage` cuts the teeth to run together, and `tips.clear_tips` shortens tips that would collide.
+4. `finishing.finish_gear` gives each gear its body. It returns the part, the results and the warnings.
+5. `mesh.GearMesh` gives the results, the warnings and the joint of a mesh. `mesh.mate_angle` gives its phase.
+
+Lengths are in mm and angles in radians, unless a docstring says otherwise. Keys and results give angles in degrees.
+"""

@@ -1,0 +1,156 @@
+"""The metal that carries teeth of any form: a disc with its bore, hub and holes, or a ring. Lengths are in mm."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from math import inf
+
+from geomgen.elements.gears.cutting import CutTeeth
+from geomgen.elements.gears.face import GearFace
+from geomgen.elements.gears.keys import GearTable, RackTable
+from geomgen.elements.gears.outlines import Outline
+from geomgen.elements.hubs import MIN_WALL, Hub, keyway_size, largest_bore, make_hub, make_rim
+from geomgen.elements.pins import stock_size
+from geomgen.errors import InfeasibleGeometry
+from geomgen.geometry.contour import Contour
+from geomgen.geometry.shape import Section, Shape
+from geomgen.model.features import Teeth
+from geomgen.model.part import Part
+from geomgen.model.spec import MAX_LENGTH
+from geomgen.problems import Caution, at_least, at_most, round_up
+from geomgen.standards.keys import MIN_KEYED_DIAMETER
+
+EXTERNAL_RIM = 1.2
+"""The rim, in tooth depths, under which external teeth are weakened (ISO 6336-3)."""
+INTERNAL_RIM = 3.5
+"""The rim, in modules, under which internal teeth are weakened (ISO 6336-3)."""
+MAX_TURNS = 10
+"""How often a tooth may wind round its gear."""
+MIN_BORED_ROOT_RADIUS = 4 * MIN_WALL
+"""A gear with a smaller root radius has no room for a bore."""
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """What lies inside the teeth of a gear, or outside those of a ring."""
+
+    hub: Hub
+    warnings: Sequence[Caution] = ()
+    """Each text reads on from the part's name."""
+
+
+def make_body(spec: GearTable, face: GearFace, root: float, tip: float) -> Body:
+    """Return the body of a gear or a ring, for the root radius and the tip radius of its teeth in mm."""
+    check_size(spec, 2 * max(tip, root) + 10 * face.rack.module)
+    turns = face.overlap_ratio / spec.teeth
+    if turns > MAX_TURNS:
+        problem = f"winds the teeth more than {MAX_TURNS} times round the gear."
+        fix = at_most("face_width", spec.face_width * MAX_TURNS / turns)
+        raise spec.refuse("face_width", problem, fix, code="too_many_turns")
+    if spec.internal:
+        return _ring_body(spec, root, face.rack.module)
+    return disc_body(spec, root, tip)
+
+
+def disc_body(spec: GearTable, root: float, tip: float) -> Body:
+    """Return the body of an external gear, from z = 0 to its face width. The radii are in mm."""
+    under_rim = radius_under_rim(root, tip)
+    hub = make_hub(spec, 0, spec.face_width, root, f"the teeth (root diameter {2 * root:.2f})", under_rim)
+    if hub.reach <= max(under_rim, 0):
+        return Body(hub)
+    text = f"has a thin rim ({root - hub.reach:.2f} mm under the root)."
+    fixes = []
+    if hub.reach_key == "hole_circle":
+        circle = hub.keys["hole_circle"] - 2 * (hub.reach - under_rim)
+        if circle > 0:
+            fixes.append(at_most("hole_circle", circle))
+    elif under_rim > root / 4 and (bore := largest_bore(spec, under_rim)):
+        fixes.append(at_most("bore", bore))
+    if not fixes:
+        text += " Cut the teeth on the shaft, or use more teeth."
+    return Body(hub, [Caution("thin_rim", hub.reach_key, text, fixes)])
+
+
+def gear_part(spec: GearTable, face: GearFace, outline: Outline, body: Body) -> Part:
+    """Return the part of a gear or a ring. Its features are `teeth` and those of its hub."""
+    shape = Shape([outline.wall, *body.hub.walls], [make_section(spec, [outline.contour, *body.hub.contours])])
+    diameter = face.rack.transverse_module * spec.teeth
+    teeth = Teeth(name="teeth", walls=[outline.wall], count=spec.teeth, reference_diameter=diameter, hand=face.hand)
+    return Part(shape, [teeth, *body.hub.features])
+
+
+def make_section(spec: GearTable | RackTable, contours: list[Contour]) -> Section:
+    """Return the section of a gear or a rack. Only spur teeth without crowning can be cut straight down."""
+    prismatic = spec.trace == "straight" and not (spec.helix_angle or spec.crowning)
+    return Section(contours, 0, spec.face_width, prismatic=prismatic)
+
+
+def radius_under_rim(root: float, tip: float) -> float:
+    """Return the radius up to which a bore or a hole does not weaken external teeth. All radii are in mm."""
+    return root - EXTERNAL_RIM * (tip - root)
+
+
+def usual_bore(spec: GearTable, root: float, tip: float, wanted: float) -> float:
+    """Return a round bore, up to a wanted diameter, that leaves room for a gear's rim, hub and holes.
+
+    `root` and `tip` are the radii of its teeth. All sizes are in mm.
+    """
+    if root < MIN_BORED_ROOT_RADIUS:
+        raise InfeasibleGeometry("leaves no room for a bore", code="no_room_for_bore")
+    radius = min(
+        max(radius_under_rim(root, tip), root / 4),
+        root / 3 if spec.holes else root / 2,
+        0.35 * (spec.hub_diameter or inf),
+        0.3 * (spec.hole_circle or inf),
+    )
+    if keyway_size(spec, radius):
+        return max(stock_size(min(wanted, 1.55 * radius)), MIN_KEYED_DIAMETER)
+    return stock_size(min(wanted, 2 * radius))
+
+
+def check_sizes(cuts: Iterable[CutTeeth], reach: float = 0) -> None:
+    """Refuse gears that are too large, or that reach out to too large a radius in mm.
+
+    The largest gear is judged, so that the fix holds for all of them.
+    """
+
+    def outer_radius(cut: CutTeeth) -> float:
+        return max(cut.tooth.tip, cut.tooth.root.height)
+
+    largest = max(cuts, key=outer_radius)
+    check_size(largest.spec, 2 * max(outer_radius(largest), reach) + 10 * largest.tooth.module)
+
+
+def check_size(spec: GearTable | RackTable, size: float) -> None:
+    """Refuse the module of a gear or a rack whose size in mm is past the limit on lengths."""
+    if size <= MAX_LENGTH:
+        return
+    if spec.module:
+        key = "module"
+        fix = at_most(key, 0.99 * spec.module * MAX_LENGTH / size)
+    else:
+        key = "diametral_pitch"
+        fix = at_least(key, 1.01 * getattr(spec, key) * size / MAX_LENGTH)
+    problem = f"with {spec.teeth} teeth makes a part of {size:.0f} mm, past the limit of {MAX_LENGTH}."
+    raise spec.refuse(key, problem, fix, code="part_too_large")
+
+
+def _ring_body(spec: GearTable, root: float, module: float) -> Body:
+    advised = 2 * (root + INTERNAL_RIM * module)
+    hole = spec.hole_diameter or 2 * module
+    usual = advised
+    if spec.holes:
+        usual += 3 * hole
+    if spec.hole_circle:
+        usual = max(usual, spec.hole_circle + 2 * hole)
+    outside = spec.outside_diameter or min(round_up(max(usual, 2 * root + 10 * MIN_WALL)), MAX_LENGTH)
+    if outside < 2 * (root + MIN_WALL):
+        problem = f"breaks into the teeth (root diameter {2 * root:.2f})."
+        fix = at_least("outside_diameter", advised + 2 * MIN_WALL)
+        raise spec.refuse("outside_diameter", problem, fix, code="outside_diameter_too_small")
+    warnings = []
+    if outside < advised:
+        text = f"has a thin rim ({outside / 2 - root:.2f} mm outside the root)."
+        warnings.append(Caution("thin_rim", "outside_diameter", text, [at_least("outside_diameter", advised)]))
+    hub = make_rim(spec, 0, spec.face_width, root, outside / 2)
+    hub.keys["outside_diameter"] = outside
+    return Body(hub, warnings)
