@@ -3,13 +3,14 @@
 from geomgen.assembly import check_assembly
 from geomgen.check import Check, Pair
 from geomgen.design import Design, build
+from geomgen.elements.gears.keys import Pinion, Wheel
 from geomgen.errors import GeomgenError, SpecError
 from geomgen.geometry.position import Output
 from geomgen.mechanisms.bevel.specs import BevelPair
 from geomgen.mechanisms.cams.specs import BarrelCam, DiscCam, Segment
 from geomgen.mechanisms.cycloid.specs import CycloidReducer
 from geomgen.mechanisms.gear_ball.specs import GearBallDrive
-from geomgen.mechanisms.gears.specs import Gear, GearPair, Pinion, Rack, Wheel
+from geomgen.mechanisms.gears.specs import Gear, GearPair, Rack
 from geomgen.mechanisms.geneva.specs import Geneva
 from geomgen.mechanisms.linkages.spatial.specs import RSSR, HookeJoint, Mobility
 from geomgen.mechanisms.linkages.specs import FourBar, Linkage, Shaper, SliderCrank, SlottedLink

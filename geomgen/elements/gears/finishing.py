@@ -239,5 +239,7 @@ def _tooth_warnings(cut: CutTeeth, pin: MeasuringPin | None) -> list[Caution]:
     if pin and not pin.protrudes and spec.pin_diameter:
         usual = measuring_pin(tooth, None)
         fixes = [use("pin_diameter", usual.diameter)] if usual and usual.protrudes else []
-        warnings.append(Caution("pin_under_tips", "pin_diameter", "has tips that stand above its measuring pins.", fixes))
+        warnings.append(
+            Caution("pin_under_tips", "pin_diameter", "has tips that stand above its measuring pins.", fixes)
+        )
     return warnings

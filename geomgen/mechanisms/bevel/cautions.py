@@ -2,6 +2,7 @@
 
 from math import asin, atan, cos, hypot, radians, sin, tan
 
+from geomgen.elements.gears.tools import RackTool
 from geomgen.elements.tooth_depths import MIN_ADDENDUM, THIN_TIP, USUAL_DEPTHS, Depths, taller_teeth
 from geomgen.geometry.generated import is_undercut
 from geomgen.geometry.solvers import bisect
@@ -9,7 +10,6 @@ from geomgen.mechanisms.bevel.crown import Gear
 from geomgen.mechanisms.bevel.cutting import Member, Pairing
 from geomgen.mechanisms.bevel.results import BevelPairResults, contact_ratio
 from geomgen.mechanisms.bevel.specs import MAX_SHIFT, BevelPair
-from geomgen.mechanisms.gears.tools import RackTool
 from geomgen.problems import Caution, at_least, at_most, combine, leave_out, round_up
 
 ADVISED_CONTACT_RATIO = 1.2

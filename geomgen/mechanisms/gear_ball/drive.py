@@ -8,6 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from geomgen.elements.gears.bodies import EXTERNAL_RIM
+from geomgen.elements.gears.cutting import CutTeeth
+from geomgen.elements.gears.engagement import Engagement
+from geomgen.elements.gears.finishing import FinishedGear, finish_member
+from geomgen.elements.gears.keys import GearTable
+from geomgen.elements.gears.members import member_gear
+from geomgen.elements.gears.mesh import GearMesh
+from geomgen.elements.gears.phasing import mate_phase
 from geomgen.elements.hubs import MIN_WALL, HubKeys, bore_reach
 from geomgen.elements.pins import stock_size
 from geomgen.errors import InfeasibleGeometry, SpecError
@@ -17,14 +25,6 @@ from geomgen.geometry.shape import BRASS
 from geomgen.mechanisms.gear_ball.links import Links, keyed_bore, links
 from geomgen.mechanisms.gear_ball.power import basic_ratio, efficiencies
 from geomgen.mechanisms.gear_ball.specs import BallStage, GearBallDrive, OrbitingGear, RingGear
-from geomgen.mechanisms.gears.bodies import EXTERNAL_RIM, Finished
-from geomgen.mechanisms.gears.charts import sliding_chart
-from geomgen.mechanisms.gears.cutting import Cut
-from geomgen.mechanisms.gears.engagement import Engagement, member
-from geomgen.mechanisms.gears.finishing import finish_member
-from geomgen.mechanisms.gears.phasing import mate_angle, twist
-from geomgen.mechanisms.gears.running import mesh_results, mesh_warnings, overlap_ratio
-from geomgen.mechanisms.gears.specs import Gear
 from geomgen.mechanisms.planetary.coaxial import coaxial
 from geomgen.mechanisms.planetary.layouts import LAYOUTS
 from geomgen.mechanisms.planetary.refusals import tooth_remedies
@@ -39,7 +39,7 @@ from geomgen.mechanisms.rolling.specs import RollingReducer
 from geomgen.mechanisms.rolling.warnings import stage_warnings
 from geomgen.model.advice import nearest_first, with_value
 from geomgen.model.assembly import Instance
-from geomgen.model.legacy import Mechanism, about
+from geomgen.model.legacy import Mechanism
 from geomgen.model.spec import within
 from geomgen.problems import format_value
 
@@ -104,11 +104,11 @@ def _ball_stage(spec: GearBallDrive) -> tuple[RollingReducer, Drive]:
         return stage, next(drives(stage, choose_scheme(stage), None))
 
 
-def _gears(spec: GearBallDrive) -> dict[str, Gear]:
+def _gears(spec: GearBallDrive) -> dict[str, GearTable]:
     widest, gears = max(getattr(spec, name).face_width or spec.face_width for name in LAYOUT.gears), {}
     for name in LAYOUT.gears:
-        gear = member(spec, getattr(spec, name), name, 1, widest)
-        assert isinstance(gear, Gear)
+        gear = member_gear(spec, getattr(spec, name), name, 1, widest)
+        assert isinstance(gear, GearTable)
         gears[name] = with_value(gear, "internal", name in LAYOUT.meshes)
     return gears
 
@@ -117,11 +117,11 @@ def _meshes(spec: GearBallDrive) -> dict[str, Engagement]:
     gears = _gears(spec)
     if any(gears[ring].teeth <= gears[rim].teeth for ring, rim in LAYOUT.meshes.items()):
         raise InfeasibleGeometry("leaves no room in a ring for its planet")
-    return coaxial(LAYOUT, gears, spec.center_distance)
+    return coaxial(LAYOUT, gears, spec.center_distance, spec.mesh_tolerance)
 
 
-def _keyed(cut: Cut, name: str) -> Finished:
-    assert isinstance(cut.spec, Gear)
+def _keyed(cut: CutTeeth, name: str) -> FinishedGear:
+    assert isinstance(cut.spec, GearTable)
     root = cut.tooth.root.height
     sound = root - EXTERNAL_RIM * (cut.tooth.tip - root)
     usual = stock_size(min(max(1.35 * sound, 0.7 * root), root))
@@ -131,14 +131,14 @@ def _keyed(cut: Cut, name: str) -> Finished:
             f"with its keyway breaks into the teeth. Use {format_value(usual)}.", f"{name}.bore", cut.spec.bore
         )
     made = finish_member(replace(cut, spec=cut.spec.model_copy(update=held)), name)
-    made.keys["bore"], made.part = held["bore"], replace(made.part, color=BRASS)
-    return made
+    made.keys["bore"] = held["bore"]
+    return replace(made, part=replace(made.part, shape=replace(made.part.shape, color=BRASS)))
 
 
 def _assembled(spec: GearBallDrive) -> Mechanism:
     teeth, meshes = {name: getattr(spec, name).teeth for name in LAYOUT.gears}, _meshes(spec)
     distance = meshes["ring"].meshing.center_distance
-    made: dict[str, Finished] = {}
+    made: dict[str, FinishedGear] = {}
     for ring, rim in LAYOUT.meshes.items():
         made |= {rim: _keyed(meshes[ring].pinion, rim), ring: finish_member(meshes[ring].wheel, ring)}
     try:
@@ -155,9 +155,9 @@ def _assembled(spec: GearBallDrive) -> Mechanism:
     basic = basic_ratio(teeth, drive.ratio)
     if abs(basic - 1) < 1e-9:
         raise InfeasibleGeometry("gives both rings one speed, so that the output stands still")
-    own = {name: {"teeth": teeth[name]} | made[name].results for name in LAYOUT.gears}
+    own = {name: {"teeth": teeth[name]} | made[name].results.as_dict() for name in LAYOUT.gears}
     for ring, mesh in meshes.items():
-        own[ring] |= mesh_results(mesh, overlap_ratio(*(made[gear].face for gear in mesh.names)), spec.friction)
+        own[ring] |= GearMesh(mesh, made[mesh.names[0]], made[mesh.names[1]], spec.friction).results.as_dict()
         del own[ring]["center_distance"]
     balls, gearing = drive_results(stage, drive), prod(own[ring].pop("efficiency") for ring in meshes)
     forward, backward = efficiencies(basic, gearing * balls["efficiency"], gearing * balls["reverse_efficiency"])
@@ -171,8 +171,9 @@ def _assembled(spec: GearBallDrive) -> Mechanism:
         **own,
         "ball_stage": balls,
     }
-    warnings = [about(name, text) for name in LAYOUT.gears for text in made[name].warnings]
-    warnings += [text for ring, mesh in meshes.items() for text in mesh_warnings(mesh, own[ring]["overlap_ratio"])]
+    gear_meshes = [GearMesh(mesh, made[mesh.names[0]], made[mesh.names[1]], spec.friction) for mesh in meshes.values()]
+    warnings: list[Any] = [text for name in LAYOUT.gears for text in made[name].warnings]
+    warnings += [text for mesh in gear_meshes for text in mesh.warnings]
     warnings += [f"ball stage: {text}" for text in stage_warnings(stage, drive, balls)]
     tables = {name: RingGear if name in meshes else OrbitingGear for name in LAYOUT.gears}
     keys: dict[str, Any] = {name: made[name].keys_of(table) for name, table in tables.items()}
@@ -185,16 +186,16 @@ def _assembled(spec: GearBallDrive) -> Mechanism:
         keys,
         results,
         warnings,
-        {name: gear.part for name, gear in made.items()} | between.parts | {"ball": drive.stage.body.part()},
+        {name: gear.part.shape for name, gear in made.items()} | between.parts | {"ball": drive.stage.body.part()},
         _instances(drive, between, made, teeth, distance),
         np.linspace(0, drive.wave / spin, steps + 1),
         center_tables([drive], spec.tolerance),
-        lambda: [*map(sliding_chart, meshes.values())],
+        lambda: [mesh.sliding_chart() for mesh in gear_meshes],
     )
 
 
 def _instances(
-    drive: Drive, between: Links, made: dict[str, Finished], teeth: dict[str, int], distance: float
+    drive: Drive, between: Links, made: dict[str, FinishedGear], teeth: dict[str, int], distance: float
 ) -> list[Instance]:
     scheme, (row,), spin = drive.stage.scheme, drive.stage.rows, -teeth["ring"] / teeth["planet"]
     # Turned over, the outer track has its troughs where its crests were.
@@ -219,8 +220,8 @@ def _instances(
     speeds = (0.0, 1 - basic_ratio(teeth, drive.ratio))
     for (ring, rim), link, speed in zip(LAYOUT.meshes.items(), (scheme.input, scheme.output), speeds, strict=True):
         lifts = [translation(z=between.seats[link] - made[name].face.width / 2) for name in (rim, ring)]
-        phase = mate_angle(starts[link] + twist(made[rim].face, teeth[rim]), teeth[rim], teeth[ring], True)
-        seat = lifts[1] @ rotation(phase - twist(made[ring].face, teeth[ring]))
+        phase = mate_phase(starts[link] + made[rim].twist, teeth[rim], teeth[ring], True)
+        seat = lifts[1] @ rotation(phase - made[ring].twist)
         instances += [
             Instance(rim, rim, partial(linked, link, lifts[0])),
             Instance(ring, ring, partial(coaxially, speed, seat)),

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from geomgen.elements.gears.finishing import FinishedGear
 from geomgen.elements.hubs import HubKeys, keyway_size, make_hub
 from geomgen.elements.pins import stock_size
 from geomgen.elements.shafts import usual_keyseat_depth
@@ -11,7 +12,6 @@ from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import disc
 from geomgen.geometry.pose import translation
 from geomgen.geometry.shape import Shape, extrude, moved_strip
-from geomgen.mechanisms.gears.bodies import Finished
 from geomgen.mechanisms.rolling import blanks
 from geomgen.mechanisms.rolling.assembly import COLORS
 from geomgen.mechanisms.rolling.blanks import Blank
@@ -43,7 +43,7 @@ def keyed_bore(diameter: float) -> dict[str, Any]:
 
 
 def links(
-    stage: Stage, gears: Mapping[str, Finished], widths: Mapping[str, float], distance: float, carrier: HubKeys
+    stage: Stage, gears: Mapping[str, FinishedGear], widths: Mapping[str, float], distance: float, carrier: HubKeys
 ) -> Links:
     """By link, its gear, and the width of the row that the gear runs in."""
     gap, thickness, bore = 4 * stage.body.gap, plate_thickness(stage), face(stage, 1, stage.rows)

@@ -4,21 +4,21 @@ from typing import Literal
 
 from pydantic import Field
 
+from geomgen.elements.gears.keys import MAX_TEETH, CommonKeys, InternalKeys, Pinion, ToothKeys
 from geomgen.elements.hubs import HubKeys
-from geomgen.mechanisms.gears.specs import MOST_TEETH, CommonKeys, Pinion, ShapedKeys, ToothKeys
 from geomgen.model.spec import DrawingKeys, Spec, Table, length_key
 
 
 class OrbitingGear(DrawingKeys, ToothKeys):
     """One gear of the double planet, keyed to a link of the ball stage."""
 
-    teeth: int = Field(ge=8, le=MOST_TEETH, examples=[35], description="Number of teeth")
+    teeth: int = Field(ge=8, le=MAX_TEETH, examples=[35], description="Number of teeth")
     profile_shift: float = Field(default=0.0, ge=-3, le=10, description="In normal modules")
     face_width: float | None = length_key("Its own face width, centered on its ring's")
     bore: float | None = length_key("Diameter of its keyed bore, and of the hub that it sits on")
 
 
-class RingGear(ShapedKeys, Pinion):
+class RingGear(InternalKeys, Pinion):
     """An internal gear round one gear of the planet."""
 
 

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from geomgen.elements.gears.bodies import check_sizes
+from geomgen.elements.gears.engagement import Engagement
+from geomgen.elements.gears.finishing import FinishedGear, finish_member
+from geomgen.elements.gears.keys import GearTable
+from geomgen.elements.gears.members import member_gear
+from geomgen.elements.gears.mesh import GearMesh
+from geomgen.elements.gears.phasing import POSES_PER_TOOTH, mate_phase
 from geomgen.elements.hubs import MIN_WALL
 from geomgen.elements.pins import PlateKeys, pin_plate, stock_size
 from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.pose import IDENTITY, Pose, rotation, translation
-from geomgen.mechanisms.gears.bodies import Finished, limit_sizes
-from geomgen.mechanisms.gears.charts import sliding_chart
-from geomgen.mechanisms.gears.engagement import Engagement, member
-from geomgen.mechanisms.gears.finishing import finish_member
-from geomgen.mechanisms.gears.phasing import STEPS, mate_angle, twist
-from geomgen.mechanisms.gears.running import mesh_results, mesh_warnings, overlap_ratio
-from geomgen.mechanisms.gears.specs import Gear
 from geomgen.mechanisms.planetary.coaxial import coaxial
 from geomgen.mechanisms.planetary.layouts import (
     ROLES,
@@ -37,7 +37,7 @@ from geomgen.mechanisms.planetary.specs import Carrier, Planetary
 from geomgen.mechanisms.planetary.teeth import assembles, given_teeth, planet_angle, row_keys
 from geomgen.model.advice import with_value
 from geomgen.model.assembly import Instance, Motion
-from geomgen.model.legacy import Mechanism, about, at_most_text
+from geomgen.model.legacy import Mechanism, at_most_text
 from geomgen.model.spec import within
 
 UPSIDE_DOWN = rotation(pi, (1, 0, 0)).round()
@@ -47,13 +47,13 @@ class Crowded(InfeasibleGeometry):
     """Too many planets, or a number that the teeth do not divide by."""
 
 
-def member_specs(spec: Planetary) -> dict[str, Gear]:
+def member_specs(spec: Planetary) -> dict[str, GearTable]:
     layout, gears = layout_of(spec), {}
     widest = max(getattr(spec, name).face_width or spec.face_width for name in layout.gears)
     for name in layout.gears:
         hand = 1 if name.endswith("sun") or "sun" not in layout.gears else -1
-        gear = member(row_keys(spec, layout.meshes.get(name, name)), getattr(spec, name), name, hand, widest)
-        assert isinstance(gear, Gear)
+        gear = member_gear(row_keys(spec, layout.meshes.get(name, name)), getattr(spec, name), name, hand, widest)
+        assert isinstance(gear, GearTable)
         gears[name] = with_value(gear, "internal", sense(name) < 0)
     return gears
 
@@ -66,14 +66,14 @@ def assemble(spec: Planetary) -> Mechanism:
     tips, apart = 2 * max(cuts[rim].tooth.tip for rim in layout.rims), 2 * distance * sin(pi / count)
     if count > 1 and apart < tips + MIN_WALL:
         raise Crowded(f"makes the planets touch: they are {tips:.2f} over the tips and {apart:.2f} apart")
-    limit_sizes(cuts.values(), distance + tips / 2)
+    check_sizes(cuts.values(), distance + tips / 2)
     made = {name: finish_member(cuts[name], name) for name in layout.meshes}
     gap = stock_size(max(cuts["planet"].tooth.module / 2, 2 * MIN_WALL))
     bottoms = _stacked(spec, {name: cut.spec.face_width for name, cut in cuts.items()}, made, gap)
     made |= finish_planet(spec, cuts, bottoms, distance)
     planet, foot = made["planet"], min(bottoms[rim] for rim in layout.rims)
     head = bottoms["planet"] + planet.face.width + planet.keys.get("hub_length", 0)
-    parts: dict[str, Any] = {name: made[name].part for name in layout.gears if name != "second_planet"}
+    parts: dict[str, Any] = {name: made[name].part.shape for name in layout.gears if name != "second_planet"}
     keys: dict[str, Any] = {name: made[name].keys_of(TABLES[name]) | {"teeth": teeth[name]} for name in layout.gears}
 
     with within("carrier", Carrier):
@@ -88,8 +88,8 @@ def assemble(spec: Planetary) -> Mechanism:
     instances = []
     for name, rim in layout.meshes.items():
         outward = 0 if sense(name) < 0 else pi
-        phase = mate_angle(twist(made[rim].face, teeth[rim]), teeth[rim], teeth[name], sense(name) < 0, outward)
-        start = float(phase) - twist(made[name].face, teeth[name])
+        phase = mate_phase(made[rim].twist, teeth[rim], teeth[name], sense(name) < 0, outward)
+        start = float(phase) - made[name].twist
         instances.append(Instance(name, name, _turning(speed[name], translation(z=bottoms[name]) @ rotation(start))))
     for index in range(count):
         seat = rotation(tau * index / count) @ translation(distance, 0, foot)
@@ -112,8 +112,9 @@ def assemble(spec: Planetary) -> Mechanism:
         results["flange"] = {"pin_diameter": pin}
     keys |= {key: getattr(spec, key) for key in ("layout", "planets", *ROLES)}
     keys |= {key: value for key in ("helix_angle", "arc_radius") if (value := made[layout.gears[0]].keys.get(key))}
-    warnings = [about(name, text) for name in layout.gears for text in made[name].warnings]
-    warnings += [text for name, mesh in meshes.items() for text in mesh_warnings(mesh, results[name]["overlap_ratio"])]
+    gear_meshes = [GearMesh(mesh, made[mesh.names[0]], made[mesh.names[1]], spec.friction) for mesh in meshes.values()]
+    warnings: list[Any] = [text for name in layout.gears for text in made[name].warnings]
+    warnings += [text for mesh in gear_meshes for text in mesh.warnings]
     if count == 1 and "sun" in teeth:
         warnings.append("one planet leaves the set unbalanced. Teeth that assemble with planets = 3 share the load.")
     if not results["efficiency"]:
@@ -121,10 +122,12 @@ def assemble(spec: Planetary) -> Mechanism:
     # One period of the coarser mesh, in steps that are fine enough for the other.
     counts = [teeth[rim] for rim in layout.rims]
     period = tau / min(counts) / abs(speed["planet"] - speed["carrier"])
-    steps = max(STEPS * min(max(counts) / min(counts), 4), period * max(map(abs, speed.values())) / radians(25))
+    steps = max(
+        POSES_PER_TOOTH * min(max(counts) / min(counts), 4), period * max(map(abs, speed.values())) / radians(25)
+    )
     angles = np.linspace(0, period, ceil(steps) + 1)
     return Mechanism(
-        keys, results, warnings, parts, instances, angles, charts=lambda: [*map(sliding_chart, meshes.values())]
+        keys, results, warnings, parts, instances, angles, charts=lambda: [mesh.sliding_chart() for mesh in gear_meshes]
     )
 
 
@@ -140,11 +143,11 @@ def _meshes(spec: Planetary) -> dict[str, Engagement]:
         )
     if not assembles(layout, teeth, spec.planets or 1):
         raise Crowded(f"cannot be spaced evenly with the teeth {'/'.join(map(str, teeth.values()))}")
-    return coaxial(layout, member_specs(spec), spec.center_distance)
+    return coaxial(layout, member_specs(spec), spec.center_distance, spec.mesh_tolerance)
 
 
 def _stacked(
-    spec: Planetary, widths: Mapping[str, float], made: Mapping[str, Finished], gap: float
+    spec: Planetary, widths: Mapping[str, float], made: Mapping[str, FinishedGear], gap: float
 ) -> dict[str, float]:
     """The height on which each gear stands."""
     layout, floor = layout_of(spec), 0.0
@@ -166,14 +169,14 @@ def _carried(seat: Motion, spin: Motion) -> Motion:
     return lambda angles: seat(angles) @ spin(angles)
 
 
-def _results(spec: Planetary, meshes: Mapping[str, Engagement], made: Mapping[str, Finished]) -> dict[str, Any]:
+def _results(spec: Planetary, meshes: Mapping[str, Engagement], made: Mapping[str, FinishedGear]) -> dict[str, Any]:
     layout, teeth = layout_of(spec), given_teeth(spec)
     own: dict[str, dict[str, Any]] = {
-        name: {"teeth": teeth[name], "module": made[name].face.rack.module} | made[name].results
+        name: {"teeth": teeth[name], "module": made[name].face.rack.module} | made[name].results.as_dict()
         for name in layout.gears
     }
     for name, mesh in meshes.items():
-        own[name] |= mesh_results(mesh, overlap_ratio(*(made[gear].face for gear in mesh.names)), spec.friction)
+        own[name] |= GearMesh(mesh, made[mesh.names[0]], made[mesh.names[1]], spec.friction).results.as_dict()
         distance = own[name].pop("center_distance")
     losses = {name: own[name].pop("efficiency") for name in meshes}
     backward = spec.model_copy(update={"input": spec.output, "output": spec.input})

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from geomgen.elements.gears.cutting import basic_rack
+from geomgen.elements.gears.ratios import check_ratio_keys, ratio_tolerances, ratio_warnings
 from geomgen.errors import InfeasibleGeometry, SpecError
-from geomgen.mechanisms.gears.cutting import basic_rack
-from geomgen.mechanisms.gears.ratios import check_ratio_keys, ratio_warnings, tolerances
 from geomgen.mechanisms.planetary.assembly import Crowded, assemble
 from geomgen.mechanisms.planetary.coaxial import REPEATS
 from geomgen.mechanisms.planetary.layouts import TABLES, Teeth, completed, exact_ratio, layout_of
@@ -94,7 +94,7 @@ def _for_ratio(spec: Planetary, given: Teeth) -> list[tuple[int, dict[str, int]]
     among = ranges(spec, given)
     for planets in _counts(spec, (3, 2)):
         pool = cache(lambda shifted, planets=planets: search(spec, among, planets, shifted))
-        for tolerance, shifted in product(tolerances(spec), (False, True)):
+        for tolerance, shifted in product(ratio_tolerances(spec), (False, True)):
             sets = pool(shifted)
             if found := [*islice(sets.ranked(abs(sets.ratio / _target(spec, sets) - 1) <= tolerance), TRIALS)]:
                 return [(planets, teeth) for teeth in found]

@@ -7,20 +7,20 @@ from math import cos, inf, sin
 
 import numpy as np
 
+from geomgen.elements.gears.cutting import basic_rack
+from geomgen.elements.gears.engagement import Engagement, engage, with_fitted_ring
+from geomgen.elements.gears.flanks import Involute
+from geomgen.elements.gears.keys import MAX_SHIFT, MIN_SHIFT, GearTable
+from geomgen.elements.gears.meshing import Meshing, shifts_for_distance
+from geomgen.elements.gears.shifts import DISTANCE_TOLERANCE, blocking_violation
+from geomgen.elements.gears.tips import clear_tips, interferes
 from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.solvers import bisect
-from geomgen.mechanisms.gears.cutting import basic_rack
-from geomgen.mechanisms.gears.engagement import Engagement, engage_all, with_fitted_ring
-from geomgen.mechanisms.gears.flanks import Involute
-from geomgen.mechanisms.gears.meshing import Meshing, shifts_for_distance
-from geomgen.mechanisms.gears.shifts import AGREEMENT, LEAST_SHIFT, MOST_SHIFT, beyond_blocking_contour
-from geomgen.mechanisms.gears.specs import Gear
-from geomgen.mechanisms.gears.tips import cleared, interferes
 from geomgen.mechanisms.planetary.layouts import Layout, sense
 from geomgen.model.advice import with_value
 
-Gears = Mapping[str, Gear]
+Gears = Mapping[str, GearTable]
 Shifts = dict[str, float]
 
 TRIALS = 10
@@ -31,30 +31,30 @@ TIP_LEAD = 0.05
 """The margin, in radians of the tooth cycle, by which chosen shifts let the tips of planet and ring pass."""
 
 
-def coaxial(layout: Layout, gears: Gears, distance: float | None) -> dict[str, Engagement]:
+def coaxial(layout: Layout, gears: Gears, distance: float | None, mesh_tolerance: float) -> dict[str, Engagement]:
     """Each central gear's mesh. Tips are shortened only if no shifts are found that keep them clear."""
     faults = []
-    for meshes in _candidates(layout, gears, distance):
+    for meshes in _candidates(layout, gears, distance, mesh_tolerance):
         try:
-            return dict(zip(layout.meshes, map(with_fitted_ring, cleared(meshes)), strict=True))
+            return dict(zip(layout.meshes, map(with_fitted_ring, clear_tips(meshes, mesh_tolerance)), strict=True))
         except SpecError as fault:
             faults.append(fault)
     raise faults[0]
 
 
-def _candidates(layout: Layout, gears: Gears, distance: float | None) -> list[list[Engagement]]:
+def _candidates(layout: Layout, gears: Gears, distance: float | None, mesh_tolerance: float) -> list[list[Engagement]]:
     """The best first. Shifts that are left out stay 0 if the set runs so; else they are kept small."""
     fault, found = InfeasibleGeometry("leaves the meshes no common center distance"), []
     with suppress(InfeasibleGeometry):
         as_given = {name: gear.profile_shift for name, gear in gears.items()}
         distances = [_meshing(gears, as_given, *mesh).center_distance for mesh in layout.meshes.items()]
         settled = all(gear.given("profile_shift") for gear in gears.values())
-        if np.ptp([*distances, distance or distances[0]]) <= (AGREEMENT if settled else 1e-9):
+        if np.ptp([*distances, distance or distances[0]]) <= (DISTANCE_TOLERANCE if settled else 1e-9):
             try:
                 meshes = _engaged(layout, gears, as_given)
-                if settled or not any(map(interferes, meshes)):
+                if settled or not any(interferes(mesh, mesh_tolerance) for mesh in meshes):
                     return [meshes]
-                found.append((_demerit(meshes), meshes))
+                found.append((_demerit(meshes, mesh_tolerance), meshes))
             except InfeasibleGeometry as unsound:
                 fault = unsound
     choices = [
@@ -69,7 +69,7 @@ def _candidates(layout: Layout, gears: Gears, distance: float | None) -> list[li
             if repeats == REPEATS:
                 break
             continue
-        found.append((_demerit(meshes), meshes))
+        found.append((_demerit(meshes, mesh_tolerance), meshes))
         if not found[-1][0]:
             break
     if not found:
@@ -80,12 +80,14 @@ def _candidates(layout: Layout, gears: Gears, distance: float | None) -> list[li
 def _engaged(layout: Layout, gears: Gears, shifts: Shifts) -> list[Engagement]:
     shifted = {name: with_value(gear, "profile_shift", shifts[name]) for name, gear in gears.items()}
     meshes = [(central, rim) if sense(central) > 0 else (rim, central) for central, rim in layout.meshes.items()]
-    return engage_all(shifted, meshes)
+    return engage(shifted, meshes)
 
 
-def _demerit(meshes: list[Engagement]) -> float:
+def _demerit(meshes: list[Engagement], mesh_tolerance: float) -> float:
     """Tips that run into a mate are worse than any other fault."""
-    return sum(beyond_blocking_contour(mesh) + 10 * interferes(mesh) + 10 * (not mesh.tips_pass) for mesh in meshes)
+    return sum(
+        blocking_violation(mesh) + 10 * interferes(mesh, mesh_tolerance) + 10 * (not mesh.tips_pass) for mesh in meshes
+    )
 
 
 def _meshing(gears: Gears, shifts: Shifts, central: str, rim: str) -> Meshing:
@@ -142,15 +144,15 @@ def _row_choices(layout: Layout, gears: Gears, rim: str, distance: float) -> Ite
         shifts = {rim: planet} | {name: round(total - sense(name) * planet, 12) + 0.0 for name, total in totals.items()}
         shifts |= given
         meshings = [_meshing(gears, shifts, central, rim) for central in totals]
-        agree = all(abs(meshing.center_distance - distance) <= AGREEMENT / 2 for meshing in meshings)
-        if agree and LEAST_SHIFT <= min(shifts.values()) <= max(shifts.values()) <= MOST_SHIFT:
+        agree = all(abs(meshing.center_distance - distance) <= DISTANCE_TOLERANCE / 2 for meshing in meshings)
+        if agree and MIN_SHIFT <= min(shifts.values()) <= max(shifts.values()) <= MAX_SHIFT:
             faults = sum(
                 _likely_faults(gears[rim], gears[name], mesh) for name, mesh in zip(totals, meshings, strict=True)
             )
             yield 100 * faults + sum(x**2 for x in shifts.values()), shifts
 
 
-def _likely_faults(rim: Gear, central: Gear, meshing: Meshing) -> float:
+def _likely_faults(rim: GearTable, central: GearTable, meshing: Meshing) -> float:
     """Undercut, colliding tips and lost contact, judged on the blanks, which is far quicker than cutting them."""
     rack, faults, tips = meshing.pinion.rack, 0.0, []
     for spec, gear in ((rim, meshing.pinion), (central, meshing.wheel)):

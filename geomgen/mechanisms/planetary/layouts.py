@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from geomgen.elements.gears.keys import Member
 from geomgen.elements.pins import PlateKeys
 from geomgen.errors import SpecError
-from geomgen.mechanisms.gears.specs import Member
 from geomgen.mechanisms.planetary.specs import Carrier, Planetary, Ring, SecondPlanet
 from geomgen.model.spec import Table
 from geomgen.problems import format_value

@@ -6,9 +6,9 @@ from itertools import chain, islice
 from math import copysign
 from typing import Any
 
+from geomgen.elements.gears.keys import GearTable
+from geomgen.elements.gears.remedies import gear_remedies
 from geomgen.errors import InfeasibleGeometry, SpecError
-from geomgen.mechanisms.gears.cutting import remedies
-from geomgen.mechanisms.gears.specs import Gear
 from geomgen.mechanisms.planetary.assembly import Crowded, assemble, member_specs
 from geomgen.mechanisms.planetary.coaxial import REPEATS
 from geomgen.mechanisms.planetary.layouts import Teeth, layout_of
@@ -86,12 +86,12 @@ def _remedies(spec: Planetary, table: str) -> Iterator[tuple[str, list[Any]]]:
         yield from tooth_remedies(spec, member_specs(spec), table)
 
 
-def tooth_remedies(spec: Table, gears: Mapping[str, Gear], table: str) -> Iterator[tuple[str, list[Any]]]:
+def tooth_remedies(spec: Table, gears: Mapping[str, GearTable], table: str) -> Iterator[tuple[str, list[Any]]]:
     """A few values for each key of the teeth that is away from its default."""
     for name, gear in gears.items():
-        for key, trials in remedies(gear).items():
+        for key, trials in gear_remedies(gear).items():
             its_own, tried = getattr(spec, name).given(key), [*trials]
-            usual = key in ("teeth", "profile_shift") or getattr(gear, key) == Gear.model_fields[key].default
+            usual = key in ("teeth", "profile_shift") or getattr(gear, key) == GearTable.model_fields[key].default
             if not usual and (its_own or name == (table if table in gears else "planet")):
                 yield f"{name}.{key}" if its_own else key, tried[: -1 : len(tried) // 2 + 1] + tried[-1:]
 

@@ -4,22 +4,22 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from geomgen.elements.gears.keys import MAX_TEETH, DriveKeys, InternalKeys, Member, ToothKeys
 from geomgen.elements.pins import PlateKeys
-from geomgen.mechanisms.gears.specs import MOST_TEETH, DriveKeys, Member, ShapedKeys, ToothKeys
 from geomgen.model.spec import Spec, length_key
 
 Role = Literal["sun", "ring", "carrier", "second_sun", "second_ring", "planet"]
 MOST_PLANETS = 24
 
 
-class Ring(ShapedKeys, Member):
+class Ring(InternalKeys, Member):
     """An internal gear round the planets."""
 
 
 class SecondPlanet(ToothKeys):
     """The lower row of teeth on a stepped planet. The bore and the hub are those of `planet`."""
 
-    teeth: int | None = Field(default=None, ge=3, le=MOST_TEETH, examples=[20], description="Number of teeth")
+    teeth: int | None = Field(default=None, ge=3, le=MAX_TEETH, examples=[20], description="Number of teeth")
     profile_shift: float = Field(default=0.0, ge=-3, le=10, description="In normal modules")
     module: float | None = Field(default=None, ge=0.02, le=200, description="Of this row, if it has its own, mm")
     face_width: float | None = length_key("Its own face width, centered on its mate's")

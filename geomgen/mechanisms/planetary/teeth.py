@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from geomgen.elements.gears.cutting import basic_rack
+from geomgen.elements.gears.keys import MAX_TEETH, CommonKeys
+from geomgen.elements.gears.ratios import min_teeth
 from geomgen.geometry.numbers import Array, Indices
-from geomgen.mechanisms.gears.cutting import basic_rack
-from geomgen.mechanisms.gears.ratios import least_teeth
-from geomgen.mechanisms.gears.specs import MOST_TEETH, CommonKeys
 from geomgen.mechanisms.planetary.layouts import Layout, Teeth, layout_of, rates, ratio, sense
 from geomgen.mechanisms.planetary.specs import Planetary
 
@@ -79,11 +79,11 @@ def ranges(spec: Planetary, given: Teeth) -> dict[str, range]:
     """The counts to try for each gear. The more there are to find, the fewer are tried for each."""
     layout = layout_of(spec)
     free = sum(name not in given for name in (next(iter(layout.meshes)), *layout.rims))
-    most = min(max([LARGEST_FOUND, *(4 * teeth for teeth in given.values())]), MOST_TEETH)
+    most = min(max([LARGEST_FOUND, *(4 * teeth for teeth in given.values())]), MAX_TEETH)
     found = {}
     for name in layout.gears:
         own = getattr(spec, name) if sense(name) > 0 else None
-        least = least_teeth(spec, row_keys(spec, layout.meshes.get(name, name)), own) if spec.ratio else 3
+        least = min_teeth(spec, row_keys(spec, layout.meshes.get(name, name)), own) if spec.ratio else 3
         width = most if free < 2 else LARGEST_FOUND if free < 3 or name in [*layout.meshes][1:] else 45
         width = 120 if width == 45 and name in layout.meshes else width
         found[name] = range(least, max(min(least + width, most + 1), least + 20))

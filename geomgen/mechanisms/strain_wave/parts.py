@@ -1,82 +1,149 @@
-"""The flexspline, as it is made and as it runs, and the cam that bends it."""
+"""The flexspline, the circular spline and the wave generator. Lengths are in mm."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from math import pi
 from typing import Any
 
 import numpy as np
 
-from geomgen.elements.hubs import make_hub
+from geomgen.elements.gears.bodies import gear_part, make_body
+from geomgen.elements.gears.face import GearFace
+from geomgen.elements.gears.keys import GearTable
+from geomgen.elements.gears.outlines import gear_outline, plain_outline
+from geomgen.elements.hubs import MIN_WALL, HubKeys, make_hub
 from geomgen.elements.pins import stock_size
 from geomgen.geometry.contour import Curve, Loop, arc, hole, line, polyline
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import rotation, to_plane, to_space
+from geomgen.geometry.pose import rotation, to_plane, to_space, translation
 from geomgen.geometry.shape import BLUED, BRASS, Section, Shape, extrude, revolve
-from geomgen.mechanisms.gears.tooth import Tooth
-from geomgen.mechanisms.gears.walls import Face, gear_outline
-from geomgen.mechanisms.strain_wave.specs import Flexspline, WaveGenerator
+from geomgen.mechanisms.strain_wave.specs import CircularSpline, Flexspline, WaveGenerator
+from geomgen.mechanisms.strain_wave.splines import Splines
 from geomgen.mechanisms.strain_wave.wave import Wave
-from geomgen.model.legacy import at_least_text
-from geomgen.problems import round_up
+from geomgen.model.advice import with_value
+from geomgen.model.features import Bore, Face, Feature, Teeth, WorkingSurface
+from geomgen.model.part import Part
+from geomgen.problems import Caution, at_least, at_most, round_up, use
 
 Bend = Callable[[Array, float], Array]
-"""From points and the direction of the major axis, the points bent."""
+"""Takes points of shape (n, 3) and the direction of the major axis in radians. It returns the points bent."""
 
 CUP_WALL = 0.8
-"""The thickness of the plain wall and of the closed end, over that of the rim."""
+"""The thickness of the plain wall and of the closed end, as a fraction of that of the rim."""
 
 
-def cup(spec: Flexspline, tooth: Tooth, wave: Wave, wall: float, width: float) -> tuple[Shape, dict[str, Any], Bend]:
-    """The teeth stand on z = 0, at the open end."""
-    root, thin = tooth.root.height, CUP_WALL * wall
-    inside, corner = root - wall, 2 * wall
+@dataclass(frozen=True, eq=False)
+class Member:
+    """One of the three members of the drive."""
+
+    part: Part
+    seat: str
+    """The name of the feature by which it is held."""
+    keys: dict[str, Any]
+    """The values chosen for the keys of its table."""
+    warnings: Sequence[Caution] = ()
+    """Each text reads on from the part's name."""
+
+
+def make_flexspline(spec: Flexspline, splines: Splines, width: float) -> tuple[Member, Bend]:
+    """Return the cup as it is made, and how it bends. Its teeth stand on z = 0, at the open end."""
+    tooth, wall = splines.cut.tooth, splines.wall
+    inside = tooth.root.height - wall
+    thickness = CUP_WALL * wall
+    corner = 2 * wall
     shortest = width + 2 * corner
     length = spec.cup_length or max(stock_size(1.4 * inside), round_up(1.5 * shortest))
     if length < shortest:
+        problem = "leaves no wall between the teeth and the closed end."
+        raise spec.refuse("cup_length", problem, at_least("cup_length", shortest), code="cup_too_short")
+    corner_center = complex(inside + thickness - corner, length - corner)
+    outer = [line(complex(inside + thickness, width), corner_center + corner), arc(corner_center, corner, 0, pi / 2)]
+    # The inside is divided at the end of the teeth, where the bending begins to fade.
+    inner = [
+        arc(corner_center, corner - thickness, pi / 2, 0),
+        *polyline(corner_center + corner - thickness, complex(inside, width), inside),
+    ]
+    hub = make_hub(spec, length - thickness, length, corner_center.real, "the cup's wall")
+    outline = gear_outline(tooth, GearFace(tooth.flank.rack, width))
+    walls = [outline.wall, *revolve(outer), *revolve(inner), *hub.walls]
+    shape = Shape(walls, [Section([outline.contour, hole(inside)], 0, width)], BRASS)
+    teeth = splines.wave.teeth
+    features: list[Feature] = [
+        Teeth(name="teeth", walls=[outline.wall], count=teeth, reference_diameter=tooth.module * teeth),
+        Bore(name="bearing_seat", diameter=2 * inside, length=width),
+        *hub.features,
+    ]
+    seat = hub.seat(otherwise="closed_end")
+    if seat == "closed_end":
+        features.append(Face(name=seat, frame=translation(z=length)))
+    keys = hub.keys | {"cup_length": length, "wall": wall, "teeth": teeth}
+    member = Member(Part(shape, features, table="flexspline"), seat, keys)
+    return member, partial(_bend_cup, splines, width, corner_center.imag)
+
+
+def make_circular_spline(spec: CircularSpline, splines: Splines, width: float) -> Member:
+    """Return the ring, which stands on z = 0."""
+    rack = splines.cut.tooth.flank.rack
+    root, tip = splines.ring_root, splines.ring_tip
+    names = (*HubKeys.model_fields, "outside_diameter")
+    given = {key: getattr(spec, key) for key in names if spec.given(key)}
+    gear = GearTable(module=rack.module, teeth=splines.wave.teeth + 2, face_width=width, internal=True, **given)
+    if not spec.outside_diameter and not spec.holes:  # The usual rim of a gear is too thin to stay round here.
+        gear = with_value(gear, "outside_diameter", round_up(2.3 * root + 4 * rack.module))
+    face = GearFace(rack, width)
+    body = make_body(gear, face, root, tip)
+    outline = plain_outline([splines.space.tooth_side(root, tip)], gear.teeth, face, internal=True)
+    part = replace(gear_part(gear, face, outline, body), table="circular_spline")
+    return Member(part, "rim", body.hub.keys | {"teeth": gear.teeth}, body.warnings)
+
+
+def bearing_section(spec: WaveGenerator, inside_radius: float) -> float:
+    """Return the radial thickness of the flexible bearing in a cup, in mm. It is 0 if there is no bearing."""
+    key, section = "bearing_section", spec.bearing_section
+    if section is None:
+        section = stock_size(inside_radius / 4)
+    if section > inside_radius / 2:
         raise spec.refuse(
-            "cup_length",
-            f"leaves no wall between the teeth and the closed end. Use at least {at_least_text(shortest)}.",
+            key, "leaves too little of the cam.", at_most(key, inside_radius / 2), code="bearing_too_large"
         )
-    center = complex(inside + thin - corner, length - corner)
-    outer = [line(complex(inside + thin, width), center + corner), arc(center, corner, 0, pi / 2)]
-    # The bore has a joint at the end of the teeth, where the bending begins to fade.
-    inner = [arc(center, corner - thin, pi / 2, 0), *polyline(center + corner - thin, complex(inside, width), inside)]
-    held = make_hub(spec, length - thin, length, center.real, "the cup's wall")
-    teeth, outline = gear_outline(tooth, Face(tooth.flank.rack, width))
-    part = Shape(
-        [teeth, *revolve(outer), *revolve(inner), *held.walls], [Section([outline, hole(inside)], 0, width)], BRASS
-    )
-
-    def bend(points: Array, axis: float) -> Array:
-        plan, pitch = to_plane(points), tooth.flank.pitch
-        fading = np.clip((center.imag - points[:, 2]) / (center.imag - width), 0, 1)
-        # Each tooth moves as one piece, and its fillets take up the difference from the rim.
-        rigid = np.clip((abs(plan) - root) / max(tooth.form - root, tooth.module / 4), 0, 1)
-        middle = np.round(np.angle(plan) / pitch) * pitch
-        carrier = np.angle(plan) + (middle - np.angle(plan)) * rigid**2 * (3 - 2 * rigid)
-        local = plan * np.exp(-1j * carrier) - wave.radius
-        bent = replace(wave, deflection=wave.deflection * fading).bent(carrier - axis, local)
-        return to_space(bent * np.exp(1j * axis), points[:, 2])
-
-    return part, held.keys | {"cup_length": length, "wall": wall}, bend
+    if 0 < section < MIN_WALL:
+        fixes = use(key, 0), at_least(key, MIN_WALL)
+        raise spec.refuse(key, "is too thin for a bearing.", *fixes, code="bearing_too_small")
+    return section
 
 
-def bent_ring(wave: Wave, points: Array) -> Array:
-    """The points of a ring that lies against the rim, with the major axis along X."""
+def make_wave_generator(spec: WaveGenerator, wave: Wave, radius: float, width: float) -> Member:
+    """Return the cam. It is a circle of some radius in mm, bent so that a ring with that bore fits it unstretched."""
+
+    def quarter(index: int) -> Curve:
+        return lambda fraction: wave.bent(pi / 2 * (index + fraction), complex(radius - wave.radius))
+
+    outline = Loop([quarter(0), quarter(1)], 2, rotation(pi))
+    minor_radius = radius - float(wave.deflection)
+    hub = make_hub(spec, 0, width, minor_radius, f"the cam's surface (minor diameter {2 * minor_radius:.2f})")
+    surface = extrude(outline, 0, width)
+    shape = Shape([surface, *hub.walls], [Section([outline, *hub.contours], 0, width)], BLUED)
+    part = Part(shape, [WorkingSurface(name="contour", walls=[surface]), *hub.features], table="wave_generator")
+    return Member(part, hub.seat(otherwise="contour"), hub.keys)
+
+
+def bend_bearing(wave: Wave, points: Array) -> Array:
+    """Return points of the bearing, of shape (n, 3), as they lie against the bent rim with its major axis along X."""
     plan = to_plane(points)
     return to_space(wave.bent(np.angle(plan), abs(plan) - wave.radius + 0j), points[:, 2])
 
 
-def cam(spec: WaveGenerator, wave: Wave, radius: float, width: float) -> tuple[Shape, dict[str, Any]]:
-    """What a circle of a radius becomes, so that a ring with that bore fits it without stretching."""
-
-    def quarter(index: int) -> Curve:
-        return lambda share: wave.bent(pi / 2 * (index + share), complex(radius - wave.radius))
-
-    outline = Loop([quarter(0), quarter(1)], 2, rotation(pi))
-    minor = radius - float(wave.deflection)
-    held = make_hub(spec, 0, width, minor, f"the cam's surface (minor diameter {2 * minor:.2f})")
-    return Shape(
-        [extrude(outline, 0, width), *held.walls], [Section([outline, *held.contours], 0, width)], BLUED
-    ), held.keys
+def _bend_cup(splines: Splines, width: float, wall_top: float, points: Array, major_axis: float) -> Array:
+    """Bend points of the cup. The deflection fades from the top of the teeth to the top of the plain wall."""
+    tooth, wave = splines.cut.tooth, splines.wave
+    root, pitch = tooth.root.height, tooth.flank.pitch
+    plan, z = to_plane(points), points[:, 2]
+    fading = np.clip((wall_top - z) / (wall_top - width), 0, 1)
+    # Each tooth moves as one piece with the station under its middle, and its fillets blend that into the rim.
+    rigidity = np.clip((abs(plan) - root) / max(tooth.form_height - root, tooth.module / 4), 0, 1)
+    tooth_middle = np.round(np.angle(plan) / pitch) * pitch
+    station = np.angle(plan) + (tooth_middle - np.angle(plan)) * rigidity**2 * (3 - 2 * rigidity)
+    local = plan * np.exp(-1j * station) - wave.radius
+    bent = replace(wave, deflection=wave.deflection * fading).bent(station - major_axis, local)
+    return to_space(bent * np.exp(1j * major_axis), z)

@@ -7,37 +7,42 @@ from pydantic import Field
 from geomgen.elements.hubs import HubKeys
 from geomgen.model.spec import Spec, length_key
 
-FEWEST_TEETH, MOST_TEETH = 40, 1000
+MIN_TEETH = 40
+MAX_TEETH = 1000
+"""The limits on the flexspline's number of teeth."""
 
 
 class Flexspline(HubKeys):
-    """The cup. Its bore, hub and holes are in its closed end."""
+    """The flexible cup. Its bore, hub and holes are in its closed end."""
 
-    teeth: int | None = Field(
-        default=None, ge=FEWEST_TEETH, le=MOST_TEETH, examples=[200], description="Number of teeth"
-    )
-    profile_shift: float = Field(default=0.0, ge=-3, le=10, description="In modules")
+    teeth: int | None = Field(default=None, ge=MIN_TEETH, le=MAX_TEETH, examples=[200], description="Number of teeth")
+    profile_shift: float = Field(default=0.0, ge=-3, le=10, description="Profile shift, in modules")
     addendum: float = Field(default=0.6, ge=0.1, le=1.5, description="Height of the tip, in modules")
     dedendum: float = Field(default=1.25, ge=0.5, le=2, description="Depth of the root, in modules")
-    wall: float | None = length_key("Thickness of the rim under the teeth (left out, 1% of the diameter)")
-    cup_length: float | None = length_key("From the open end to the outside of the closed one")
+    wall: float | None = length_key(
+        "Thickness of the rim under the teeth", "1% of the diameter, or less if the strain limit needs it"
+    )
+    cup_length: float | None = length_key(
+        "Length from the open end to the outside of the closed end", "70% of the inside diameter"
+    )
 
 
 class CircularSpline(HubKeys):
-    """The rigid ring, with two teeth more than the flexspline."""
+    """The rigid ring, which has two teeth more than the flexspline."""
 
-    teeth: int | None = Field(default=None, ge=FEWEST_TEETH + 2, le=MOST_TEETH + 2, description="Number of teeth")
-    outside_diameter: float | None = length_key("Of the ring")
+    teeth: int | None = Field(default=None, ge=MIN_TEETH + 2, le=MAX_TEETH + 2, description="Number of teeth")
+    outside_diameter: float | None = length_key("Outside diameter of the ring")
 
 
 class WaveGenerator(HubKeys):
-    """The cam."""
+    """The oval cam that bends the flexspline."""
 
     bearing_section: float | None = Field(
         default=None,
         ge=0,
         le=2000,
-        description="Radial thickness of the flexible bearing, mm; 0 for none. Left out, an eighth of the cup's bore",
+        description="Radial thickness of the flexible bearing, mm. 0 leaves the bearing out. "
+        "Default: an eighth of the cup's inside diameter",
     )
 
 
@@ -45,23 +50,27 @@ class StrainWave(Spec):
     """A strain-wave drive with two waves: flexspline, circular spline and wave generator."""
 
     kind: Literal["strain_wave"] = "strain_wave"
-    module: float = Field(ge=0.05, le=10, examples=[0.5], description="Of the teeth, mm")
+    module: float = Field(ge=0.05, le=10, examples=[0.5], description="Module of the teeth, mm")
     ratio: float | None = Field(
         default=None,
         ge=-501,
         le=501,
         examples=[100],
-        description="In place of the teeth; its sign follows from `fixed`",
+        description="Input speed over output speed, in place of the numbers of teeth. Its sign follows from `fixed`",
     )
     fixed: Literal["circular_spline", "flexspline"] = Field(
-        default="circular_spline", description="The spline that is held. The other is the output"
+        default="circular_spline", description="The spline that is held. The other one is the output"
     )
-    face_width: float | None = length_key("Of the teeth (left out, 15% of the diameter)")
-    pressure_angle: float = Field(default=20.0, ge=14, le=35, description="Of the flexspline's hob, degrees")
-    backlash: float = Field(default=0.0, ge=0, le=10, description="Added to the width of the ring's spaces, mm")
-    deflection: float | None = length_key("Of the rim, outward on the major axis (left out, a little over a module)")
+    face_width: float | None = length_key("Width of the teeth along the axis", "15% of the diameter")
+    pressure_angle: float = Field(
+        default=20.0, ge=14, le=35, description="Pressure angle of the hob that cuts the flexspline, degrees"
+    )
+    backlash: float = Field(default=0.0, ge=0, le=10, description="Amount added to the width of the ring's spaces, mm")
+    deflection: float | None = length_key(
+        "How far the rim is bent outward on the major axis", "a little more than one module"
+    )
     strain_limit: float = Field(
-        default=0.002, ge=1e-5, le=0.1, description="The most bending strain that the rim may have"
+        default=0.002, ge=1e-5, le=0.1, description="Greatest bending strain that the rim may have, as a fraction"
     )
     flexspline: Flexspline | None = None
     circular_spline: CircularSpline | None = None

@@ -1,9 +1,193 @@
-"""The kind `strain_wave`."""
+"""The kind `strain_wave`: its assembly, its results and the tables of its drawings."""
 
-from geomgen.mechanisms.strain_wave.drive import strain_wave
-from geomgen.mechanisms.strain_wave.specs import StrainWave
-from geomgen.model.legacy import Mechanism
+from dataclasses import replace
+from math import pi, tau
+
+import numpy as np
+
+from geomgen.elements.gears.drawing_data import tooth_rows
+from geomgen.elements.gears.face import GearFace
+from geomgen.elements.gears.flanks import Involute
+from geomgen.elements.gears.inspection import measuring_pin, over_pins
+from geomgen.elements.pins import bearing_ring, stock_size
+from geomgen.geometry.numbers import Array
+from geomgen.geometry.pose import rotation, translation
+from geomgen.geometry.position import Output, geared
+from geomgen.mechanisms.strain_wave.parts import (
+    Bend,
+    Member,
+    bearing_section,
+    bend_bearing,
+    make_circular_spline,
+    make_flexspline,
+    make_wave_generator,
+)
+from geomgen.mechanisms.strain_wave.results import SplineResults, StrainWaveResults, WaveGeneratorResults
+from geomgen.mechanisms.strain_wave.specs import CircularSpline, Flexspline, StrainWave, WaveGenerator
+from geomgen.mechanisms.strain_wave.splines import Splines, cut_splines, flexspline_teeth, rim_strain, spline_remedies
+from geomgen.mechanisms.strain_wave.wave import STATIONS
+from geomgen.model.advice import or_refuse
+from geomgen.model.assembly import Assembly, Instance, Port
+from geomgen.model.mechanism import Chart, Mechanism
+from geomgen.model.part import DataTable
+from geomgen.model.results import Quantity
+from geomgen.model.spec import in_table, within
+
+POSES_PER_TOOTH = 4
+"""Few are needed, because every pose has teeth at every stage of the mesh."""
 
 
 def calculate(spec: StrainWave) -> Mechanism:
-    return strain_wave(spec)
+    """Return the flexspline, the circular spline, the wave generator and its bearing in motion."""
+    teeth = flexspline_teeth(spec)
+    splines = or_refuse(spec, lambda trial: cut_splines(trial, teeth), lambda _: spline_remedies(spec, teeth))
+    width = spec.face_width or stock_size(0.15 * spec.module * teeth)
+    with within("flexspline", Flexspline):
+        cup, bend = make_flexspline(spec.flexspline or Flexspline(), splines, width)
+    with within("circular_spline", CircularSpline):
+        ring = make_circular_spline(spec.circular_spline or CircularSpline(), splines, width)
+    with within("wave_generator", WaveGenerator):
+        cam_keys = spec.wave_generator or WaveGenerator()
+        section = bearing_section(cam_keys, splines.inside_radius)
+        cam = make_wave_generator(cam_keys, splines.wave, splines.inside_radius - section, width)
+    gaps = splines.space.gaps(splines.ring_tip)[0].min(1)
+    results = _results(spec, splines, section, gaps)
+    cup = _with_data(cup, "Gear data", _flexspline_rows(splines, width, results.flexspline))
+    ring = _with_data(ring, "Gear data", _ring_rows(spec, splines, width, results.circular_spline))
+    cam = _with_data(cam, "Cam data", _cam_rows(splines, section, results.wave_generator))
+    assembly = _assembly(spec, cup, bend, ring, cam, width)
+    _add_bearing(assembly, splines, section, width)
+    cup_speed, _ = _speeds(spec, teeth)
+    ring_key = in_table("circular_spline", CircularSpline)
+    return Mechanism(
+        assembly=assembly,
+        input_angles=np.linspace(0, tau / teeth / (1 - cup_speed), POSES_PER_TOOTH + 1),
+        results=results,
+        keys={
+            "face_width": width,
+            "deflection": splines.wave.deflection,
+            "flexspline": cup.keys,
+            "wave_generator": cam.keys | {"bearing_section": section},
+            "circular_spline": ring.keys,
+        },
+        warnings=[warning.about("circular_spline").with_keys(ring_key) for warning in ring.warnings],
+        output=Output(geared(results.ratio), turns=True),
+        charts=lambda: [_gap_chart(gaps)],
+    )
+
+
+def _speeds(spec: StrainWave, teeth: int) -> tuple[float, float]:
+    """Return the speeds of the flexspline and of the ring, for unit speed of the wave generator."""
+    if spec.fixed == "flexspline":
+        return 0, 2 / (teeth + 2)
+    return -2 / teeth, 0
+
+
+def _assembly(spec: StrainWave, cup: Member, bend: Bend, ring: Member, cam: Member, width: float) -> Assembly:
+    cup_speed, ring_speed = _speeds(spec, cup.keys["teeth"])
+
+    def flex(points: Array, angle: float) -> Array:
+        return bend(points, (1 - cup_speed) * angle)
+
+    assembly = Assembly({"flexspline": cup.part})
+    assembly.instances.append(Instance("flexspline", "flexspline", lambda angles: rotation(cup_speed * angles), flex))
+    assembly.add("circular_spline", ring.part, lambda angles: rotation(ring_speed * angles))
+    hub_outward = translation(z=width) @ rotation(pi, (1, 0, 0)).round()
+    assembly.add("wave_generator", cam.part, lambda angles: rotation(angles) @ hub_outward)
+    input_place = f"wave_generator.{cam.seat}"
+    output_place, fixed_place = f"flexspline.{cup.seat}", f"circular_spline.{ring.seat}"
+    if spec.fixed == "flexspline":
+        output_place, fixed_place = fixed_place, output_place
+    assembly.ports = {"input": Port(input_place), "output": Port(output_place), "fixed": Port(fixed_place, "fixed")}
+    assembly.join("revolute", input_place)
+    assembly.join("revolute", output_place)
+    assembly.join("fixed", fixed_place)
+    assembly.join("mesh", "flexspline.teeth", "circular_spline.teeth")
+    return assembly
+
+
+def _add_bearing(assembly: Assembly, splines: Splines, section: float, width: float) -> None:
+    """Put the flexible bearing between the cam and the cup. Without one, the cam touches the cup."""
+    if not section:
+        assembly.join("contact", "wave_generator.contour", "flexspline.bearing_seat")
+        return
+    outside = splines.inside_radius
+    designation = f"flexible bearing {2 * (outside - section):g} x {2 * outside:g} x {width:g}"
+    assembly.parts["bearing"] = bearing_ring(outside - section, outside, width, designation)
+    bearing = Instance("bearing", "bearing", rotation, lambda points, _: bend_bearing(splines.wave, points))
+    assembly.instances.append(bearing)
+    assembly.join("contact", "wave_generator.contour", "bearing.bore")
+    assembly.join("contact", "bearing.outside", "flexspline.bearing_seat")
+
+
+def _results(spec: StrainWave, splines: Splines, section: float, gaps: Array) -> StrainWaveResults:
+    """Return the results. `gaps` holds the smallest gap of a tooth at each station, which is infinite out of mesh."""
+    tooth, teeth = splines.cut.tooth, splines.wave.teeth
+    deflection = float(splines.wave.deflection)
+    cam_radius = splines.inside_radius - section
+    return StrainWaveResults(
+        ratio=(teeth + 2) / 2 if spec.fixed == "flexspline" else -teeth / 2,
+        peak_strain=rim_strain(tooth, splines.wall, deflection),
+        teeth_in_mesh=round(teeth * np.isfinite(gaps).mean()),
+        least_gap=round(max(gaps.min(), 0), 6),
+        working_depth=tooth.tip + deflection - splines.ring_tip,
+        tip_clearance=splines.ring_tip - tooth.tip + deflection,
+        flexspline=SplineResults(
+            teeth=teeth,
+            tip_diameter=2 * tooth.tip,
+            root_diameter=2 * tooth.root.height,
+            inside_diameter=2 * splines.inside_radius,
+        ),
+        circular_spline=SplineResults(
+            teeth=teeth + 2, tip_diameter=2 * splines.ring_tip, root_diameter=2 * splines.ring_root
+        ),
+        wave_generator=WaveGeneratorResults(
+            major_diameter=2 * (cam_radius + deflection), minor_diameter=2 * (cam_radius - deflection)
+        ),
+    )
+
+
+def _with_data(member: Member, title: str, rows: list[Quantity]) -> Member:
+    return replace(member, part=replace(member.part, data=[DataTable(title, rows)]))
+
+
+def _flexspline_rows(splines: Splines, width: float, results: SplineResults) -> list[Quantity]:
+    cut = splines.cut
+    flank = cut.tooth.flank
+    assert isinstance(flank, Involute)
+    rows = tooth_rows(cut.spec, GearFace(flank.rack, width), cut.keys | {"addendum": cut.spec.addendum})
+    rows.append(Quantity("Profile shift", cut.gear.profile_shift, "modules"))
+    rows += results.pick("tip_diameter", "root_diameter", "inside_diameter")
+    rows.append(Quantity("Rim under the teeth", splines.wall, "mm"))
+    if pin := measuring_pin(cut.tooth, None):
+        rows += [Quantity("Size over pins", over_pins(flank, pin), "mm"), Quantity("Pin diameter", pin.diameter, "mm")]
+    return rows
+
+
+def _ring_rows(spec: StrainWave, splines: Splines, width: float, results: SplineResults) -> list[Quantity]:
+    return [
+        *results.pick("teeth"),
+        Quantity("Module", spec.module, "mm"),
+        Quantity("Flank", "not an involute: cut to the DXF"),
+        Quantity("Face width", width, "mm"),
+        *results.pick("tip_diameter", "root_diameter"),
+        Quantity("Widening for backlash", spec.backlash, "mm"),
+        Quantity("Teeth of the flexspline", splines.wave.teeth),
+        Quantity("Pressure angle of the flexspline", spec.pressure_angle, "deg"),
+        Quantity("Deflection of the flexspline", splines.wave.deflection, "mm"),
+    ]
+
+
+def _cam_rows(splines: Splines, section: float, results: WaveGeneratorResults) -> list[Quantity]:
+    rows = results.pick("major_diameter", "minor_diameter")
+    rows.append(Quantity("Radial deflection", splines.wave.deflection, "mm"))
+    if section:
+        rows.append(Quantity("Bore of the bearing, unbent", 2 * (splines.inside_radius - section), "mm"))
+        rows.append(Quantity("Radial thickness of the bearing", section, "mm"))
+    return rows
+
+
+def _gap_chart(gaps: Array) -> Chart:
+    in_mesh = np.isfinite(gaps)
+    lines = {"one flank": np.degrees(STATIONS[in_mesh]) + 1j * gaps[in_mesh]}
+    return Chart("Gap between the flanks", "Tooth's angle from the major axis, deg", "Gap, mm", lines)

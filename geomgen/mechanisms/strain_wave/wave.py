@@ -1,4 +1,7 @@
-"""How the flexspline's rim bends, and the spaces that its teeth sweep in the circular spline."""
+"""How the flexspline's rim bends, and the spaces that its teeth sweep in the circular spline.
+
+Lengths are in mm and angles in radians. The *station* of a point is its angle from the major axis in the round rim.
+"""
 
 from dataclasses import dataclass
 from math import atan, pi
@@ -6,124 +9,150 @@ from math import atan, pi
 import numpy as np
 from numpy.polynomial import Chebyshev
 
+from geomgen.elements.gears.outlines import Side
+from geomgen.elements.gears.tooth import MIN_THICKNESS, Tooth
 from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.numbers import Array, Plane, interpolate
 from geomgen.geometry.solvers import bisect
-from geomgen.mechanisms.gears.tooth import KNIFE_EDGE, Tooth
-from geomgen.mechanisms.gears.walls import Side
 
 ROOT_CLEARANCE = 0.2
+"""The gap between the flexspline's tips and the ring's roots, in modules."""
 TIP_CLEARANCE = 0.1
-"""In modules: between the ring's tips and all that must pass them."""
-SHALLOWEST = 0.3
-"""The least working depth, in modules."""
+"""The gap between the ring's tips and all that must pass them, in modules."""
+MIN_WORKING_DEPTH = 0.3
+"""In modules."""
+STATIONS = np.linspace(-pi / 2, pi / 2, 721)
+"""The stations at which the mesh is examined: one whole wave, from minor axis to minor axis."""
 
 
 @dataclass(frozen=True)
 class Wave:
-    """A rim that bends without stretching. A point's *station* is its angle from the major axis in the round rim."""
+    """A rim that bends without stretching."""
 
     radius: float
-    """Of the rim's mid-line."""
+    """The radius of the rim's neutral line before it is bent."""
     deflection: float | Array
     teeth: int
 
     def bent(self, station: Array, local: Plane | complex) -> Plane:
-        """Where a point goes that is carried rigidly by a station: `local` is outward + i along, from the mid-line."""
-        share, double = self.deflection / self.radius, 2 * station
-        swell, along = 1 + share * np.cos(double), np.exp(1j * (station - share / 2 * np.sin(double)))
-        normal = swell * (1 - share * np.cos(double)) + 2j * share * np.sin(double)
-        return along * (self.radius * swell + local * normal / abs(normal))
+        """Return where a point goes that moves rigidly with a station of the neutral line.
 
-    def in_space(self, station: Array, local: Plane) -> Plane:
-        """The same for a point of a tooth, seen from the ring with that tooth's space on +X."""
+        `local` is its offset from that station, as radial + i tangential.
+        """
+        amplitude = self.deflection / self.radius
+        cosine, sine = np.cos(2 * station), np.sin(2 * station)
+        relative_radius = 1 + amplitude * cosine
+        direction = np.exp(1j * (station - amplitude / 2 * sine))
+        normal = relative_radius * (1 - amplitude * cosine) + 2j * amplitude * sine
+        return direction * (self.radius * relative_radius + local * normal / abs(normal))
+
+    def seen_from_ring(self, station: Array, local: Plane) -> Plane:
+        """Return the same for a point of a tooth, in the ring's frame with that tooth's space on +X."""
         return self.bent(station, local) * np.exp(-1j * station * self.teeth / (self.teeth + 2))
 
 
 @dataclass(frozen=True)
-class Space:
-    """One side of a space of the ring, by the roll of the tooth's point that touches it."""
+class RingSpace:
+    """One side of a tooth space of the ring. Its parameter is the roll of the flexspline's point that touches it."""
 
     wave: Wave
     tooth: Tooth
     widening: float
-    """Along the flank's normal."""
+    """How far the side is moved along its normal, for backlash."""
     station: Chebyshev
-    """At which each point touches."""
+    """Gives the station at which the point of each roll touches."""
 
     def at(self, roll: Array) -> Plane:
-        return self.wave.in_space(self.station(roll), _flank(self.wave, self.tooth, roll, self.widening))
+        """Return the points of the side for some rolls."""
+        return self.wave.seen_from_ring(self.station(roll), _flank_points(self.wave, self.tooth, roll, self.widening))
+
+    def points(self, count: int) -> Plane:
+        """Return a number of points along the whole side."""
+        rolls, _ = self.station.linspace(count)
+        return self.at(rolls.real)
 
     def roll(self, radius: float) -> float:
+        """Return the roll at which the side reaches a radius, both in mm."""
         return float(bisect(lambda roll: abs(self.at(roll)) - radius, *self.station.domain))
 
-    def gaps(self, stations: Array, tip: float, widening: float = 0) -> tuple[Array, Array]:
-        """For each station and each point of the tooth's flank, the gap to this side and the point's radius.
+    def gaps(self, tip: float, widening: float = 0) -> tuple[Array, Array]:
+        """Return the gaps in mm between the flexspline's flank and this side, and the radii at which they lie.
 
-        Points that stay inside the radius `tip` have no gap.
+        There is a row for each of `STATIONS`, and a column for each of some points of the flank. The gap is infinite
+        for a point that stays inside the ring's tip radius `tip`. `widening` thickens the flank.
         """
-        side = self.at(self.station.linspace(801)[0].real)
+        side = self.points(801)
         rolls = np.linspace(self.tooth.root.form_roll, self.tooth.tip_roll, 81)
-        points = self.wave.in_space(stations[:, None], _flank(self.wave, self.tooth, rolls, widening))
+        points = self.wave.seen_from_ring(STATIONS[:, None], _flank_points(self.wave, self.tooth, rolls, widening))
         radii = abs(points)
-        slant = np.cos(np.angle(np.gradient(side) / side))
-        across = np.interp(radii, abs(side), np.angle(side)) - np.angle(points)
-        return np.where(radii >= tip, across * radii * np.interp(radii, abs(side), slant), np.inf), radii
+        pressure_cosine = np.cos(np.angle(np.gradient(side) / side))
+        angular_gaps = np.interp(radii, abs(side), np.angle(side)) - np.angle(points)
+        gaps = angular_gaps * radii * np.interp(radii, abs(side), pressure_cosine)
+        return np.where(radii >= tip, gaps, np.inf), radii
 
-    def side(self, root: float, tip: float) -> Side:
-        """Of the ring's tooth."""
+    def tooth_side(self, root: float, tip: float) -> Side:
+        """Return the side of the ring's tooth between two radii in mm."""
         start, end = self.roll(root), self.roll(tip)
 
-        def points(share: Array) -> tuple[Array, Array]:
-            point = self.at(interpolate(start, end, share))
+        def side(fraction: Array) -> tuple[Array, Array]:
+            point = self.at(interpolate(start, end, fraction))
             return pi / (self.wave.teeth + 2) - np.angle(point), abs(point)
 
-        return points
+        return side
 
 
-def _flank(wave: Wave, tooth: Tooth, roll: Array, widening: float) -> Plane:
-    flank = tooth.flank
-    angle = flank.half_width(roll) + widening / flank.lever
-    return np.asarray(flank.height(roll) * np.exp(1j * angle) - wave.radius, complex)
-
-
-def swept_space(wave: Wave, tooth: Tooth, widening: float) -> Space:
-    """The envelope of the tooth's flank, which is carried on past the tip to cut the clearance at the root."""
+def swept_space(wave: Wave, tooth: Tooth, widening: float) -> RingSpace:
+    """Return the envelope of the tooth's flank. The flank is continued past its tip, to cut the root clearance."""
     flank, step = tooth.flank, 1e-5
 
-    def station(roll: Array) -> Array:
-        local = _flank(wave, tooth, roll, widening)
-        further = _flank(wave, tooth, roll + step * tooth.module, widening)
+    def touching_station(roll: Array) -> Array:
+        point = _flank_points(wave, tooth, roll, widening)
+        next_point = _flank_points(wave, tooth, roll + step * tooth.module, widening)
 
         def retreat(station: Array) -> Array:
-            """How fast the flank draws back from the ring, along its normal."""
-            velocity = wave.in_space(station + step, local) - wave.in_space(station - step, local)
-            return -(velocity / (wave.in_space(station, further) - wave.in_space(station, local))).imag
+            """Return how fast the flank draws back from the ring, along its normal."""
+            velocity = wave.seen_from_ring(station + step, point) - wave.seen_from_ring(station - step, point)
+            tangent = wave.seen_from_ring(station, next_point) - wave.seen_from_ring(station, point)
+            return -(velocity / tangent).imag
 
-        # It draws back fastest here. If even here it does not, only the tooth's corner ever cuts.
-        last = np.full_like(roll, atan(2 * float(roll.mean()) / flank.lever) / 2)
-        if not ((retreat(last) > 0) & (retreat(last - pi / 4) < 0)).all():
-            raise InfeasibleGeometry("leaves the flanks no point of contact")
-        return bisect(retreat, last - pi / 4, last)
+        # The flank draws back fastest here. If it does not even here, only the tooth's corner ever cuts.
+        fastest = np.full_like(roll, atan(2 * float(roll.mean()) / flank.lever_arm) / 2)
+        if not ((retreat(fastest) > 0) & (retreat(fastest - pi / 4) < 0)).all():
+            raise no_contact()
+        return bisect(retreat, fastest - pi / 4, fastest)
 
     rolls = [max(tooth.root.form_roll, 1e-3 * tooth.module), flank.roll(tooth.tip + 0.6 * tooth.module)]
-    return Space(wave, tooth, widening, Chebyshev.interpolate(station, 16, rolls))
+    return RingSpace(wave, tooth, widening, Chebyshev.interpolate(touching_station, 16, rolls))
 
 
-def ring_depths(space: Space) -> tuple[float, float]:
-    """The radii of the ring's roots and tips. The tips end where the teeth would strike them on their way in."""
-    tooth, deflection, module = space.tooth, float(space.wave.deflection), space.tooth.module
-    radii = abs(space.at(space.station.linspace(201)[0].real))
+def ring_radii(space: RingSpace) -> tuple[float, float]:
+    """Return the ring's root radius and tip radius in mm. Its tips end where entering teeth would strike them."""
+    tooth, deflection = space.tooth, float(space.wave.deflection)
+    module = tooth.module
+    radii = abs(space.points(201))
     root = tooth.tip + deflection + ROOT_CLEARANCE * module
     if (np.diff(radii) <= 0).any() or radii[-1] < root:
-        raise InfeasibleGeometry("leaves the flanks no point of contact")
-    tip = max(tooth.form + deflection, radii[0], tooth.tip - deflection + TIP_CLEARANCE * module)
-    gaps, reached = space.gaps(np.linspace(-pi / 2, pi / 2, 721), tip, space.widening)
-    if (struck := gaps < -1e-4 * module).any():
-        tip = reached[struck].max() + TIP_CLEARANCE * module
-    if tooth.tip + deflection - tip < SHALLOWEST * module:
-        raise InfeasibleGeometry("leaves the teeth no depth of mesh")
-    half_angles, _ = space.side(root, tip)(np.array([0.0, 1.0]))
-    if min(pi / (space.wave.teeth + 2) - half_angles[0], half_angles[1]) * tip < KNIFE_EDGE * module:
-        raise InfeasibleGeometry("leaves the ring's teeth or spaces pointed")
+        raise no_contact()
+    tip = max(tooth.form_height + deflection, radii[0], tooth.tip - deflection + TIP_CLEARANCE * module)
+    gaps, gap_radii = space.gaps(tip, space.widening)
+    overlapping = gaps < -1e-4 * module
+    if overlapping.any():
+        tip = gap_radii[overlapping].max() + TIP_CLEARANCE * module
+    if tooth.tip + deflection - tip < MIN_WORKING_DEPTH * module:
+        raise InfeasibleGeometry("leaves the teeth too little working depth", code="no_working_depth")
+    (at_root, at_tip), _ = space.tooth_side(root, tip)(np.array([0.0, 1.0]))
+    if min(pi / (space.wave.teeth + 2) - at_root, at_tip) * tip < MIN_THICKNESS * module:
+        raise InfeasibleGeometry("leaves the ring's teeth or spaces pointed", code="pointed_tips")
     return root, float(tip)
+
+
+def no_contact() -> InfeasibleGeometry:
+    """Return the error to raise when the flexspline's flank has no envelope."""
+    return InfeasibleGeometry("leaves the flanks no point of contact", code="no_contact")
+
+
+def _flank_points(wave: Wave, tooth: Tooth, roll: Array, widening: float) -> Plane:
+    """Return points of the flank, as offsets from the neutral line under the middle of the tooth."""
+    flank = tooth.flank
+    angle = flank.half_width(roll) + widening / flank.lever_arm
+    return np.asarray(flank.height(roll) * np.exp(1j * angle) - wave.radius, complex)

@@ -5,26 +5,26 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import ceil, degrees, pi, radians
 
+from geomgen.elements.gears.bodies import MIN_BORED_ROOT_RADIUS, check_sizes, usual_bore
+from geomgen.elements.gears.cutting import CutTeeth
+from geomgen.elements.gears.engagement import Engagement
+from geomgen.elements.gears.finishing import FinishedGear, finish_member
+from geomgen.elements.gears.keys import GearTable
 from geomgen.errors import SpecError
-from geomgen.mechanisms.gears.bodies import SMALLEST_BORED_ROOT, Finished, limit_sizes, usual_bore
-from geomgen.mechanisms.gears.cutting import Cut
-from geomgen.mechanisms.gears.engagement import Engagement
-from geomgen.mechanisms.gears.finishing import finish_member
-from geomgen.mechanisms.gears.specs import Gear
 from geomgen.mechanisms.trains.shafts import Outline
 from geomgen.mechanisms.trains.specs import GearTrain
 from geomgen.mechanisms.trains.stages import naming, tables
 from geomgen.model.advice import first_that_works, nearest_first, value_of, with_value
 
 
-def finish_gears(spec: GearTrain, stages: Sequence[Sequence[Engagement]]) -> dict[str, Finished]:
+def finish_gears(spec: GearTrain, stages: Sequence[Sequence[Engagement]]) -> dict[str, FinishedGear]:
     """A bore that is left out is that of the other gear on the shaft, if it fits, and else suits the torque."""
-    shafts: list[dict[str, Cut]] = [{}]
+    shafts: list[dict[str, CutTeeth]] = [{}]
     wanted, numbers = {}, {}
     for number, meshes in enumerate(stages, 1):
         cuts = {key: cut for mesh in meshes for key, cut in mesh.cuts.items()}
         with naming(spec, number):
-            limit_sizes(cuts.values())
+            check_sizes(cuts.values())
         least = min(cut.tooth.root.height for cut in cuts.values())
         for index, (key, cut) in enumerate(cuts.items()):
             shafts += [{}] if index else []
@@ -32,7 +32,7 @@ def finish_gears(spec: GearTrain, stages: Sequence[Sequence[Engagement]]) -> dic
             wanted[key] = least * (cut.tooth.root.height / least) ** (1 / 3)
     made = {}
     for cuts in shafts:
-        held = {key: cut for key, cut in cuts.items() if isinstance(cut.spec, Gear) and not cut.spec.internal}
+        held = {key: cut for key, cut in cuts.items() if isinstance(cut.spec, GearTable) and not cut.spec.internal}
         given = [bore for key in held if (bore := value_of(spec, key).bore)]
         bore = given[0] if given else min((_bore(key, cut, wanted[key]) for key, cut in held.items()), default=0)
         for key, cut in cuts.items():
@@ -41,16 +41,16 @@ def finish_gears(spec: GearTrain, stages: Sequence[Sequence[Engagement]]) -> dic
                 cut = replace(cut, spec=with_value(cut.spec, "bore", max(fitting, _bore(key, cut, 0.02))))
             with naming(spec, numbers[key]):
                 made[key] = finish_member(cut, key)
-            made[key].keys |= {"bore": value_of(cut.spec, "bore")} if key in held else {}
+            made[key].keys.update({"bore": value_of(cut.spec, "bore")} if key in held else {})
     return made
 
 
-def _bore(key: str, cut: Cut, wanted: float) -> float:
-    assert isinstance(cut.spec, Gear)
+def _bore(key: str, cut: CutTeeth, wanted: float) -> float:
+    assert isinstance(cut.spec, GearTable)
     try:
         return usual_bore(cut.spec, cut.tooth.root.height, cut.tooth.tip, wanted)
     except SpecError as fault:
-        teeth = cut.spec.teeth + ceil(2 * (SMALLEST_BORED_ROOT - cut.tooth.root.height) / cut.tooth.module) + 2
+        teeth = cut.spec.teeth + ceil(2 * (MIN_BORED_ROOT_RADIUS - cut.tooth.root.height) / cut.tooth.module) + 2
         raise SpecError(f"{fault}. Use at least {teeth}, or a larger module.", f"{key}.teeth", cut.spec.teeth) from None
 
 
@@ -69,7 +69,7 @@ def directions(spec: GearTrain, number: int) -> list[float]:
 
 
 def laid_out(
-    spec: GearTrain, number: int, meshes: Sequence[Engagement], gears: Mapping[str, Finished]
+    spec: GearTrain, number: int, meshes: Sequence[Engagement], gears: Mapping[str, FinishedGear]
 ) -> list[Outline]:
     """From the pinion's center. Gears that do not mesh with each other must be clear of each other."""
     ring = meshes[-1].wheel.tooth.flank.sense < 0

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import pi
 
+from geomgen.elements.gears.finishing import FinishedGear
 from geomgen.elements.hubs import MIN_WALL
 from geomgen.elements.shafts import usual_keyseat_depth
 from geomgen.geometry.contour import Loop, arc, line, polyline
 from geomgen.geometry.pose import rotation, translation
 from geomgen.geometry.shape import BLUED, Boolean, Shape, plate, revolve
-from geomgen.mechanisms.gears.bodies import Finished
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Level:
     """Of the faces of its gears."""
     outlines: list[Outline] = field(default_factory=list)
 
-    def foot(self, gear: Finished) -> float:
+    def foot(self, gear: FinishedGear) -> float:
         return self.middle - gear.face.width / 2
 
 
@@ -50,7 +50,7 @@ class Shaft:
     """Its angle when that of the input is 0."""
     torque: float
     """That it passes on, for unit torque of the input."""
-    gears: dict[int, Finished] = field(default_factory=dict)
+    gears: dict[int, FinishedGear] = field(default_factory=dict)
     """By their level."""
 
     def radius(self, level: int) -> float:

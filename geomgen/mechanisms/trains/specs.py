@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from geomgen.mechanisms.gears.specs import DriveKeys, Member, RingKeys
+from geomgen.elements.gears.keys import DriveKeys, Member, RingKeys
 from geomgen.model.spec import Spec, Table, length_key
 
 MOST_STAGES = 10

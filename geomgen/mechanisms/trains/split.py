@@ -5,11 +5,11 @@ from math import ceil, log, prod
 
 import numpy as np
 
+from geomgen.elements.gears.cutting import basic_rack
+from geomgen.elements.gears.keys import MAX_TEETH, Member
+from geomgen.elements.gears.ratios import min_teeth, ratio_tolerances
 from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array, Indices
-from geomgen.mechanisms.gears.cutting import basic_rack
-from geomgen.mechanisms.gears.ratios import least_teeth, tolerances
-from geomgen.mechanisms.gears.specs import MOST_TEETH, Member
 from geomgen.mechanisms.trains.specs import MOST_IDLERS, MOST_STAGES, GearTrain, Stage, StageWheel
 from geomgen.mechanisms.trains.stages import common_keys, sign, stage_at, tables
 from geomgen.model.advice import with_value
@@ -68,7 +68,7 @@ def with_teeth(spec: GearTrain) -> GearTrain:
         if spec.ratio is None:
             raise SpecError("is missing. Give it, or else a `ratio` such as 20.", f"{missing[0]}.teeth")
         options = [_options(trial, number) for number in numbers]
-        for tolerance in tolerances(spec):
+        for tolerance in ratio_tolerances(spec):
             teeth = _best(options, log(abs(spec.ratio)), tolerance)
             ratio = prod(wheel / pinion for pinion, wheel in teeth)
             if abs(ratio / abs(spec.ratio) - 1) <= tolerance:
@@ -99,7 +99,7 @@ def _with_tables(spec: GearTrain) -> GearTrain:
             with_value(spec, f"{key}.pinion", stage.pinion or Member()), f"{key}.wheel", stage.wheel or StageWheel()
         )
         for index, idler in enumerate(stage.idler or (), 1):
-            teeth = idler.teeth or least_teeth(spec, common_keys(spec, number), idler)
+            teeth = idler.teeth or min_teeth(spec, common_keys(spec, number), idler)
             spec = with_value(spec, f"{key}.idler[{index}].teeth", teeth)
     return spec
 
@@ -108,9 +108,9 @@ def _options(spec: GearTrain, number: int) -> Options:
     stage, common = stage_at(spec, number), common_keys(spec, number)
     first, *idlers, last = tables(spec, number).values()
     module, sense = basic_rack(common).transverse_module, -1 if getattr(last, "internal", False) else 1
-    least = [table.teeth or least_teeth(spec, common, table) for table in (first, last)]
+    least = [table.teeth or min_teeth(spec, common, table) for table in (first, last)]
     span = 2 * (stage.center_distance or 0) / module
-    most = min(int(max(STEEPEST * (max(least) + SPARE_TEETH), 2 * span)), max(least) + 1000, MOST_TEETH)
+    most = min(int(max(STEEPEST * (max(least) + SPARE_TEETH), 2 * span)), max(least) + 1000, MAX_TEETH)
     pinion, wheel = np.meshgrid(
         *(np.arange(low, low + 1 if table.teeth else most + 1) for low, table in zip(least, (first, last), strict=True))
     )

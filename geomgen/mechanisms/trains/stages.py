@@ -5,12 +5,14 @@ from contextlib import contextmanager, suppress
 from itertools import pairwise
 from typing import Any
 
+from geomgen.elements.gears.cutting import basic_rack, helix_angle
+from geomgen.elements.gears.engagement import Engagement, engage, nominal_meshing, with_fitted_ring
+from geomgen.elements.gears.keys import CommonKeys, GearTable, Member, Wheel
+from geomgen.elements.gears.members import member_gear
+from geomgen.elements.gears.remedies import gear_remedies
+from geomgen.elements.gears.shifts import with_shifts
+from geomgen.elements.gears.tips import clear_tips
 from geomgen.errors import InfeasibleGeometry, SpecError
-from geomgen.mechanisms.gears.cutting import basic_rack, helix_angle, remedies
-from geomgen.mechanisms.gears.engagement import Engagement, engage_all, member, nominal_meshing, with_fitted_ring
-from geomgen.mechanisms.gears.shifts import with_shifts
-from geomgen.mechanisms.gears.specs import CommonKeys, Gear, GearPair, Member, Pinion, Wheel
-from geomgen.mechanisms.gears.tips import cleared
 from geomgen.mechanisms.trains.specs import GearTrain, Stage
 from geomgen.model.advice import or_refuse, value_of, with_value
 from geomgen.model.spec import within
@@ -76,30 +78,17 @@ def _widest(spec: GearTrain, number: int) -> float:
     return max(table.face_width or common_keys(spec, number).face_width for table in tables(spec, number).values())
 
 
-def _members(spec: GearTrain, number: int) -> dict[str, Gear]:
+def _members(spec: GearTrain, number: int) -> dict[str, GearTable]:
     common, own, gears = common_keys(spec, number), tables(spec, number), {}
     widest = _widest(spec, number)
     if spec.arc_radius:  # it must span every stage with arc teeth
         numbers = range(1, len(spec.stage or ()) + 1)
         widest = max([widest, *(_widest(spec, n) for n in numbers if common_keys(spec, n).trace == "arc")])
     for index, (key, table) in enumerate(own.items()):
-        gear = member(common, table, key, (-1) ** (index - getattr(table, "internal", False)), widest)
-        assert isinstance(gear, Gear)
+        gear = member_gear(common, table, key, (-1) ** (index - getattr(table, "internal", False)), widest)
+        assert isinstance(gear, GearTable)
         gears[key] = gear
     return gears
-
-
-def _as_pair(spec: GearTrain, number: int) -> GearPair:
-    def given(table: Any, kind: Any) -> dict[str, Any]:
-        return {key: value for key, value in table if key in kind.model_fields and table.given(key)}
-
-    stage = stage_at(spec, number)
-    return GearPair.model_construct(
-        **given(common_keys(spec, number), CommonKeys),
-        center_distance=stage.center_distance,
-        pinion=Pinion.model_construct(**given(stage.pinion, Pinion)),
-        wheel=Wheel.model_construct(**given(stage.wheel, Wheel)),
-    )
 
 
 def _engage(spec: GearTrain, number: int) -> list[Engagement]:
@@ -109,10 +98,8 @@ def _engage(spec: GearTrain, number: int) -> list[Engagement]:
         if gears[last].internal and gears[last].teeth <= gears[driver].teeth:
             raise InfeasibleGeometry("leaves no room in the ring for its mate")
     if len(gears) == 2:
-        pair = with_shifts(_as_pair(spec, number))
-        shifts = pair.pinion.profile_shift, pair.wheel.profile_shift
-        gears = {key: with_value(gears[key], "profile_shift", shift) for key, shift in zip(gears, shifts, strict=True)}
-    return [*map(with_fitted_ring, cleared(engage_all(gears, [*pairwise(gears)])))]
+        gears = with_shifts(gears, stage_at(spec, number).center_distance)
+    return [*map(with_fitted_ring, clear_tips(engage(gears, [*pairwise(gears)]), spec.mesh_tolerance))]
 
 
 def _remedies(spec: GearTrain, number: int, table: str) -> dict[str, Iterable[Any]]:
@@ -121,12 +108,12 @@ def _remedies(spec: GearTrain, number: int, table: str) -> dict[str, Iterable[An
     if stage.center_distance:
         distances = []
         with suppress(SpecError):
-            distances.append(round(nominal_meshing(_as_pair(spec, number)).center_distance, 4))
+            distances.append(round(nominal_meshing(*gears.values()).center_distance, 4))
         trials[f"stage[{number}].center_distance"] = [*distances, None]
     driver = [*gears][-2]
     for name in [table] if table in gears else [*gears][::-1]:
         own = value_of(spec, name)
-        for key, values in remedies(gears[name]).items():
+        for key, values in gear_remedies(gears[name]).items():
             if key == "teeth" and gears[name].internal:
                 values = range(max(own.teeth, gears[driver].teeth) + 1, max(own.teeth, gears[driver].teeth) + 30)
             if key in type(own).model_fields and (own.given(key) or not spec.given(key)):

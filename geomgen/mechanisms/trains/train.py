@@ -9,25 +9,23 @@ from typing import Any
 
 import numpy as np
 
+from geomgen.elements.gears.cutting import helix_angle
+from geomgen.elements.gears.finishing import FinishedGear
+from geomgen.elements.gears.mesh import GearMesh
+from geomgen.elements.gears.phasing import POSES_PER_TOOTH, mate_phase
+from geomgen.elements.gears.ratios import check_ratio_keys, ratio_warnings
 from geomgen.elements.hubs import MIN_WALL
 from geomgen.elements.pins import stock_size
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import rotation, translation
 from geomgen.geometry.shape import BRASS, Shape
-from geomgen.mechanisms.gears.bodies import Finished
-from geomgen.mechanisms.gears.charts import sliding_chart
-from geomgen.mechanisms.gears.cutting import helix_angle
-from geomgen.mechanisms.gears.phasing import STEPS, mate_angle, twist
-from geomgen.mechanisms.gears.ratios import check_ratio_keys, ratio_warnings
-from geomgen.mechanisms.gears.running import mesh_results, mesh_warnings, overlap_ratio
 from geomgen.mechanisms.trains.layout import directions, finish_gears, laid_out
 from geomgen.mechanisms.trains.shafts import Level, Shaft, reach, shaft_part
 from geomgen.mechanisms.trains.specs import GearTrain
 from geomgen.mechanisms.trains.split import with_teeth
 from geomgen.mechanisms.trains.stages import common_keys, engage_stage, refuse_overridden, tables
-from geomgen.model.advice import value_of
 from geomgen.model.assembly import Instance
-from geomgen.model.legacy import Mechanism, about
+from geomgen.model.legacy import Mechanism
 
 LONGEST_STEP = radians(29)
 MOST_STEPS = 5000
@@ -43,10 +41,11 @@ def gear_train(spec: GearTrain) -> Mechanism:
     # The first level and the last hold nothing but the shafts' ends, for their bearings.
     journal = max(gear.keys.get("bore", 0) for gear in made.values())
     levels, shafts = [Level(-gap - journal, -gap)], [Shaft(0j, 1, 0, 1)]
-    ratio, periods, warnings = Fraction(1), [], []
+    ratio, periods, warnings = Fraction(1), [], list[Any]()
     results: list[dict[str, Any]] = []
     parts: dict[str, Shape] = {}
     instances: list[Instance] = []
+    gear_meshes: list[GearMesh] = []
     for number, meshes in enumerate(stages, 1):
         gears = {key: made[key] for key in tables(spec, number)}
         level = _level(gears, levels[-1].top + gap)
@@ -58,31 +57,31 @@ def gear_train(spec: GearTrain) -> Mechanism:
         for mesh, direction, outline in zip(meshes, directions(spec, number), level.outlines[1:], strict=True):
             (driver, driven), shaft = (gears[key] for key in mesh.names), shafts[-1]
             teeth, mate_teeth, internal = mesh.pinion.spec.teeth, mesh.wheel.spec.teeth, bool(outline.inside)
-            overlap = overlap_ratio(driver.face, driven.face)
+            gear_mesh = GearMesh(mesh, driver, driven, spec.friction)
+            gear_meshes.append(gear_mesh)
             step = Fraction(mate_teeth if internal else -mate_teeth, teeth)
             ratio *= step
             names = {"gears": " and ".join(map(part_name, mesh.names)), "ratio": float(step)}
-            results.append(names | mesh_results(mesh, overlap, spec.friction))
-            warnings += mesh_warnings(mesh, overlap)
+            results.append(names | gear_mesh.results.as_dict())
+            warnings += gear_mesh.warnings
             periods.append(tau / teeth / abs(shaft.speed))
             toward = direction + tau / 2 * internal  # a pinion meets its ring on the side away from the ring's center
-            phase = mate_angle(shaft.start + twist(driver.face, teeth), teeth, mate_teeth, internal, toward)
+            phase = mate_phase(shaft.start + driver.twist, teeth, mate_teeth, internal, toward)
             torque = shaft.torque * abs(step) * results[-1]["efficiency"]
             shaft.gears[number] = driver
-            start = float(phase) - twist(driven.face, mate_teeth)
+            start = float(phase) - driven.twist
             shafts.append(Shaft(outline.center, float(1 / ratio), start, torque, {number: driven}))
         for (key, gear), shaft in zip(gears.items(), shafts[-len(gears) :], strict=True):
-            parts[part_name(key)] = replace(gear.part, color=BRASS) if key.endswith("pinion") else gear.part
+            parts[part_name(key)] = replace(gear.part.shape, color=BRASS) if key.endswith("pinion") else gear.part.shape
             instances.append(_turning(part_name(key), shaft, level.foot(gear)))
-            gear.results = {"teeth": value_of(spec, key).teeth} | gear.results
     levels.append(Level(levels[-1].top + gap, levels[-1].top + gap + journal))
 
-    own = {part_name(key): gear.results for key, gear in made.items()}
+    own = {part_name(key): {"teeth": gear.spec.teeth} | gear.results.as_dict() for key, gear in made.items()}
     for number, shaft in enumerate(shafts, 1):
         name = f"shaft_{number}"
         duty = {"speed": shaft.speed * spec.input_speed, "torque": shaft.torque * spec.input_torque}
         if not (gear := shaft.gears[max(shaft.gears)]).keys.get("bore"):  # a ring is its own shaft
-            gear.results |= duty
+            own[part_name(gear.part.table)] |= duty
             continue
         through, blocking = reach(name, shaft, levels)
         parts[name], bottom, top = shaft_part(shaft, levels, through, gap)
@@ -100,7 +99,7 @@ def gear_train(spec: GearTrain) -> Mechanism:
     if angles[-1] < max(periods):
         warnings.append(f"the motion covers {angles[-1] / max(periods):.0%} of a tooth's passage in the slowest mesh.")
     overall = {"ratio": float(ratio), "efficiency": shafts[-1].torque * abs(shafts[-1].speed), "meshes": results}
-    about_gears = [about(key, text) for key, gear in made.items() for text in gear.warnings]
+    about_gears = [text for gear in made.values() for text in gear.warnings]
     return Mechanism(
         {"stages": len(stages), "stage": [_stage_keys(spec, number, made) for number in range(1, len(stages) + 1)]},
         overall | own,
@@ -109,9 +108,8 @@ def gear_train(spec: GearTrain) -> Mechanism:
         instances,
         angles,
         charts=lambda: [
-            sliding_chart(replace(mesh, names=(part_name(mesh.names[0]), part_name(mesh.names[1]))))
-            for meshes in stages
-            for mesh in meshes
+            mesh.sliding_chart((part_name(mesh.pinion.part.table), part_name(mesh.wheel.part.table)))
+            for mesh in gear_meshes
         ],
     )
 
@@ -121,7 +119,7 @@ def part_name(key: str) -> str:
     return "_".join(re.findall(r"\w+", key))
 
 
-def _level(gears: Mapping[str, Finished], bottom: float) -> Level:
+def _level(gears: Mapping[str, FinishedGear], bottom: float) -> Level:
     middle = bottom + max(gear.face.width for gear in gears.values()) / 2
     return Level(bottom, middle + max(g.face.width / 2 + g.keys.get("hub_length", 0) for g in gears.values()), middle)
 
@@ -134,13 +132,13 @@ def _turning(name: str, shaft: Shaft, z: float) -> Instance:
 def _input_angles(periods: list[float], fastest: float) -> Array:
     """Even steps through the period of each mesh, and as many more between them as the fastest shaft needs."""
     end = min(max(periods), MOST_STEPS * LONGEST_STEP / fastest)
-    marks = np.unique(np.concatenate([np.linspace(0, min(period, end), STEPS + 1) for period in periods]))
+    marks = np.unique(np.concatenate([np.linspace(0, min(period, end), POSES_PER_TOOTH + 1) for period in periods]))
     marks = marks[np.append(np.diff(marks) > 1e-9 * marks[1:], True)]
     counts = np.ceil(np.diff(marks) * fastest / LONGEST_STEP)
     return np.interp(np.arange(counts.sum() + 1), np.append(0, counts.cumsum()), marks)
 
 
-def _stage_keys(spec: GearTrain, number: int, made: Mapping[str, Finished]) -> dict[str, Any]:
+def _stage_keys(spec: GearTrain, number: int, made: Mapping[str, FinishedGear]) -> dict[str, Any]:
     pinion, *idlers, wheel = (
         {key: value for key, value in made[name].keys_of(type(table)).items() if value is not None}
         | {"teeth": table.teeth}

@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 import geomgen
-from geomgen.mechanisms.gears.cutting import cut_external
-from geomgen.mechanisms.gears.flanks import BasicRack, Involute
-from geomgen.mechanisms.gears.meshing import Meshing
+from geomgen.elements.gears.cutting import cut_external
+from geomgen.elements.gears.flanks import BasicRack, Involute
+from geomgen.elements.gears.meshing import Meshing
 
 RACK = BasicRack(2, radians(20), 0)
 
@@ -57,7 +57,7 @@ def test_shifted_helical_pair():
 
 def test_undercut():
     spec = geomgen.Gear(module=2, teeth=8, face_width=1)
-    assert cut_external(spec).least_shift == approx(0.53206, abs=6e-6)
+    assert cut_external(spec).min_shift == approx(0.53206, abs=6e-6)
     assert geomgen.build(spec).results["form_diameter"] == approx(15.22711, abs=6e-6)
 
 

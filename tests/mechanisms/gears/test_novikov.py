@@ -4,7 +4,7 @@ import shapely
 from pytest import approx
 
 import geomgen
-from geomgen.mechanisms.gears.novikov_keys import STANDARD
+from geomgen.mechanisms.gears.novikov_keys import STANDARD_RACK
 from tests.support.cases import seeds
 from tests.support.drives import assert_meshes, refused, speed
 from tests.support.files import face_points, read_dxf, read_step
@@ -29,7 +29,7 @@ def test_handbook_pair(exported):
     assert results["contact_spacing"] == approx(25.376, abs=1e-3)
     assert [*spec["novikov"].values()] == approx([1.147, 0.3927, 1.307, 0.50526], abs=1e-5)
     assert (spec["pinion"]["root_radius"], spec["backlash"]) == approx((0.52246, 0.18), abs=1e-5)
-    assert np.degrees(STANDARD.link_angle) == approx(8.175, abs=5e-3)
+    assert np.degrees(STANDARD_RACK.link_angle) == approx(8.175, abs=5e-3)
     (outline,) = read_dxf(exported[0] / "pinion.dxf", 60)
     contact = 25.03170 * np.exp(0.075355j)
     assert (
