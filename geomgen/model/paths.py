@@ -8,6 +8,8 @@ from geomgen.errors import SpecError
 from geomgen.problems import format_value
 
 MAX_KEY_LENGTH = 200
+_LINK_TABLES = ("frame", "crank", "coupler", "rocker", "rod", "lever")
+"""The tables that a spec may give as one number: `crank = 30` stands for `crank.length = 30`."""
 
 
 def key_steps(key: str) -> list[Any]:
@@ -30,8 +32,9 @@ def enclosing_tables(table: str) -> Iterator[str]:
 
 def get_key(keys: Mapping[str, Any], key: str) -> Any:
     """Return the value of a dotted key, or None if it has none."""
-    value: Any = keys
-    for step in key_steps(key):
+    steps = key_steps(key)
+    value: Any = {**keys, **_link_as_table(keys, steps)}
+    for step in steps:
         if isinstance(value, Mapping):
             value = value.get(step)
         elif isinstance(value, list) and isinstance(step, int) and 0 <= step < len(value):
@@ -61,6 +64,7 @@ def set_key(keys: dict[str, Any], key: str, value: Any) -> None:
         problem = f"{format_value(key)} is not a key. Write a name such as module or pinion.teeth."
         raise SpecError(problem, code="unknown_key")
     steps = key_steps(key)
+    keys.update(_link_as_table(keys, steps))
     table: Any = keys
     for index, step in enumerate(steps):
         if isinstance(table, list) and not (isinstance(step, int) and 0 <= step <= len(table)):
@@ -82,3 +86,10 @@ def set_key(keys: dict[str, Any], key: str, value: Any) -> None:
         table[step] = value  # A key that was never there stays as None, so that validation sees if it is misspelled.
     else:
         del table[step]
+
+
+def _link_as_table(keys: Mapping[str, Any], steps: list[Any]) -> dict[str, Any]:
+    """If some steps lead into a link that is given as a number, return that link's table under its name."""
+    if len(steps) > 1 and steps[0] in _LINK_TABLES and type(keys.get(steps[0])) in (int, float):
+        return {steps[0]: {"length": keys[steps[0]]}}
+    return {}
