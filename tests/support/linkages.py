@@ -1,10 +1,6 @@
 """Linkages for the tests, and a way to read their motion off the poses of their parts."""
 
 import numpy as np
-import pytest
-
-import geomgen
-from geomgen import SpecError
 
 
 def four_bar(frame=100, crank=30, coupler=90, rocker=70, **keys):
@@ -40,12 +36,6 @@ def path(design, name, angles, at=0j):
 def transfer(design, angle):
     columns = design.output.at(angle)
     return [columns[key].item() for key in ("position", "first_transfer", "second_transfer")]
-
-
-def refusal(spec):
-    with pytest.raises(SpecError) as caught:
-        geomgen.build(spec)
-    return caught.value
 
 
 def assert_exact_derivatives(design, angles):

@@ -1,17 +1,24 @@
-"""A plane linkage as the solver sees it: a frame, a crank, and two-link groups in the order of attachment."""
+"""The kinematic chain of a plane linkage: a frame, a crank, and two-link groups in their order of attachment.
+
+Places are complex numbers x + iy in mm. A link's origin is its first pin. Its X axis points to its second pin, or
+along its slot or guide.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-FRAME, CRANK = "frame", "crank"
+FRAME = "frame"
+CRANK = "crank"
 
 
 @dataclass(frozen=True)
 class Point:
+    """A point fixed on a link."""
+
     link: str
     at: complex
-    """In the link's own coordinates."""
+    """Its place in the link's own coordinates."""
 
 
 @dataclass(frozen=True)
@@ -21,86 +28,114 @@ class Guide:
     link: str
     through: complex
     direction: complex
+    """A unit vector."""
+    angle_key: str = ""
+    """The key of the spec that gives the direction, if there is one."""
 
 
 @dataclass(frozen=True)
 class Group:
-    """Two links and three joints, which cannot move once the outer joints are held."""
+    """An Assur group: two links and three joints, which cannot move while the outer joints are held."""
 
     type: str
     on: tuple[str, str]
     """The outer joints: a point for each R, and a guide for each P."""
     links: tuple[str, str]
     joint: str
-    """The middle joint: a point on the first link for an R, and for a P the guide that is the slot."""
+    """The name of the middle joint. An R is a point on the first link, and a P is a guide."""
     lengths: tuple[float, ...] = ()
-    """Of the links with two pins; for RPR, the slot's offset."""
+    """The lengths of the links that have two pins. For RPR, it holds the offset of the slot."""
     branch: int = 1
     keys: tuple[str, ...] = ()
-    """What the spec calls the lengths."""
+    """The keys of the spec that give the lengths."""
+
+    @property
+    def link_names(self) -> str:
+        """The names of both links, for a message."""
+        return " and ".join(self.links)
 
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """A link's origin is its first pin, and its X axis points to the second, or along its slot or guide."""
+    """All links of a plane linkage, with the points and guides that join them."""
 
     points: Mapping[str, Point]
     guides: Mapping[str, Guide]
     pivot: str
-    """The point of the frame that the crank turns about."""
+    """The point of the frame about which the crank turns."""
     groups: Sequence[Group]
     output: str
     input_offset: float = 0.0
-    """The crank's direction at input angle 0."""
+    """The crank's direction at input angle 0, in radians."""
     output_offset: float = 0.0
-    """The output link's direction or place at position 0."""
+    """The output link's direction in radians, or its place in mm, at position 0."""
 
     @cached_property
     def links(self) -> list[str]:
-        return [FRAME, CRANK, *(link for group in self.groups for link in group.links)]
+        """The names of all links: the frame, the crank, and then those of the groups."""
+        links = [FRAME, CRANK]
+        for group in self.groups:
+            links += group.links
+        return links
 
     @cached_property
     def pins(self) -> dict[str, dict[str, complex]]:
-        """For each point that is a joint, the links that meet there, and where it lies on each."""
+        """For each point that is a joint, the links that meet there, and its place on each of them."""
         pins: dict[str, dict[str, complex]] = {}
         for name, link, at in self._attachments():
-            if name in self.points:
-                pins.setdefault(name, {self.points[name].link: self.points[name].at})[link] = at
+            if point := self.points.get(name):
+                pins.setdefault(name, {point.link: point.at})[link] = at
         return pins
 
     @cached_property
-    def slides(self) -> dict[str, str]:
-        """For each link that slides, its guide."""
+    def sliders(self) -> dict[str, str]:
+        """For each link that slides, the name of its guide."""
         return {link: name for name, link, _ in self._attachments() if name in self.guides}
 
     @property
     def output_turns(self) -> bool:
-        return self.output not in self.slides or self.guides[self.slides[self.output]].link != FRAME
+        """Whether the output's position is an angle. It is a length only if the output slides on the frame."""
+        return self.output not in self.sliders or self.guides[self.sliders[self.output]].link != FRAME
 
     @cached_property
     def lengths(self) -> dict[str, float]:
-        """Of each moving link with more than one point, from its origin to the first other."""
-        found: dict[str, float] = {}
-        on_links = [member for members in self.pins.values() for member in members.items()]
-        for link, at in on_links + [(point.link, point.at) for point in self.points.values()]:
+        """For each moving link with several points, the distance from its origin to its next pin or point, in mm."""
+        places: list[tuple[str, complex]] = []
+        for members in self.pins.values():
+            places += members.items()
+        for point in self.points.values():
+            places.append((point.link, point.at))
+        lengths: dict[str, float] = {}
+        for link, at in places:
             if link != FRAME and at:
-                found.setdefault(link, abs(at))
-        return found
+                lengths.setdefault(link, abs(at))
+        return lengths
 
     def _attachments(self) -> Iterator[tuple[str, str, complex]]:
+        """Yield the name of each point or guide, a link that is attached to it, and the place on that link."""
         yield self.pivot, CRANK, 0j
         for group in self.groups:
             first, second = group.links
             yield group.on[0], first, 0j
             yield group.on[1], second, 0j
-            middle = complex(group.lengths[1] if group.type == "RRR" else 0)
-            yield group.joint, first if group.type == "RPP" else second, middle
+            if group.type == "RRR":
+                yield group.joint, second, complex(group.lengths[1])
+            elif group.type == "RPP":
+                yield group.joint, first, 0j
+            else:
+                yield group.joint, second, 0j
 
 
-def middle_joint(group: Group, slot_direction: complex = 1j) -> Point | Guide:
-    """What a group adds for later ones to attach to."""
+def add_middle_joint(
+    group: Group, points: dict[str, Point], guides: dict[str, Guide], slot_direction: complex = 1j
+) -> None:
+    """Add a group's middle joint to the points or the guides, so that later groups can be attached to it."""
+    first, second = group.links
     if group.type == "RPR":
-        return Guide(group.links[0], 1j * group.lengths[0], 1)
-    if group.type == "RPP":
-        return Guide(group.links[1], 0, slot_direction)
-    return Point(group.links[0], complex(group.lengths[0] if group.lengths else 0))
+        guides[group.joint] = Guide(first, 1j * group.lengths[0], 1)
+    elif group.type == "RPP":
+        guides[group.joint] = Guide(second, 0, slot_direction)
+    elif group.type == "PRP":
+        points[group.joint] = Point(first, 0j)
+    else:
+        points[group.joint] = Point(first, complex(group.lengths[0]))

@@ -1,26 +1,49 @@
-"""The sizes of links and pins, and the turned parts: pins, shafts and spacers."""
+"""The sizes of links and pins, how a link is held on its shaft, and the turned parts. Lengths are in mm."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from geomgen.elements.hubs import SHAFT_KEYS, Hub, HubKeys, make_hub
-from geomgen.elements.shafts import usual_keyseat_depth
+from geomgen.elements.hubs import KEYWAY_KEYS, SHAFT_KEYS, Hub, HubKeys, make_hub
+from geomgen.elements.shafts import make_keyseat
 from geomgen.errors import InfeasibleGeometry
-from geomgen.geometry.contour import Contour, Loop, disc, hole, polyline
-from geomgen.geometry.pose import IDENTITY
-from geomgen.geometry.shape import BRASS, Boolean, Section, Shape, extrude, plate, revolve
-from geomgen.mechanisms.linkages.keys import ShaftKeys
+from geomgen.geometry.contour import Contour, disc, hole, polyline
+from geomgen.geometry.pose import translation
+from geomgen.geometry.shape import BRASS, Section, Shape, plate, revolve
+from geomgen.mechanisms.linkages.keys import LayerKeys, ShaftKeys
+from geomgen.model.features import Bore, Cylinder, Feature, Journal, Pin
+from geomgen.model.part import Part
 from geomgen.model.spec import within
+from geomgen.standards.pins import PIN_DIAMETERS
 
 Color = tuple[float, float, float]
 
-_SIZES = (80, 60, 50, 40, 30, 25, 20, 16, 12, 10)
-STOCK = [size * 10.0 for size in _SIZES] + [size / scale for scale in (1, 10, 100) for size in _SIZES]
-"""Diameters of pins, the largest first."""
+
+class NoRoom(InfeasibleGeometry):
+    """The parts of a linkage cannot be made, or cannot pass each other, at some sizes."""
+
+    def __init__(self, *arguments: str, code: str = "no_room", joints: Collection[str] = ()) -> None:
+        super().__init__(*arguments, code=code)
+        self.joints = joints
+        """The names of the points and guides at fault."""
 
 
 @dataclass(frozen=True)
-class Sizes:
-    pin: float
+class LinkTable:
+    """The table of the spec that describes a link."""
+
+    name: str
+    keys: LayerKeys
+
+
+LinkTables = Mapping[str, LinkTable]
+"""By the name of the link."""
+
+
+@dataclass(frozen=True)
+class PartSizes:
+    """The sizes that all parts of one linkage have in common. The fields are named after their keys."""
+
+    pin_diameter: float
     width: float
     thickness: float
     gap: float
@@ -28,103 +51,172 @@ class Sizes:
 
     @property
     def wall(self) -> float:
-        return (self.width - self.pin) / 2
+        """The metal between a pin and the edge of its link."""
+        return (self.width - self.pin_diameter) / 2
 
     @property
-    def block(self) -> float:
+    def block_width(self) -> float:
         """The width of a slider."""
-        return 2 * self.pin
+        return 2 * self.pin_diameter
 
     @property
-    def corner(self) -> float:
-        return self.pin / 2
+    def corner_radius(self) -> float:
+        """The radius of the corners of sliders and slots."""
+        return self.pin_diameter / 2
 
     @property
-    def head(self) -> float:
-        """Two heads, each with its play, pass each other in one gap."""
+    def head_height(self) -> float:
+        """The height of a pin's head. Two heads, each with its end play, can pass each other in one gap."""
         return 0.35 * self.gap
 
     @property
-    def play(self) -> float:
+    def end_play(self) -> float:
+        """The axial clearance under a pin's head."""
         return min(self.clearance, self.gap / 10)
 
-    def collar(self, diameter: float) -> float:
-        """The radius of the head and the spacers of a pin."""
-        return diameter / 2 + 0.3 * self.pin + self.clearance / 2
+    @property
+    def min_distance(self) -> float:
+        """The least distance between two things that must not touch."""
+        return self.pin_diameter / 20
+
+    def collar_radius(self, diameter: float) -> float:
+        """Return the radius of the head and of the spacers of a pin or a shaft."""
+        return diameter / 2 + 0.3 * self.pin_diameter + self.clearance / 2
 
 
-def usual_sizes(pin: float) -> Sizes:
-    thickness = max(next((size for size in STOCK if size <= 0.8 * pin), 0), 0.2)
-    return Sizes(pin, 2 * pin, thickness, thickness / 2, min(0.05, round(pin / 20, 4)))
+def stock_diameter(limit: float) -> float:
+    """Return the largest stock size up to a limit, or 0 if there is none."""
+    return next((size for size in PIN_DIAMETERS if size <= limit), 0)
+
+
+def default_sizes(pin_diameter: float) -> PartSizes:
+    """Return the sizes that suit a pin."""
+    thickness = max(stock_diameter(0.8 * pin_diameter), 0.2)
+    clearance = min(0.05, round(pin_diameter / 20, 4))
+    return PartSizes(pin_diameter, 2 * pin_diameter, thickness, thickness / 2, clearance)
 
 
 @dataclass(frozen=True, eq=False)
-class Shaft:
-    """How a link is held on the shaft that it turns with."""
+class ShaftMount:
+    """How a link is held on the shaft with which it turns."""
 
     link: str
     diameter: float
-    body: Hub
+    hub: Hub
 
     @property
     def hub_length(self) -> float:
-        return self.body.keys.get("hub_length", 0.0)
+        """How far the hub stands out from the link, or 0."""
+        return self.hub.keys.get("hub_length", 0.0)
 
     @property
-    def reach(self) -> float:
-        return max(self.body.reach, self.body.keys.get("hub_diameter", 0) / 2)
+    def radius(self) -> float:
+        """The greatest radius of the bore, the keyway and the hub."""
+        return max(self.hub.reach, self.hub.keys.get("hub_diameter", 0) / 2)
 
-    def boss(self, wall: float) -> float:
-        """The radius of the link round it."""
-        return max(self.body.reach + wall, self.reach + wall / 4)
+    def boss_radius(self, wall: float) -> float:
+        """Return the radius of the link's outline round the shaft."""
+        return max(self.hub.reach + wall, self.radius + wall / 4)
 
 
-def shaft(link: str, table: str, keys: ShaftKeys, sizes: Sizes, room: float) -> Shaft:
-    """The link stands on z = 0, and is solid out to the radius `room`."""
-    if room < sizes.collar(sizes.pin):
-        raise InfeasibleGeometry(f"leaves no metal round the pivot of the {link}")
+def make_mount(link: str, table: str, keys: ShaftKeys, sizes: PartSizes, room: float) -> ShaftMount:
+    """Return the mount of a link that stands on z = 0 and is solid out to the radius `room`."""
+    if room < sizes.collar_radius(sizes.pin_diameter):
+        raise NoRoom(f"leaves no metal round the pivot of the {link}", code="no_metal_between_joints")
+    diameter = keys.bore or sizes.pin_diameter
     with within(table, ShaftKeys):
         if keys.bore is None:
-            keys.forbid("keyway keyway_width keyway_depth", "has no effect without `bore`")
+            keys.forbid(KEYWAY_KEYS, "has no effect without `bore`")
+        else:
+            room -= sizes.collar_radius(0)
         given = {key: getattr(keys, key) for key in SHAFT_KEYS.split() if keys.given(key)}
-        bore = keys.bore or sizes.pin
-        room -= sizes.collar(0) * (keys.bore is not None)
-        made = make_hub(
-            HubKeys(**given).model_copy(update={"bore": bore}), 0, sizes.thickness, min(room, 1e6), "the next joint"
-        )
-    return Shaft(link, bore, made)
+        hub = make_hub(HubKeys(**given | {"bore": diameter}), 0, sizes.thickness, min(room, 1e6), "the next joint")
+    return ShaftMount(link, diameter, hub)
 
 
-def link_part(outline: Contour, holes: list[Contour], thickness: float, held: Shaft | None, color: Color) -> Shape:
-    """A plate; with the bore, keyway and hub of its shaft, if it has one."""
-    part = plate([outline, *holes], 0, thickness, color)
-    if not held:
-        return part
-    section = Section([outline, *holes, *held.body.contours], 0, thickness)
-    return replace(part, walls=[*part.walls, *held.body.walls], sections=[section])
+@dataclass
+class Cutouts:
+    """The holes and slots of a plate, as contours and as features."""
+
+    thickness: float
+    contours: list[Contour] = field(default_factory=list)
+    features: list[Feature] = field(default_factory=list)
+
+    def drill(self, kind: type[Cylinder], name: str, at: complex, diameter: float) -> None:
+        """Add a through hole, as a `Bore` or a `Hole`."""
+        self.contours.append(hole(diameter / 2, at))
+        frame = translation(at.real, at.imag)
+        self.features.append(kind(name=name, frame=frame, diameter=diameter, length=self.thickness))
 
 
-def pin_part(diameter: float, length: float, collar: float = 0, head: float = 0, stub: float = 0) -> Shape:
-    """It stands on its tight end. Above the length come its head, and above that the stub of a shaft."""
-    radius, top = diameter / 2, length + head
+def link_part(outline: Contour, cutouts: Cutouts, mount: ShaftMount | None, color: Color) -> Part:
+    """Return a flat link. If it is mounted on a shaft, it also has the features `bore`, `keyway` and `hub`."""
+    contours = [outline, *cutouts.contours]
+    shape = plate(contours, 0, cutouts.thickness, color)
+    if not mount:
+        return Part(shape, cutouts.features)
+    section = Section([*contours, *mount.hub.contours], 0, cutouts.thickness)
+    shape = replace(shape, walls=[*shape.walls, *mount.hub.walls], sections=[section])
+    return Part(shape, [*mount.hub.features, *cutouts.features])
+
+
+def pin_shape(diameter: float, length: float, head_radius: float = 0, head_height: float = 0, stub: float = 0) -> Shape:
+    """Return a pin that stands on z = 0. Its head lies above its length, and above the head a shaft has its stub."""
+    radius = diameter / 2
+    top = length + head_height
     corners = [0j, radius, radius + 1j * length]
-    if head:
-        corners += [collar + 1j * length, collar + 1j * top]
+    if head_height:
+        corners += [head_radius + 1j * length, head_radius + 1j * top]
     if stub:
         corners += [radius + 1j * top, radius + 1j * (top + stub)]
     return Shape(revolve(polyline(*corners, 1j * (top + stub))))
 
 
-def with_keyseats(part: Shape, held: Shaft, spans: list[tuple[float, float]]) -> Shape:
-    """Seats for the key on +X, each between two heights and open at an end of the shaft."""
-    if "keyway_width" not in held.body.keys:
-        return part
-    diameter, width = held.diameter, held.body.keys["keyway_width"]
-    depth = usual_keyseat_depth(diameter, width)
-    floor, outside = complex(diameter / 2 - depth, width / 2), complex(diameter, width / 2)
-    seat = Loop(polyline(floor, floor.conjugate(), outside.conjugate(), outside, floor))
-    return replace(part, cuts=[Boolean(Shape([extrude(seat, *span)]), IDENTITY) for span in spans])
+def pin_part(diameter: float, length: float, head_radius: float = 0, head_height: float = 0) -> Part:
+    """Return a pin with the feature `shank` and, if it has a head, the feature `head`."""
+    features = [Pin(name="shank", diameter=diameter, length=length), *_head(length, head_radius, head_height)]
+    return Part(pin_shape(diameter, length, head_radius, head_height), features)
 
 
-def spacer_part(bore: float, collar: float, length: float) -> Shape:
-    return plate([disc(collar), hole(bore / 2)], 0, length, BRASS)
+def shaft_part(
+    mount: ShaftMount,
+    length: float,
+    head_radius: float,
+    head_height: float,
+    stub: float,
+    keyed_spans: Sequence[tuple[float, float]],
+) -> Part:
+    """Return a shaft with the feature `journal`, and with any of `head`, `stub`, `keyseat` and `keyseat_2`.
+
+    If the link has a keyway, there is a keyseat on +X over each span of heights. A span that reaches past an end of
+    the shaft leaves its keyseat open there.
+    """
+    diameter = mount.diameter
+    features: list[Feature] = [Journal(name="journal", diameter=diameter, length=length)]
+    features += _head(length, head_radius, head_height)
+    if stub:
+        features.append(Journal(name="stub", frame=translation(z=length + head_height), diameter=diameter, length=stub))
+    cuts = []
+    if key_width := mount.hub.keys.get("keyway_width"):
+        for name, span in zip(("keyseat", "keyseat_2"), keyed_spans, strict=False):
+            cut, keyseat = make_keyseat(name, diameter, key_width, span, closed=False)
+            bottom, top = max(span[0], 0), min(span[1], length + head_height + stub)
+            cuts.append(cut)
+            features.append(replace(keyseat, frame=translation(z=bottom), length=top - bottom))
+    shape = pin_shape(diameter, length, head_radius, head_height, stub)
+    return Part(replace(shape, cuts=cuts), features)
+
+
+def _head(bottom: float, radius: float, height: float) -> list[Feature]:
+    if not height:
+        return []
+    return [Cylinder(name="head", frame=translation(z=bottom), diameter=2 * radius, length=height)]
+
+
+def spacer_part(bore: float, radius: float, length: float) -> Part:
+    """Return a ring with the features `bore` and `outside`."""
+    features = [
+        Bore(name="bore", diameter=bore, length=length),
+        Cylinder(name="outside", diameter=2 * radius, length=length),
+    ]
+    return Part(plate([disc(radius), hole(bore / 2)], 0, length, BRASS), features)

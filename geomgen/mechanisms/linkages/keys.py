@@ -1,4 +1,4 @@
-"""The keys and tables that the kinds of this family share."""
+"""The keys and tables that the kinds of this family have in common."""
 
 from typing import Annotated, Any, Literal
 
@@ -7,62 +7,74 @@ from pydantic import Field, model_validator
 from geomgen.elements.hubs import HubKeys
 from geomgen.model.spec import MAX_LENGTH, DrawingKeys, Table
 
-SHORTEST = 1.0
-"""Of a link, mm."""
-MOST_LAYERS = 20
+MIN_LINK_LENGTH = 1.0
+"""In mm."""
+MAX_LAYERS = 20
+MAX_INPUT_ANGLE = 720
+"""In degrees, in either direction."""
 
 Coordinate = Annotated[float, Field(ge=-MAX_LENGTH, le=MAX_LENGTH)]
-Branch = Literal[1, -1]
+BranchSign = Literal[1, -1]
 
 
-def size(description: str, least: float = SHORTEST, most: float = MAX_LENGTH) -> Any:
-    return Field(default=None, ge=least, le=most, examples=[min(50, most)], description=description)
+def size_key(description: str, minimum: float = MIN_LINK_LENGTH, maximum: float = MAX_LENGTH) -> Any:
+    """Declare an optional length or angle that cannot be negative."""
+    return Field(default=None, ge=minimum, le=maximum, examples=[min(50, maximum)], description=description)
 
 
-def signed(description: str, limit: float = MAX_LENGTH, default: float | None = None) -> Any:
+def signed_key(description: str, limit: float = MAX_LENGTH, default: float | None = None) -> Any:
+    """Declare an optional length or angle that may have either sign."""
     return Field(default=default, ge=-limit, le=limit, description=description)
 
 
-def coordinates(description: str, example: list[float], **options: Any) -> Any:
-    return Field(
-        min_length=len(example), max_length=len(example), examples=[example], description=description, **options
-    )
+def vector_key(description: str, example: list[float], default: list[float] | None = None) -> Any:
+    """Declare an optional list that holds as many numbers as the example."""
+    count = len(example)
+    return Field(default=default, min_length=count, max_length=count, examples=[example], description=description)
 
 
-def label(description: str, example: str, **options: Any) -> Any:
-    return Field(examples=[example], description=description, **options)
+def name_key(description: str, example: str, default: str | None = None) -> Any:
+    """Declare the optional name of a link, a point or a joint."""
+    return Field(default=default, examples=[example], description=description)
 
 
-def _as_on_any_body(key: str) -> Any:
+def _hub_key(key: str) -> Any:
     return HubKeys.model_fields[key]
 
 
 class ShaftKeys(Table):
-    """Of a link that turns on the frame."""
+    """How a link that turns on the frame is held on its shaft."""
 
-    bore: float | None = _as_on_any_body("bore")
-    keyway: bool = _as_on_any_body("keyway")
-    keyway_width: float | None = _as_on_any_body("keyway_width")
-    keyway_depth: float | None = _as_on_any_body("keyway_depth")
-    hub_diameter: float | None = _as_on_any_body("hub_diameter")
-    hub_length: float | None = _as_on_any_body("hub_length")
+    bore: float | None = _hub_key("bore")
+    keyway: bool = _hub_key("keyway")
+    keyway_width: float | None = _hub_key("keyway_width")
+    keyway_depth: float | None = _hub_key("keyway_depth")
+    hub_diameter: float | None = _hub_key("hub_diameter")
+    hub_length: float | None = _hub_key("hub_length")
 
 
 class LayerKeys(Table):
+    """Where a link lies in the stack."""
+
     layer: int | None = Field(
-        default=None, ge=1, le=MOST_LAYERS, description="Its place in the stack, counted up from the frame"
+        default=None,
+        ge=1,
+        le=MAX_LAYERS,
+        description="Layer of the link in the stack. The frame is layer 0. Default: a layer in which it runs clear",
     )
 
 
 class Bar(DrawingKeys):
     """A link of a named mechanism. A number in place of the table is its length."""
 
-    length: float | None = size("Between its joints, mm")
+    length: float | None = size_key("Distance between the link's joints, mm")
 
     @model_validator(mode="before")
     @classmethod
-    def _length_alone(cls, keys: Any) -> Any:
-        return {"length": keys} if isinstance(keys, int | float) and not isinstance(keys, bool) else keys
+    def _number_as_length(cls, keys: Any) -> Any:
+        if isinstance(keys, int | float) and not isinstance(keys, bool):
+            return {"length": keys}
+        return keys
 
 
 class Arm(ShaftKeys, LayerKeys, Bar):
@@ -72,27 +84,49 @@ class Arm(ShaftKeys, LayerKeys, Bar):
 class Rod(LayerKeys, Bar):
     """A link between two moving joints."""
 
-    point: list[Coordinate] | None = coordinates(
-        "A point to trace: along the link from its first joint, and to the left of that, mm", [45, 30], default=None
+    point: list[Coordinate] | None = vector_key(
+        "Point whose path is traced: its distance along the link from the first joint, and to the left, mm", [45, 30]
     )
 
 
 class SpeedKeys(Table):
-    speed: float = Field(default=60.0, ge=0.001, le=1e6, description="Of the input, rpm, for velocity and acceleration")
+    """The speed at which velocities and accelerations are reported."""
+
+    speed: float = Field(
+        default=60.0, ge=0.001, le=1e6, description="Speed of the input, for velocities and accelerations, rpm"
+    )
 
 
 class RangeKeys(SpeedKeys):
-    input_range: list[Annotated[float, Field(ge=-720, le=720)]] | None = coordinates(
-        "First and last input angle, degrees. Left out, as far as the crank can turn", [30, 120], default=None
+    """The angles through which the input turns."""
+
+    input_range: list[Annotated[float, Field(ge=-MAX_INPUT_ANGLE, le=MAX_INPUT_ANGLE)]] | None = vector_key(
+        "First and last input angle, degrees. Default: as far as the crank can turn", [30, 120]
     )
 
 
 class PlaneKeys(RangeKeys):
-    input_offset: float | None = signed("Direction of the crank at input angle 0, degrees from +X", 720)
-    output_offset: float | None = signed("Direction, in degrees, or place, in mm, of the output link at position 0")
-    output: str | None = label("The link whose motion is reported. Left out, the last", "coupler", default=None)
-    pin_diameter: float | None = size("Of the pins, mm. Left out, the largest stock size in proportion", 0.1, 2000)
-    width: float | None = size("Of the links, mm. Left out, twice the pins' diameter", 0.2, 5000)
-    thickness: float | None = size("Of the links and the frame, mm", 0.1, 2000)
-    gap: float | None = size("Between layers, mm. It holds the spacers and the pins' heads", 0.1, 2000)
-    clearance: float | None = size("Added to the running bores' diameter and the slots' width, mm", 0, 5)
+    """The keys of every plane linkage."""
+
+    input_offset: float | None = signed_key("Direction of the crank at input angle 0, degrees from +X", MAX_INPUT_ANGLE)
+    output_offset: float | None = signed_key(
+        "Direction of a turning output at position 0, degrees; or place of a sliding output at position 0, mm"
+    )
+    output: str | None = name_key("Name of the link whose motion is reported. Default: the last link", "coupler")
+    pin_diameter: float | None = size_key(
+        "Diameter of the pins, mm. Default: the largest stock size that suits the links", 0.1, 2000
+    )
+    width: float | None = size_key("Width of the links, mm. Default: twice the pin diameter", 0.2, 5000)
+    thickness: float | None = size_key(
+        "Thickness of the links and the frame, mm. Default: a stock size up to 0.8 pin diameters", 0.1, 2000
+    )
+    gap: float | None = size_key(
+        "Gap between layers, which holds the spacers and the pins' heads, mm. Default: half the default thickness",
+        0.1,
+        2000,
+    )
+    clearance: float | None = size_key(
+        "Clearance on running bores' diameter and on slots' width, mm. Default: 0.05, or less for thin pins",
+        0,
+        5,
+    )

@@ -1,203 +1,208 @@
-"""What every plane kind gives, once its keys have become a chain: results, tables, charts and parts."""
+"""What every plane kind gives once its keys have become a plan: results, tables, charts and parts."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from math import radians, tau
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array
+from geomgen.mechanisms.linkages.branches import MIN_TRANSMISSION_ANGLE, change_points
 from geomgen.mechanisms.linkages.chain import CRANK, FRAME, Chain
 from geomgen.mechanisms.linkages.constraints import linkage_constraints
-from geomgen.mechanisms.linkages.cycle import Cycle, pose_angles, wanted_cycle
 from geomgen.mechanisms.linkages.frame import unite_frame
-from geomgen.mechanisms.linkages.keys import PlaneKeys
-from geomgen.mechanisms.linkages.plates import Plate
-from geomgen.mechanisms.linkages.running import Run, change_points, run_chain
-from geomgen.mechanisms.linkages.sizing import Tables, lay_out
-from geomgen.mechanisms.linkages.stack import stack
-from geomgen.mechanisms.linkages.summary import motion_charts, motion_results, table_angles, transmission_range
-from geomgen.mechanisms.linkages.twists import Joint
-from geomgen.model.legacy import Mechanism
-from geomgen.model.mechanism import Chart
-from geomgen.problems import format_value
-
-ADVISED_TRANSMISSION = 40
-"""Degrees, from either end of the half turn."""
+from geomgen.mechanisms.linkages.hardware import LinkTable, LinkTables, NoRoom
+from geomgen.mechanisms.linkages.keys import LayerKeys, PlaneKeys
+from geomgen.mechanisms.linkages.plan import LinkagePlan, run_plan
+from geomgen.mechanisms.linkages.results import LinkResults, PlaneResults
+from geomgen.mechanisms.linkages.running import MovingChain
+from geomgen.mechanisms.linkages.sizing import StackLayout, lay_out
+from geomgen.mechanisms.linkages.stack import assemble_stack
+from geomgen.mechanisms.linkages.summary import extremes, motion_charts, motion_results, table_angles
+from geomgen.mechanisms.linkages.twists import KinematicPair
+from geomgen.model.mechanism import Chart, Mechanism
+from geomgen.problems import Caution
 
 
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """A chain, with what else its kind has to say."""
-
-    chain: Chain
-    results: Mapping[str, Any] = field(default_factory=dict)
-    keys: Mapping[str, Any] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
-    needed: Cycle | None = None
-    """The input angles that a synthesis asks for."""
-    anchor: tuple[float, float] | None = None
-    """An input angle and the position there, from which whole turns of the output are counted."""
-    error: Callable[[Run, Mapping[str, Any]], dict[str, Any]] | None = None
-    """From the motion and the results, how far a synthesis is from what was asked."""
+def named_linkage(spec: PlaneKeys, plan: LinkagePlan) -> Mechanism:
+    """Return the mechanism of a kind in whose spec each link has a table of its own name."""
+    tables = {link: LinkTable(link, keys) for link, keys in spec if isinstance(keys, LayerKeys)}
+    try:
+        return plane_linkage(spec, plan, tables)
+    except NoRoom as fault:
+        advice = "Move the joints further apart."
+        raise SpecError(f"This linkage {fault.text}.", code=fault.code, advice=advice) from None
 
 
-def plane_linkage(spec: PlaneKeys, plan: Plan, tables: Tables) -> Mechanism:
-    run = run_plan(spec, plan)
-    chain, (fine, turned) = run.chain, run.fine
-    motion = motion_results(run.cycle, run.output, fine, spec.speed)
-    if not _moves(run):
-        moves = (link for link in chain.links[:0:-1] if _moves(replace(run, chain=replace(chain, output=link))))
-        problem = f"does not move. Use {format_value(next(moves))}, or attach this link to the crank."
-        raise SpecError(problem, "output", chain.output)
-    ranges = [transmission_range(lambda at, i=i: run.at(at).closures[i].cosine, fine) for i in range(len(chain.groups))]  # type: ignore[misc]
-    layout = lay_out(run, spec, tables)
-    kit, layers = layout.kit, layout.layers
-    unite_frame(kit, run, layers)
-    assembly, constraints = stack(kit, run, layers), linkage_constraints(_joints(run), [*chain.links])
-    results = {
-        "mobility": constraints.pop("mobility"),
-        "redundant_constraints": constraints.pop("redundant_constraints"),
-        "grashof": grashof(chain),
-        **motion,
-        "change_points": np.sort(np.concatenate([change_points(run.cycle, branch) for branch in run.branches])),
-        "transmission_angle": [min(low for low, _ in ranges), max(high for _, high in ranges)],
-    }
-    results |= plan.error(run, results) if plan.error else {}
-    for name, plate in kit.plates.items():
-        length = {"length": chain.lengths[name]} if name in chain.lengths else {}
-        results[name] = length | {"layer": layers[plate.carrier]} | _slot_sizes(plate)
-    keys = {"output": chain.output, **layout.keys, **plan.keys}
-    held = {pin.shaft.link: pin.shaft.body.keys for pin in kit.pins.values() if pin.shaft}
-    keys |= {link: held.get(link, {}) for link, (table, _) in tables.items() if table == link}
-    if listed := [held.get(link, {}) for link, (table, _) in tables.items() if table != link]:
-        keys["link"] = listed
-    for name, value in plan.results.items():
-        results[name] = value | results[name] if name in kit.plates else value
-    columns, paths = _tables(run, spec.speed)
+def plane_linkage(spec: PlaneKeys, plan: LinkagePlan, tables: LinkTables) -> Mechanism:
+    """Return the mechanism of a plan. `tables` holds the spec's table for each link that has one."""
+    moving = run_plan(spec, plan)
+    chain = moving.chain
+    motion = motion_results(moving.cycle, moving.output, moving.sampling.angles, spec.speed)
+    transmission = np.array([_transmission_range(moving, index) for index in range(len(chain.groups))])
+    layout = lay_out(moving, spec, tables)
+    unite_frame(layout.plates, moving, layout.layers)
+    links = _link_results(chain, layout, plan)
+    constraints = linkage_constraints(_kinematic_pairs(moving), chain.links)
+    passed = np.concatenate([change_points(moving.cycle, branch) for branch in moving.branches])
+    results = PlaneResults(
+        mobility=constraints.mobility,
+        redundant_constraints=constraints.redundant_constraints,
+        grashof=grashof_class(chain),
+        motion=motion,
+        change_points=np.sort(passed).tolist(),
+        transmission_angle=[float(transmission.min()), float(transmission.max())],
+        synthesis=plan.measure_error(moving, motion) if plan.measure_error else None,
+        links=links,
+        counting=constraints.counting,
+        joint_changes=constraints.joint_changes,
+    )
+    table_names = {link: table.name for link, table in tables.items()}
+    if FRAME in type(spec).model_fields:
+        table_names[FRAME] = FRAME
+    transfer, paths = _motion_tables(moving, spec.speed)
     return Mechanism(
-        keys,
-        results | constraints,
-        [*plan.warnings, *run.warnings, *_transmission_warnings(run, ranges), *layout.warnings],
-        assembly.parts,
-        assembly.instances,
-        pose_angles(fine, turned),
-        {"transfer": columns, "paths": paths},
-        lambda: [*motion_charts(columns, run.output.turns, spec.speed), _path_chart(run)],
-        output=run.output,
+        assembly=assemble_stack(layout.plates, moving, layout.layers, links, table_names),
+        input_angles=moving.sampling.pose_angles(),
+        results=results,
+        keys={"output": chain.output, **layout.keys, **plan.keys, **_shaft_keys(layout, tables)},
+        warnings=[*plan.warnings, *moving.warnings, *_transmission_warnings(moving, transmission), *layout.warnings],
+        output=moving.output,
+        tables={"transfer": transfer, "paths": paths},
+        charts=lambda: [*motion_charts(transfer, moving.output.turns, spec.speed), _path_chart(moving)],
     )
 
 
-def _moves(run: Run) -> bool:
-    return bool(np.ptp(run.output.function(run.fine[0]).position) > 1e-9)
-
-
-def run_plan(spec: PlaneKeys, plan: Plan) -> Run:
-    """A synthesis whose crank cannot turn fully runs over just the angles that it was made for."""
-    chain, wanted = plan.chain, wanted_cycle(spec.input_range)
-    if spec.output is not None and spec.output != chain.output:
-        if plan.error or spec.output not in chain.links[1:]:
-            options = [chain.output] if plan.error else chain.links[:0:-1]
-            raise spec.refuse(
-                "output", f"is not a link to report on here. Use {' or '.join(map(format_value, options))}."
-            )
-        chain = replace(chain, output=spec.output)
-    if spec.input_offset is not None:
-        chain = replace(chain, input_offset=radians(spec.input_offset))
-    if spec.output_offset is not None:
-        chain = replace(chain, output_offset=radians(spec.output_offset) if chain.output_turns else spec.output_offset)
-    if wanted and plan.needed and not wanted.start - 1e-9 <= plan.needed.start < plan.needed.end <= wanted.end + 1e-9:
-        raise spec.refuse("input_range", f"leaves out angles that the synthesis needs, {plan.needed}. Leave it out.")
-    run = run_chain(chain, wanted)
-    if plan.needed and not (wanted or run.cycle.endless):
-        run = run_chain(chain, plan.needed)
-    if plan.anchor and chain.output_turns:
-        turns = round((run.output.function(np.array(plan.anchor[:1])).position[0] - plan.anchor[1]) / tau)
-        run = replace(run, chain=replace(chain, output_offset=chain.output_offset + turns * tau))
-    return run
-
-
-def grashof(chain: Chain) -> str | None:
-    """The class of the four-bar that the crank drives, if the first group makes one."""
+def grashof_class(chain: Chain) -> str | None:
+    """Return the class of the four-bar that the crank drives, or None if the first group makes no four-bar."""
     group = chain.groups[0]
     if group.type != "RRR":
         return None
-    ends = {
-        chain.points[name].link: (chain.points[name].at, size)
-        for name, size in zip(group.on, group.lengths, strict=True)
-    }
-    if ends.keys() != {CRANK, FRAME}:
+    places, lengths = {}, {}
+    for name, length in zip(group.on, group.lengths, strict=True):
+        point = chain.points[name]
+        places[point.link] = point.at
+        lengths[point.link] = length
+    if places.keys() != {CRANK, FRAME}:
         return None
-    lengths = {
-        "crank-rocker": abs(ends[CRANK][0]),
-        "double-crank": abs(ends[FRAME][0] - chain.points[chain.pivot].at),
-        "double-rocker": ends[CRANK][1],
-        "rocker-crank": ends[FRAME][1],
+    class_if_shortest = {
+        "crank-rocker": abs(places[CRANK]),
+        "double-crank": abs(places[FRAME] - chain.points[chain.pivot].at),
+        "double-rocker": lengths[CRANK],
+        "rocker-crank": lengths[FRAME],
     }
-    shortest, second, third, longest = sorted(lengths.values())
+    shortest, second, third, longest = sorted(class_if_shortest.values())
     excess = (shortest + longest - second - third) / longest
-    return (
-        "change-point"
-        if abs(excess) < 1e-13
-        else "non-Grashof"
-        if excess > 0
-        else min(lengths, key=lengths.__getitem__)
-    )
+    if abs(excess) < 1e-13:
+        return "change-point"
+    if excess > 0:
+        return "non-Grashof"
+    return min(class_if_shortest, key=lambda name: class_if_shortest[name])
 
 
-def _slot_sizes(plate: Plate) -> dict[str, Any]:
-    """For the drawing. A slot's corner discs come in the order of `box`."""
-    slots = [*plate.slots.values()]
-    sizes = {
-        "slot_length": [abs(slot.centers[1] - slot.centers[0]) + 2 * slot.radii[0] for slot in slots],
-        "slot_width": [abs(slot.centers[2] - slot.centers[0]) + 2 * slot.radii[0] for slot in slots],
-    }
-    return {key: values if len(values) > 1 else values[0] for key, values in sizes.items() if values}
+def _transmission_range(moving: MovingChain, index: int) -> Array:
+    """Return the least and the greatest transmission angle of one group, in degrees."""
+    min_cosine, max_cosine = extremes(lambda at: moving.at(at).closures[index].cosine, moving.sampling.angles)
+    return _angle_of_cosine(np.array([max_cosine, min_cosine]))
 
 
-def _transmission_warnings(run: Run, ranges: list[list[float]]) -> list[str]:
-    """None where a limit or a change point, which has its own warning, brings the angle to 0."""
-    return [
-        f"the transmission angle of {' and '.join(group.links)} runs from {low:.1f} to {high:.1f} degrees: outside "
-        f"{ADVISED_TRANSMISSION} to {180 - ADVISED_TRANSMISSION}, joints are heavily loaded and may jam."
-        for group, (low, high) in zip(run.chain.groups, ranges, strict=True)
-        if min(low, 180 - high) < ADVISED_TRANSMISSION - 1e-6 and not (run.warnings and min(low, 180 - high) < 0.1)
-    ]
+def _angle_of_cosine(cosine: Array) -> Array:
+    return np.degrees(np.arccos(np.clip(cosine, -1, 1)))
 
 
-def _joints(run: Run) -> list[Joint]:
-    """Where the linkage is farthest from any singular position."""
-    chain, state = run.chain, run.state
-    index = np.min([np.minimum(closure.margin.value, 1) for closure in state.closures], 0).argmax()
-    joints = []
+def _transmission_warnings(moving: MovingChain, ranges: Array) -> list[Caution]:
+    warnings = []
+    for group, (low, high) in zip(moving.chain.groups, ranges, strict=True):
+        worst = min(low, 180 - high)
+        # A limit or a change point brings the angle to 0, and has a warning of its own.
+        already_warned = moving.warnings and worst < 0.1
+        if worst < MIN_TRANSMISSION_ANGLE - 1e-6 and not already_warned:
+            text = (
+                f"the transmission angle of {group.link_names} runs from {low:.1f} to {high:.1f} degrees. Outside "
+                f"{MIN_TRANSMISSION_ANGLE} to {180 - MIN_TRANSMISSION_ANGLE}, joints are heavily loaded and may jam."
+            )
+            warnings.append(Caution("poor_transmission_angle", group.keys[0], text))
+    return warnings
+
+
+def _link_results(chain: Chain, layout: StackLayout, plan: LinkagePlan) -> dict[str, LinkResults]:
+    results = {}
+    for name, plate in layout.plates.plates.items():
+        own = plan.link_results.get(name, LinkResults())
+        slots = plate.slots.values()
+        results[name] = replace(
+            own,
+            length=chain.lengths.get(name, own.length),
+            layer=layout.layers[plate.layer_owner],
+            slot_length=_number_or_list([slot.length for slot in slots]),
+            slot_width=_number_or_list([slot.width for slot in slots]),
+        )
+    return results
+
+
+def _number_or_list(values: list[float]) -> float | list[float] | None:
+    if len(values) == 1:
+        return values[0]
+    return values or None
+
+
+def _shaft_keys(layout: StackLayout, tables: LinkTables) -> dict[str, Any]:
+    """Return the sizes chosen for keyways and hubs, nested as the tables of the links are in the spec."""
+    by_link = {}
+    for pin in layout.plates.pins.values():
+        if pin.mount:
+            by_link[pin.mount.link] = pin.mount.hub.keys
+    keys: dict[str, Any] = {}
+    for link, table in tables.items():
+        if table.name == link:
+            keys[link] = by_link.get(link, {})
+        else:
+            keys.setdefault("link", []).append(by_link.get(link, {}))
+    return keys
+
+
+def _kinematic_pairs(moving: MovingChain) -> list[KinematicPair]:
+    """Return the joints at the input angle at which the linkage is farthest from any singular position."""
+    chain, state = moving.chain, moving.state
+    margins = [np.minimum(closure.margin.value, 1) for closure in state.closures]
+    index = np.min(margins, 0).argmax()
+
+    def vector(values: Any) -> Array:
+        return np.array([values[index].real, values[index].imag, 0])
+
+    pairs = []
     for name, (first, *others) in chain.pins.items():
-        at = state.point(name).value[index]
+        at = vector(state.point(name).value)
         for other in others:
             label = name if len(others) == 1 else f"{name}({other})"
-            joints.append(Joint(label, "R", (first, other), np.array([at.real, at.imag, 0])))
-    for link, guide in chain.slides.items():
-        at, along = (jet.value[index] for jet in state.places[link]._replace(heading=state.line(guide).heading))
-        links, axis = (chain.guides[guide].link, link), np.array([along.real, along.imag, 0])
-        joints.append(Joint(link, "P", links, np.array([at.real, at.imag, 0]), axis))
-    return joints
+            pairs.append(KinematicPair(label, "R", (first, other), at))
+    for link, guide in chain.sliders.items():
+        at = vector(state.placements[link].origin.value)
+        axis = vector(state.guide(guide).heading.value)
+        pairs.append(KinematicPair(link, "P", (chain.guides[guide].link, link), at, axis))
+    return pairs
 
 
-def _tables(run: Run, speed: float) -> tuple[dict[str, Array], dict[str, Array]]:
-    angles = table_angles(run.cycle)
-    state, columns, paths = run.at(np.radians(angles)), run.output.at(angles, speed), {"input_angle": angles}
+def _motion_tables(moving: MovingChain, speed: float) -> tuple[dict[str, Array], dict[str, Array]]:
+    """Return the columns of transfer.csv and of paths.csv."""
+    angles = table_angles(moving.cycle)
+    state = moving.at(np.radians(angles))
+    transfer = moving.output.at(angles, speed)
     for number, closure in enumerate(state.closures, 1):
         suffix = f"_{number}" if len(state.closures) > 1 else ""
-        columns[f"transmission_angle{suffix}"] = np.degrees(np.arccos(np.clip(closure.cosine.value, -1, 1)))
-    for name, point in run.chain.points.items():
+        transfer[f"transmission_angle{suffix}"] = _angle_of_cosine(closure.cosine.value)
+    paths = {"input_angle": angles}
+    for name, point in moving.chain.points.items():
         if point.link != FRAME:
             path = state.point(name).value
-            paths |= {f"{name}_x": path.real, f"{name}_y": path.imag}
-    return columns, paths
+            paths[f"{name}_x"] = path.real
+            paths[f"{name}_y"] = path.imag
+    return transfer, paths
 
 
-def _path_chart(run: Run) -> Chart:
-    points = run.chain.points.items()
-    lines = {name: run.state.point(name).value[: 1 if point.link == FRAME else None] for name, point in points}
+def _path_chart(moving: MovingChain) -> Chart:
+    lines = {}
+    for name, point in moving.chain.points.items():
+        path = moving.state.point(name).value
+        lines[name] = path[:1] if point.link == FRAME else path
     return Chart("Paths of the joints and coupler points", "x, mm", "y, mm", lines, true_shape=True)

@@ -1,157 +1,173 @@
-"""How far a chain's crank can turn on one branch, and the length that would let it go further."""
+"""How far a chain's crank can turn on one branch, and which length would let it turn further."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import degrees, inf
+from math import degrees, inf, remainder
 
 import numpy as np
 
 from geomgen.errors import SpecError
-from geomgen.geometry.numbers import Array
+from geomgen.geometry.numbers import Array, Plane
 from geomgen.geometry.position import Output
+from geomgen.mechanisms.linkages.branches import (
+    change_point_warnings,
+    change_points,
+    limited_rotation_warning,
+    smooth_branches,
+    whole_degrees_inside,
+)
 from geomgen.mechanisms.linkages.chain import Chain, Group
-from geomgen.mechanisms.linkages.cycle import Cycle, Function, assembled, fine_angles, gaps, output_of
+from geomgen.mechanisms.linkages.cycle import Cycle, Sampling, describe_gaps, make_output, sample_cycle
 from geomgen.mechanisms.linkages.jets import Jet
-from geomgen.mechanisms.linkages.keys import SHORTEST
-from geomgen.mechanisms.linkages.solver import FLATTEST_CROSSING, Branch, State, solve_chain
-from geomgen.model.legacy import at_least_text, at_most_text
+from geomgen.mechanisms.linkages.keys import MIN_LINK_LENGTH
+from geomgen.mechanisms.linkages.kinematics import MIN_CROSSING_ANGLE, Branch, ChainState, solve_chain
 from geomgen.model.spec import MAX_LENGTH
+from geomgen.problems import Caution, Fix, at_least, at_most, leave_out, round_up, use
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
-    """A chain, or its first groups, in motion."""
+class MovingChain:
+    """A chain with the range of its input. It includes as many groups as it has branches."""
 
     chain: Chain
     cycle: Cycle
     branches: tuple[Branch, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
 
-    def at(self, angles: Array) -> State:
+    def at(self, angles: Array) -> ChainState:
+        """Return the state at some input angles in radians."""
         return solve_chain(self.chain, self.branches, angles)
 
     @cached_property
-    def fine(self) -> tuple[Array, Array]:
-        """Closely spaced input angles, and how far the links have turned up to each."""
-        return fine_angles(self.cycle, lambda at: np.array([p.heading.value for p in self.at(at).places.values()]))
+    def sampling(self) -> Sampling:
+        """Closely spaced input angles over the cycle."""
+
+        def headings(angles: Array) -> Plane:
+            return np.array([link.heading.value for link in self.at(angles).placements.values()])
+
+        return sample_cycle(self.cycle, headings)
 
     @cached_property
-    def state(self) -> State:
-        """At the fine angles."""
-        return self.at(self.fine[0])
+    def state(self) -> ChainState:
+        """The state at the angles of `sampling`."""
+        return self.at(self.sampling.angles)
 
     @cached_property
     def output(self) -> Output:
+        """The position function of the output link."""
         chain = self.chain
 
         def coordinate(angles: Array) -> Jet:
             with np.errstate(all="ignore"):
                 state = self.at(angles)
-                return state.places[chain.output].heading.angle() if chain.output_turns else state.slid(chain.output)
+                if chain.output_turns:
+                    return state.placements[chain.output].heading.angle()
+                return state.slider_position(chain.output)
 
-        return output_of(self.cycle, coordinate, chain.output_turns, self.fine[0], chain.output_offset)
+        return make_output(self.cycle, coordinate, chain.output_turns, self.sampling.angles, chain.output_offset)
 
 
-def run_chain(chain: Chain, wanted: Cycle | None = None) -> Run:
-    """Over the wanted angles; else over the whole turn, or the longest stretch on which the chain can be assembled."""
-    runs = [Run(chain, Cycle())]
+def run_chain(chain: Chain, wanted: Cycle | None = None) -> MovingChain:
+    """Return the chain in motion over the wanted range, or else over the longest range in which it can be assembled."""
+    candidates = [MovingChain(chain, Cycle())]
     for group in chain.groups:
-        before = max(runs, key=_preference)
-        runs = [longer for run in runs for longer in _with_group(run, group, wanted is None)]
-        stretches = [run.cycle for run in runs]
+        before = max(candidates, key=_preference)
+        extended = []
+        for candidate in candidates:
+            extended += _add_group(candidate, group, warn=wanted is None)
+        candidates = extended
         if wanted:
-            runs = [run for run in runs if run.cycle.covering(wanted.start, wanted.end)]
-        if not runs:
-            where = wanted or before.cycle
-            key, value, cure = _cure(group, _spans(before, group, where))
-            problem = f"keeps {_pair(group)} from being assembled at input angles {gaps(where, stretches)}"
-            raise SpecError(f"{problem}. {f'Use {cure}.' if value is not None else cure}", key, value)
-    run = max(runs, key=_preference)
+            candidates = [candidate for candidate in extended if candidate.cycle.restricted_to(wanted)]
+        if not candidates:
+            raise _cannot_assemble(before, group, wanted, [candidate.cycle for candidate in extended])
+    moving = max(candidates, key=_preference)
+    cycle = moving.cycle
     if wanted:
-        run = replace(run, cycle=run.cycle.covering(wanted.start, wanted.end) or wanted)
-    for group, branch in zip(chain.groups, run.branches, strict=True):
-        passed = change_point_warnings(_pair(group), change_points(run.cycle, branch))
-        run = replace(run, warnings=(*run.warnings, *passed))
-    return run
+        cycle = cycle.restricted_to(wanted) or wanted
+    warnings = list(moving.warnings)
+    for group, branch in zip(chain.groups, moving.branches, strict=True):
+        warnings += change_point_warnings(group.link_names, group.keys[0], change_points(cycle, branch))
+    return replace(moving, cycle=cycle, warnings=tuple(warnings))
 
 
-def _preference(run: Run) -> tuple[float, float]:
-    return round(run.cycle.width, 6), -run.cycle.start
+def _preference(moving: MovingChain) -> tuple[float, float]:
+    """The widest range is preferred, and of equal ones the first."""
+    return round(moving.cycle.width, 6), -moving.cycle.start
 
 
-def _with_group(run: Run, group: Group, warn: bool) -> list[Run]:
-    trial = replace(run, branches=(*run.branches, Branch(group.branch)))
-    runs = []
-    for cycle, branch in branched(run.cycle, group.branch, lambda angles: trial.at(angles).closures[-1].margin):
-        warnings = run.warnings
-        if warn and not cycle.endless and cycle != run.cycle:
-            key, value, cure = _cure(group, _spans(run, group, run.cycle))
-            warnings += (limit_warning(_pair(group), cycle, cure if value is None else f"{key} = {cure} avoids it."),)
-        runs.append(Run(run.chain, cycle, (*run.branches, branch), warnings))
-    return runs
+def _add_group(moving: MovingChain, group: Group, warn: bool) -> list[MovingChain]:
+    """Return the chain with one more group, once for each range in which that group can be assembled."""
+    trial = replace(moving, branches=(*moving.branches, Branch(group.branch)))
+    extended = []
+    for cycle, branch in smooth_branches(moving.cycle, group.branch, lambda at: trial.at(at).closures[-1].margin):
+        warnings = moving.warnings
+        if warn and not cycle.endless and cycle != moving.cycle:
+            fixes, hint = _advice(moving, group, moving.cycle)
+            warnings += (limited_rotation_warning(group.link_names, cycle, _key_at_fault(group, fixes), fixes, hint),)
+        extended.append(MovingChain(moving.chain, cycle, (*moving.branches, branch), warnings))
+    return extended
 
 
-def branched(cycle: Cycle, sign: int, margin: Function) -> list[tuple[Cycle, Branch]]:
-    """The parts of a cycle in which a square root of the margin is real, each with the smooth branch through it."""
-    stretches, touches = assembled(cycle, margin)
-    period, found = cycle.period, []
-    for stretch in stretches:
-        inside = touches[stretch.endless | ((touches - stretch.start) % period < stretch.width)]
-        if stretch.endless and len(inside) % 2:  # it comes back on the other branch, and needs as long again
-            stretch = Cycle(0, 2 * period, True, 2 * period)
-        found.append((stretch, Branch(sign, np.sort((inside - 1e-9) % period + 1e-9), period)))
-    return found
-
-
-def change_points(cycle: Cycle, branch: Branch) -> Array:
-    """Those that lie in the cycle, in degrees."""
-    laps = np.arange(np.floor(cycle.start / branch.period) - 1, cycle.end / branch.period + 1)
-    angles = (branch.change_points + branch.period * laps[:, None]).ravel()
-    last = cycle.end + (-1e-7 if cycle.endless else 1e-7)
-    return np.degrees(angles[(angles > cycle.start - 1e-7) & (angles < last)]).round(6) + 0.0
-
-
-def change_point_warnings(links: str, angles: Array) -> list[str]:
-    return [
-        f"{links} pass a change point at input angle {' and '.join(f'{at:.6g}' for at in angles)}, where they can fold "
-        "either way. The motion given goes smoothly on; the real one needs momentum or a second linkage to do so."
-    ] * bool(angles.size)
-
-
-def limit_warning(links: str, cycle: Cycle, cure: str) -> str:
-    return (
-        f"the crank cannot turn fully: {links} only follow it {cycle} degrees, and it runs between those limits. {cure}"
-    )
-
-
-def _pair(group: Group) -> str:
-    return " and ".join(group.links)
-
-
-def _spans(run: Run, group: Group, cycle: Cycle) -> Array:
-    state = solve_chain(run.chain, (*run.branches, Branch(group.branch)), cycle.grid(cycle.width / 1440))
-    return state.closures[-1].span.value
-
-
-def _cure(group: Group, spans: Array) -> tuple[str, float | None, str]:
-    """The key to change, its value, and one that bridges all of the spans; or, with no value, a sentence."""
-    least, most = float(np.nanmin(spans)), float(np.nanmax(spans))
+def _cannot_assemble(before: MovingChain, group: Group, wanted: Cycle | None, ranges: list[Cycle]) -> SpecError:
+    """Return the refusal of a group that can be assembled only in some ranges, or in none."""
+    needed = wanted or before.cycle
+    fixes, hint = _advice(before, group, needed)
+    key = _key_at_fault(group, fixes)
+    value = dict(zip(group.keys, group.lengths, strict=False)).get(key)
     if group.type == "PRP":
-        return group.keys[0], None, f"Turn a guide: they must cross at over {degrees(FLATTEST_CROSSING):g} degrees."
+        for name in reversed(group.on):
+            guide = before.chain.guides[name]
+            if guide.angle_key:
+                fixes.append(use(guide.angle_key, round(remainder(degrees(np.angle(guide.direction)) + 90, 360), 6)))
+    if wanted and ranges:
+        first, last = whole_degrees_inside(max(ranges, key=lambda cycle: cycle.width))
+        fixes.append(use("input_range", [first, last]) if 0 < last - first <= 360 else leave_out("input_range"))
+    elif wanted and not fixes:
+        fixes.append(leave_out("input_range"))
+    problem = f"keeps {group.link_names} from being assembled at input angles {describe_gaps(needed, ranges)}. {hint}"
+    return SpecError(problem.rstrip(), key, value, code="cannot_assemble", fixes=fixes)
+
+
+def _key_at_fault(group: Group, fixes: list[Fix]) -> str:
+    return next(iter(fixes[0])) if fixes else group.keys[0]
+
+
+def _advice(before: MovingChain, group: Group, cycle: Cycle) -> tuple[list[Fix], str]:
+    """Return the lengths that let a group be assembled over a whole cycle. If there are none, return a hint."""
+    if group.type == "PRP":
+        return [], f"The two guides must cross at more than {degrees(MIN_CROSSING_ANGLE):g} degrees."
+    state = solve_chain(before.chain, (*before.branches, Branch(group.branch)), cycle.grid(cycle.width / 1440))
+    spans = state.closures[-1].span.value
+    min_span, max_span = float(np.nanmin(spans)), float(np.nanmax(spans))
+    if fix := _length_fix(group, min_span, max_span):
+        return [fix], ""
+    return [], f"Move the outer joints, which are from {min_span:.4g} to {max_span:.4g} mm apart."
+
+
+def _length_fix(group: Group, min_span: float, max_span: float) -> Fix | None:
     if group.type == "RPR":
-        return group.keys[0], group.lengths[0], at_most_text(0.9 * least)
-    if group.type == "RRP" and 1.01 * most < MAX_LENGTH:
-        return group.keys[0], group.lengths[0], at_least_text(min(1.1 * most, MAX_LENGTH))
-    best = (inf, 0, "")
-    for index in (0, 1) if group.type == "RRR" else ():
-        now, other = group.lengths[index], group.lengths[1 - index]
-        low, high = max(most - other, other - least, SHORTEST), min(other + least, MAX_LENGTH)
-        slack = min((high - low) / 4, low / 10)
-        cure = at_least_text(low + slack) if now < (low + high) / 2 else at_most_text(high - slack)
-        if low < float(cure) < high:
-            best = min(best, (abs(float(cure) - now), index, cure))
-    if best[2]:
-        return group.keys[best[1]], group.lengths[best[1]], best[2]
-    if group.type == "RRR" and least > 1e-6 and SHORTEST < 0.6 * most < MAX_LENGTH:
-        return group.keys[0], None, f"Make {' and '.join(group.keys)} both {at_least_text(0.6 * most)}."
-    return group.keys[0], None, f"Move the outer joints, which come from {least:.4g} to {most:.4g} apart."
+        if group.lengths[0] < 0:
+            return at_least(group.keys[0], -0.9 * min_span)
+        return at_most(group.keys[0], 0.9 * min_span)
+    if group.type == "RRP" and 1.01 * max_span < MAX_LENGTH:
+        return at_least(group.keys[0], min(1.1 * max_span, MAX_LENGTH))
+    if group.type == "RRR":
+        return _rrr_length_fix(group, min_span, max_span)
+    return None
+
+
+def _rrr_length_fix(group: Group, min_span: float, max_span: float) -> Fix | None:
+    """Return the smallest change of one length that bridges all spans, or else a change of both lengths."""
+    best = None
+    smallest_change = inf
+    for key, length, other in zip(group.keys, group.lengths, group.lengths[::-1], strict=True):
+        low = max(max_span - other, other - min_span, MIN_LINK_LENGTH)
+        high = min(other + min_span, MAX_LENGTH)
+        reserve = min((high - low) / 4, low / 10)
+        fix = at_least(key, low + reserve) if length < (low + high) / 2 else at_most(key, high - reserve)
+        change = abs(fix[key] - length)
+        if low < fix[key] < high and change < smallest_change:
+            best, smallest_change = fix, change
+    if best is None and min_span > 1e-6 and MIN_LINK_LENGTH < 0.6 * max_span < MAX_LENGTH:
+        return Fix(dict.fromkeys(group.keys, round_up(0.6 * max_span)))
+    return best

@@ -1,154 +1,194 @@
-"""The sizes of a plane linkage's parts: those given, and for the rest the largest that fit and run."""
+"""The sizes of a plane linkage's parts. Those that are not given are the largest that have room and run clear."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
 from math import radians
 from typing import Any
 
 from geomgen.elements.hubs import SHAFT_KEYS
-from geomgen.errors import InfeasibleGeometry, SpecError
+from geomgen.errors import SpecError
 from geomgen.mechanisms.linkages.chain import CRANK, FRAME
 from geomgen.mechanisms.linkages.cycle import Cycle
-from geomgen.mechanisms.linkages.hardware import STOCK, Sizes, usual_sizes
+from geomgen.mechanisms.linkages.hardware import LinkTable, LinkTables, NoRoom, PartSizes, default_sizes
 from geomgen.mechanisms.linkages.keys import LayerKeys, PlaneKeys, ShaftKeys
-from geomgen.mechanisms.linkages.layers import Sweep, find_layers
-from geomgen.mechanisms.linkages.plates import Kit, Webs, built_up, make_kit
-from geomgen.mechanisms.linkages.running import Run
-from geomgen.model.advice import with_value
-from geomgen.model.legacy import at_least_text, at_most_text
+from geomgen.mechanisms.linkages.layers import CrossingTest, find_layers
+from geomgen.mechanisms.linkages.plate_design import Webs, design_plates, web_arrangements
+from geomgen.mechanisms.linkages.plates import PlateSet
+from geomgen.mechanisms.linkages.running import MovingChain
+from geomgen.model.advice import trial_spec, value_of
 from geomgen.model.spec import within
-from geomgen.problems import format_value
+from geomgen.problems import Caution, Fix, at_least, at_most, leave_out, use
+from geomgen.standards.pins import PIN_DIAMETERS
 
-Tables = Mapping[str, tuple[str, LayerKeys]]
-"""By link, the name of its table in the spec, and the table."""
-
-_NARROWEST = 1.25
-"""The width of a link, in pin diameters."""
-_LOOSEST = 0.2
-"""The clearance, likewise."""
-_BUILDS = 40
-"""The most ways tried to build links up from webs."""
+_MIN_WIDTH = 1.25
+"""The least width of a link, in pin diameters."""
+_MAX_CLEARANCE = 0.2
+"""The greatest clearance, in pin diameters."""
+_MAX_PIN_SIZES = 3
+"""How many sizes of pin, for which the plates have room, are tried in the search for a stack."""
+_MAX_WEB_ARRANGEMENTS = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
-    kit: Kit
+class StackLayout:
+    """The plates of a linkage, with a layer for each."""
+
+    plates: PlateSet
     layers: dict[str, int]
     webs: Webs
 
     @property
     def keys(self) -> dict[str, Any]:
-        sizes = self.kit.sizes
-        return {"pin_diameter": sizes.pin} | {key: value for key, value in vars(sizes).items() if key != "pin"}
+        """The sizes that were chosen, by their keys."""
+        return asdict(self.plates.sizes)
 
     @property
-    def warnings(self) -> list[str]:
-        return [
-            f"the {link} is built up of webs, for other parts to pass between them. They must be fixed against "
-            f"turning on their pin at {' and '.join(order[1:-1])}."
-            for link, order in self.webs.items()
-        ]
-
-
-def lay_out(run: Run, spec: PlaneKeys, tables: Tables) -> Layout:
-    _refuse_stray_shafts(run, tables)
-    sweep = Sweep(run)
-    try:
-        return _first_that_runs(sweep, spec, tables)
-    except InfeasibleGeometry as fault:
-        for key, value, advice in _cures(sweep, spec, tables):
-            raise SpecError(f"{fault}. {advice}", key, value) from None
-        raise InfeasibleGeometry(f"{fault}, with pins of any size") from None
-
-
-def _first_that_runs(sweep: Sweep, spec: PlaneKeys, tables: Tables, builds: int = _BUILDS) -> Layout:
-    """Plain links come first, with the three largest pins that they have room for."""
-    fitting, errors = list[Sizes](), list[SpecError]()
-
-    def trials() -> Iterator[tuple[Sizes, Webs]]:
-        yield from ((_sizes(spec, pin), {}) for pin in _pin_sizes(sweep.run, spec) if len(fitting) < 3)
-        yield from ((sizes, webs) for sizes in fitting[::2] for webs in built_up(sweep.run.chain, builds))
-
-    for sizes, webs in trials():
-        try:
-            kit = make_kit(sweep.run, sizes, _shafts(tables), webs)
-            fitting += [sizes] * (not webs)
-            return Layout(kit, find_layers(kit, sweep, _fixed_layers(kit, tables)), webs)
-        except SpecError as error:
-            errors += [error] * (not webs)
-    raise errors[-1]
-
-
-def _cures(sweep: Sweep, spec: PlaneKeys, tables: Tables) -> Iterator[tuple[str, Any, str]]:
-    """Keys, each with its value and advice that has been tried."""
-    fixed = {link: (table, keys) for link, (table, keys) in tables.items() if keys.layer}
-    for links in ([*fixed], *([link] for link in fixed))[::-1] if fixed else ():
-        freed = {link: (fixed[link][0], with_value(fixed[link][1], "layer", None)) for link in links}
-        with suppress(SpecError):
-            layers, (table, keys) = _first_that_runs(sweep, spec, {**tables, **freed}).layers, fixed[links[0]]
-            advice = f"Use {layers[links[0]]}." if len(links) == 1 else "Leave out the `layer` keys."
-            yield f"{table}.layer", keys.layer, advice
-    for key in ("width", "clearance"):
-        with suppress(SpecError):
-            if spec.given(key):
-                yield (
-                    key,
-                    getattr(spec, key),
-                    f"Use {_first_that_runs(sweep, with_value(spec, key, None), tables, 0).keys[key]:g}.",
-                )
-    smaller = [pin for pin in STOCK if pin < _pin_sizes(sweep.run, spec)[0]]
-    for pin in smaller[:3] + smaller[4::3] if spec.pin_diameter else smaller[4::3]:
-        with suppress(SpecError):
-            _first_that_runs(sweep, with_value(spec, "pin_diameter", pin), tables, 0)
-            yield "pin_diameter", spec.pin_diameter, f"Use {format_value(pin)}."
-    for part in sweep.run.cycle.parts():
-        cycle = Cycle(radians(part[0]), radians(part[1]), False, sweep.run.cycle.period)
-        with suppress(SpecError):
-            _first_that_runs(Sweep(replace(sweep.run, cycle=cycle)), spec, tables, 0)
-            yield "input_range", spec.input_range, f"Use {part}, or move the joints apart."
-
-
-def _pin_sizes(run: Run, spec: PlaneKeys) -> list[float]:
-    """Those to try, the largest first."""
-    if pin := spec.pin_diameter:
-        if spec.width and spec.width < _NARROWEST * pin:
-            raise spec.refuse(
-                "width", f"leaves no metal round the pins. Use at least {at_least_text(_NARROWEST * pin)}."
+    def warnings(self) -> list[Caution]:
+        """One warning for each link that is built up from webs."""
+        warnings = []
+        for link, joints in self.webs.items():
+            text = (
+                f"the {link} is built up of webs, so that other parts can pass between them. The webs must be fixed "
+                f"against turning on their pin at {' and '.join(joints[1:-1])}."
             )
-        pins = [pin]
+            warnings.append(Caution("built_up_link", "", text))
+        return warnings
+
+
+def lay_out(moving: MovingChain, spec: PlaneKeys, tables: LinkTables) -> StackLayout:
+    """Return a stack that runs clear. Raises NoRoom if no size, layer or range of the input gives one."""
+    _refuse_unused_shaft_keys(moving, tables)
+    crossing = CrossingTest(moving)
+    try:
+        return _first_layout(crossing, spec, tables, _MAX_WEB_ARRANGEMENTS)
+    except NoRoom as fault:
+        fix = next(_working_fixes(crossing, spec, tables), None)
+        if fix is None:
+            raise NoRoom(f"{fault.text}, with pins of any size", code=fault.code, joints=fault.joints) from None
+        key = next(iter(fix))
+        raise SpecError(f"{fault.text}.", key, value_of(spec, key), code=fault.code, fixes=[fix]) from None
+
+
+def _first_layout(crossing: CrossingTest, spec: PlaneKeys, tables: LinkTables, max_arrangements: int) -> StackLayout:
+    """Try plain links first, from the largest pin down, and only then links that are built up from webs."""
+    moving = crossing.moving
+
+    def stacked(plates: PlateSet, webs: Webs) -> StackLayout:
+        return StackLayout(plates, find_layers(plates, crossing, _given_layers(plates, tables)), webs)
+
+    sizes_with_room: list[PartSizes] = []
+    for pin_diameter in _pin_diameters(moving, spec):
+        if len(sizes_with_room) == _MAX_PIN_SIZES:
+            break
+        sizes = _part_sizes(spec, pin_diameter)
+        try:
+            plates = design_plates(moving, sizes, tables, {})
+            sizes_with_room.append(sizes)
+            return stacked(plates, {})
+        except SpecError as error:
+            last_error = error
+    for sizes in sizes_with_room[::2]:
+        for webs in web_arrangements(moving.chain, max_arrangements):
+            try:
+                return stacked(design_plates(moving, sizes, tables, webs), webs)
+            except SpecError:
+                continue
+    raise last_error
+
+
+def _trial_layout(
+    crossing: CrossingTest, spec: PlaneKeys, tables: LinkTables, changes: Fix, max_arrangements: int = 0
+) -> StackLayout | None:
+    """Return the layout of the spec with some changes that leave its motion as it is, or None if there is none."""
+    try:
+        trial = trial_spec(spec, changes)
+        trial_tables = {link: LinkTable(table.name, value_of(trial, table.name)) for link, table in tables.items()}
+        return _first_layout(crossing, trial, trial_tables, max_arrangements)
+    except SpecError:
+        return None
+
+
+def _working_fixes(crossing: CrossingTest, spec: PlaneKeys, tables: LinkTables) -> Iterator[Fix]:
+    """Yield changes that have been seen to give a stack, the mildest first."""
+    moving = crossing.moving
+    layer_keys = {link: f"{table.name}.layer" for link, table in tables.items() if table.keys.layer}
+    for link, key in reversed(layer_keys.items()):
+        if layout := _trial_layout(crossing, spec, tables, leave_out(key), _MAX_WEB_ARRANGEMENTS):
+            yield use(key, layout.layers[link])
+    all_layers = leave_out(*layer_keys.values())
+    if len(all_layers) > 1 and _trial_layout(crossing, spec, tables, all_layers, _MAX_WEB_ARRANGEMENTS):
+        yield all_layers
+    for key in ("width", "clearance"):
+        if spec.given(key) and (layout := _trial_layout(crossing, spec, tables, leave_out(key))):
+            yield use(key, layout.keys[key])
+    largest = _pin_diameters(moving, spec)[0]
+    smaller = [diameter for diameter in PIN_DIAMETERS if diameter < largest]
+    diameters = smaller[4::3]
+    if spec.pin_diameter:  # The next sizes have not been tried yet.
+        diameters = smaller[:3] + diameters
+    for diameter in diameters:
+        if _trial_layout(crossing, spec, tables, use("pin_diameter", diameter)):
+            yield use("pin_diameter", diameter)
+    for first, last in moving.cycle.shorter_ranges():
+        cycle = Cycle(radians(first), radians(last), False, moving.cycle.period)
+        if _trial_layout(CrossingTest(replace(moving, cycle=cycle)), spec, tables, Fix({})):
+            yield use("input_range", [first, last])
+    all_sizes = leave_out(*_given_size_keys(spec, tables), *all_layers)
+    if all_sizes and _trial_layout(crossing, spec, tables, all_sizes, _MAX_WEB_ARRANGEMENTS):
+        yield all_sizes
+
+
+def _given_size_keys(spec: PlaneKeys, tables: LinkTables) -> list[str]:
+    keys = [key for key in ("pin_diameter", "width", "clearance") if spec.given(key)]
+    for table in tables.values():
+        keys += [f"{table.name}.{key}" for key in SHAFT_KEYS.split() if table.keys.given(key)]
+    return keys
+
+
+def _pin_diameters(moving: MovingChain, spec: PlaneKeys) -> list[float]:
+    """Return the diameters to try, in mm, the largest first."""
+    if spec.pin_diameter:
+        if spec.width and spec.width < _MIN_WIDTH * spec.pin_diameter:
+            fix = at_least("width", _MIN_WIDTH * spec.pin_diameter)
+            raise spec.refuse("width", "leaves no metal round the pins.", fix, code="link_too_narrow")
+        diameters = [spec.pin_diameter]
     else:
-        chain = run.chain
-        lengths = [chain.lengths[CRANK], *(size for g in chain.groups if g.type != "RPR" for size in g.lengths)]
-        usual = max(min(min(lengths) / 3.5, (spec.width or 1e9) / 2), STOCK[-1])
-        pins = [size for size in STOCK if usual / 10 <= size <= usual]
-    if not (loose_enough := [pin for pin in pins if (spec.clearance or 0) <= _LOOSEST * pin]):
-        raise spec.refuse(
-            "clearance", f"is too much for pins of {pins[0]:g}. Use at most {at_most_text(0.199 * pins[0])}."
-        )
-    return loose_enough
+        lengths = [moving.chain.lengths[CRANK]]
+        for group in moving.chain.groups:
+            if group.type != "RPR":
+                lengths += group.lengths
+        largest = min(lengths) / 3.5
+        if spec.width:
+            largest = min(largest, spec.width / 2)
+        largest = max(largest, PIN_DIAMETERS[-1])
+        diameters = [diameter for diameter in PIN_DIAMETERS if largest / 10 <= diameter <= largest]
+    thick_enough = [diameter for diameter in diameters if (spec.clearance or 0) <= _MAX_CLEARANCE * diameter]
+    if not thick_enough:
+        fix = at_most("clearance", 0.995 * _MAX_CLEARANCE * diameters[0])
+        raise spec.refuse("clearance", f"is too much for pins of {diameters[0]:g} mm.", fix, code="clearance_too_large")
+    return thick_enough
 
 
-def _sizes(spec: PlaneKeys, pin: float) -> Sizes:
+def _part_sizes(spec: PlaneKeys, pin_diameter: float) -> PartSizes:
     given = {key: getattr(spec, key) for key in ("width", "thickness", "gap", "clearance") if spec.given(key)}
-    return replace(usual_sizes(pin), pin=pin, **given)
+    return replace(default_sizes(pin_diameter), **given)
 
 
-def _shafts(tables: Tables) -> dict[str, tuple[str, ShaftKeys]]:
-    return {link: (table, keys) for link, (table, keys) in tables.items() if isinstance(keys, ShaftKeys)}
+def _refuse_unused_shaft_keys(moving: MovingChain, tables: LinkTables) -> None:
+    # Only the first link on a pivot of the frame turns with the shaft. Any other runs loose on it.
+    on_shafts = {list(members)[1] for members in moving.chain.pins.values() if FRAME in members}
+    for link, table in tables.items():
+        if isinstance(table.keys, ShaftKeys) and (link not in on_shafts or link in moving.chain.sliders):
+            with within(table.name, ShaftKeys):
+                table.keys.forbid(SHAFT_KEYS, f"has no effect, because the {link} has no shaft of its own in the frame")
 
 
-def _refuse_stray_shafts(run: Run, tables: Tables) -> None:
-    on_shafts = {[*members][1] for members in run.chain.pins.values() if FRAME in members}
-    for link, (table, keys) in _shafts(tables).items():
-        if link not in on_shafts or link in run.chain.slides:
-            with within(table, ShaftKeys):
-                keys.forbid(SHAFT_KEYS, f"has no effect, as the {link} has no shaft of its own in the frame")
-
-
-def _fixed_layers(kit: Kit, tables: Tables) -> dict[str, int]:
-    for link, (table, keys) in tables.items():
-        if kit.plates[link].host:
-            with within(table, LayerKeys):
-                keys.forbid("layer", f"has no effect, as the {link} lies in the layer of its slot")
-    return {link: keys.layer for link, (_, keys) in tables.items() if keys.layer}
+def _given_layers(plates: PlateSet, tables: LinkTables) -> dict[str, int]:
+    layers = {}
+    for link, table in tables.items():
+        if plates.plates[link].host:
+            with within(table.name, LayerKeys):
+                table.keys.forbid("layer", f"has no effect, because the {link} lies in the layer of its slot")
+        if table.keys.layer:
+            layers[link] = table.keys.layer
+    return layers

@@ -1,9 +1,32 @@
 """The kind `slotted_link`."""
 
-from geomgen.mechanisms.linkages.levers import slotted_link
+from math import radians, sin
+
+from geomgen.mechanisms.linkages.levers import lever_group, lever_lengths, lever_points
+from geomgen.mechanisms.linkages.named_chains import make_chain
+from geomgen.mechanisms.linkages.plan import LinkagePlan
+from geomgen.mechanisms.linkages.plane import named_linkage
+from geomgen.mechanisms.linkages.results import LinkResults, MotionResults, SynthesisResults
+from geomgen.mechanisms.linkages.running import MovingChain
 from geomgen.mechanisms.linkages.specs import SlottedLink
-from geomgen.model.legacy import Mechanism
+from geomgen.mechanisms.linkages.synthesis.stroke import travel_errors
+from geomgen.model.mechanism import Mechanism
 
 
 def calculate(spec: SlottedLink) -> Mechanism:
-    return slotted_link(spec)
+    """Return the crank and the slotted lever in motion."""
+    synthesized = bool(spec.stroke or spec.time_ratio)
+    if synthesized:
+        spec.forbid("offset", "cannot be given together with a stroke or a time ratio")
+    frame, crank, lever = lever_lengths(spec, spec.offset)
+
+    def measure_error(_: MovingChain, motion: MotionResults) -> SynthesisResults:
+        chord = 2 * (lever or 0) * sin(radians(motion.travel or 0) / 2)
+        return travel_errors(chord, spec.stroke, motion.time_ratio, spec.time_ratio, angular=False)
+
+    plan = LinkagePlan(
+        make_chain(lever_points(frame, crank, lever), {}, [lever_group(spec.offset)], "lever"),
+        link_results={"frame": LinkResults(length=frame)},
+        measure_error=measure_error if synthesized else None,
+    )
+    return named_linkage(spec, plan)

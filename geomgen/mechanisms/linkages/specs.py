@@ -1,23 +1,23 @@
-"""The keys of the plane linkages. Those of the spatial ones and of `mobility` are in `spatial.specs`."""
+"""The keys of the plane linkages. Those of the spatial linkages and of `mobility` are in `spatial.specs`."""
 
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from geomgen.mechanisms.linkages.keys import (
-    SHORTEST,
+    MIN_LINK_LENGTH,
     Arm,
     Bar,
-    Branch,
+    BranchSign,
     Coordinate,
     LayerKeys,
     PlaneKeys,
     Rod,
     ShaftKeys,
-    coordinates,
-    label,
-    signed,
-    size,
+    name_key,
+    signed_key,
+    size_key,
+    vector_key,
 )
 from geomgen.mechanisms.linkages.spatial.specs import RSSR, HookeJoint, Mobility
 from geomgen.model.keys import Rows
@@ -25,57 +25,81 @@ from geomgen.model.spec import MAX_LENGTH, DrawingKeys, Spec, Table
 
 __all__ = ["RSSR", "FourBar", "HookeJoint", "Linkage", "Mobility", "Shaper", "SliderCrank", "SlottedLink"]
 
-MOST_GROUPS = 8
+MAX_GROUPS = 8
 
 
 class Crank(ShaftKeys, LayerKeys, DrawingKeys):
-    pivot: str = label("The point of the frame that it turns about", "A", default="A")
-    joint: str = label("A name for the point at its end", "B", default="B")
-    length: float = Field(ge=SHORTEST, le=MAX_LENGTH, examples=[30], description="From pivot to joint, mm")
+    """The input link of the kind `linkage`."""
+
+    pivot: str = name_key("Name of the point of the frame about which the crank turns", "A", default="A")
+    joint: str = name_key("Name for the point at the crank's end", "B", default="B")
+    length: float = Field(
+        ge=MIN_LINK_LENGTH, le=MAX_LENGTH, examples=[30], description="Distance from the pivot to the joint, mm"
+    )
 
 
 class PointKeys(Table):
-    """A point fixed on a link: a joint if a group is attached to it, and else a plain hole whose path is traced."""
+    """A point fixed on a link. It is a joint if a group is attached to it, or else a hole whose path is traced."""
 
-    name: str = label("What it is called", "A")
-    link: str = label("The link that it is fixed on", "coupler", default="frame")
-    at: list[Coordinate] = coordinates("From the link's first pin: along the link, and to its left, mm", [100, 0])
+    name: str = Field(examples=["A"], description="Name of the point")
+    link: str = name_key("Name of the link on which the point is fixed", "coupler", default="frame")
+    at: list[Coordinate] = Field(
+        min_length=2,
+        max_length=2,
+        examples=[[100, 0]],
+        description="Place of the point: its distance along the link from the first pin, and to the left, mm",
+    )
 
 
 class GuideKeys(Table):
     """A straight slot in a link."""
 
-    name: str = label("What it is called", "way")
-    link: str = label("The link that it is cut in", "rocker", default="frame")
-    through: list[Coordinate] = coordinates("A point of its center line, on that link, mm", [0, 10], default=[0.0, 0.0])
-    angle: float = signed("Its direction on that link, degrees", 360, 0.0)
+    name: str = Field(examples=["way"], description="Name of the guide")
+    link: str = name_key("Name of the link in which the guide is cut", "rocker", default="frame")
+    through: list[Coordinate] = vector_key(
+        "A point on the guide's center line, in the coordinates of its link, mm", [0, 10], default=[0.0, 0.0]
+    )
+    angle: float = signed_key("Direction of the guide on its link, degrees", 360, 0.0)
 
 
 class GroupKeys(Table):
-    """Two links, attached by their outer joints to what is already there."""
+    """An Assur group: two links whose outer joints are attached to earlier links."""
 
-    type: Literal["RRR", "RRP", "RPR", "PRP", "RPP"] = Field(description="Its three joints: R turns and P slides")
+    type: Literal["RRR", "RRP", "RPR", "PRP", "RPP"] = Field(
+        description="Types of the group's three joints: R turns and P slides"
+    )
     on: list[str] = Field(
-        min_length=2, max_length=2, examples=[["B", "D"]], description="Outer joints: a point for R, a guide for P"
+        min_length=2,
+        max_length=2,
+        examples=[["B", "D"]],
+        description="Names of the two outer joints: a point for R, and a guide for P",
     )
-    joint: str | None = label("A name for the middle joint", "C", default=None)
+    joint: str | None = name_key("Name for the middle joint. Default: J and the number of the group", "C")
     links: list[str] | None = Field(
-        default=None, min_length=2, max_length=2, examples=[["coupler", "rocker"]], description="Names for the links"
+        default=None,
+        min_length=2,
+        max_length=2,
+        examples=[["coupler", "rocker"]],
+        description="Names for the two links. Default: the usual names for the type",
     )
-    lengths: list[Annotated[float, Field(ge=SHORTEST, le=MAX_LENGTH)]] | None = Field(
-        default=None, examples=[[90, 70]], description="Of the two links of RRR, or of the rod of RRP, mm"
+    lengths: list[Annotated[float, Field(ge=MIN_LINK_LENGTH, le=MAX_LENGTH)]] | None = Field(
+        default=None, examples=[[90, 70]], description="Lengths of the two links of RRR, or of the rod of RRP, mm"
     )
-    offset: float = signed("Of the slot of RPR, to the left of its pivot, mm", default=0.0)
-    slot_angle: float = Field(default=90.0, ge=10, le=170, description="Of the slot of RPP to its guide, degrees")
-    branch: Branch = Field(
-        default=1, description="1 puts the middle joint left of the line between the outer ones, or ahead on the guide"
+    offset: float = signed_key("Offset of the slot of RPR to the left of its pivot, mm", default=0.0)
+    slot_angle: float = Field(
+        default=90.0, ge=10, le=170, description="Angle between the slot of RPP and its guide, degrees"
+    )
+    branch: BranchSign = Field(
+        default=1,
+        description="Assembly branch. With 1, the middle joint is left of the line between the outer joints, "
+        "or ahead on the guide",
     )
 
 
 class LinkKeys(ShaftKeys, LayerKeys):
-    """The own keys of a link of some group."""
+    """The layer and the shaft of one link of a group."""
 
-    name: str = label("The link that they are for", "rocker")
+    name: str = Field(examples=["rocker"], description="Name of the link to which these keys apply")
 
 
 class Linkage(Spec, PlaneKeys):
@@ -83,27 +107,36 @@ class Linkage(Spec, PlaneKeys):
 
     kind: Literal["linkage"] = "linkage"
     point: list[PointKeys] = Field(max_length=60)
-    guide: list[GuideKeys] = Field(default=[], max_length=2 * MOST_GROUPS)
+    guide: list[GuideKeys] = Field(default=[], max_length=2 * MAX_GROUPS)
     crank: Crank
-    group: list[GroupKeys] = Field(min_length=1, max_length=MOST_GROUPS)
-    link: list[LinkKeys] = Field(default=[], max_length=2 * MOST_GROUPS)
+    group: list[GroupKeys] = Field(min_length=1, max_length=MAX_GROUPS)
+    link: list[LinkKeys] = Field(default=[], max_length=2 * MAX_GROUPS)
 
 
-def _rows(description: str) -> Any:
+def _rows_key(description: str) -> Any:
     return Field(default=None, description=f"In place of lengths: {description}")
 
 
 class QuickReturnKeys(PlaneKeys):
+    """The keys of the named linkages whose two strokes may take different times."""
+
     time_ratio: float | None = Field(
-        default=None, ge=1, le=5, description="In place of lengths: the time of the slow stroke over that of the fast"
+        default=None,
+        ge=1,
+        le=5,
+        description="In place of lengths: the time of the slow stroke divided by that of the fast stroke",
     )
     crank: Arm = Field(default_factory=Arm)
 
 
 class FunctionKeys(QuickReturnKeys):
-    branch: Branch | None = Field(default=None, description="The way that it is assembled. Left out, 1, or what suits")
-    positions: Rows | None = _rows("three rows of input angle and output position, to be met exactly")
-    function: Rows | None = _rows("more such rows, to be followed as nearly as can be")
+    """The keys of the linkages that can be fitted to a table of positions."""
+
+    branch: BranchSign | None = Field(
+        default=None, description="Assembly branch. Default: 1, or the branch that suits the positions"
+    )
+    positions: Rows | None = _rows_key("three rows of input angle and output position, to be met exactly")
+    function: Rows | None = _rows_key("four or more rows of input angle and output position, to be followed closely")
 
 
 class FourBar(Spec, FunctionKeys):
@@ -113,8 +146,10 @@ class FourBar(Spec, FunctionKeys):
     frame: Bar = Field(default_factory=Bar)
     coupler: Rod = Field(default_factory=Rod)
     rocker: Arm = Field(default_factory=Arm)
-    swing: float | None = size("In place of lengths: the angle that the rocker swings through, degrees", 1, 170)
-    coupler_positions: Rows | None = _rows("two or three rows of x and y of coupler.point, and the coupler's direction")
+    swing: float | None = size_key("In place of lengths: the angle through which the rocker swings, degrees", 1, 170)
+    coupler_positions: Rows | None = _rows_key(
+        "two or three rows of x and y of coupler.point, mm, and the coupler's direction, degrees"
+    )
 
 
 class SliderCrank(Spec, FunctionKeys):
@@ -122,21 +157,25 @@ class SliderCrank(Spec, FunctionKeys):
 
     kind: Literal["slider_crank"] = "slider_crank"
     rod: Rod = Field(default_factory=Rod)
-    offset: float | None = signed("The y of the slider's guide, mm. Left out, 0, or what suits")
-    stroke: float | None = size("In place of lengths: the slider's stroke, mm", 2.5)
+    offset: float | None = signed_key("Y coordinate of the slider's guide, mm. Default: 0, or as the synthesis finds")
+    stroke: float | None = size_key("In place of lengths: the slider's stroke, mm", 2.5)
 
 
 class LeverKeys(QuickReturnKeys):
+    """The keys of the linkages with a slotted lever."""
+
     frame: Bar = Field(default_factory=Bar)
     lever: Arm = Field(default_factory=Arm)
-    stroke: float | None = size("In place of lever.length: the chord that the lever's end sweeps, mm", 2.5)
+    stroke: float | None = size_key(
+        "In place of lever.length: the chord of the arc that the lever's end sweeps, mm", 2.5
+    )
 
 
 class SlottedLink(Spec, LeverKeys):
     """A slotted lever on the origin, driven through a block by a crank on +Y. A long crank turns it fully."""
 
     kind: Literal["slotted_link"] = "slotted_link"
-    offset: float = signed("Of the slot, to the left of the lever's pivot, mm", default=0.0)
+    offset: float = signed_key("Offset of the slot to the left of the lever's pivot, mm", default=0.0)
 
 
 class Shaper(Spec, LeverKeys):
@@ -144,4 +183,4 @@ class Shaper(Spec, LeverKeys):
 
     kind: Literal["shaper"] = "shaper"
     rod: Rod = Field(default_factory=Rod)
-    ram_height: float | None = signed("The y of the ram's guide, mm. Left out, where the rod leans least")
+    ram_height: float | None = signed_key("Y coordinate of the ram's guide, mm. Default: where the rod leans least")

@@ -1,106 +1,185 @@
-"""From plates in their layers to parts and instances."""
+"""Assembles a plane linkage from its plates and their layers, with pins, shafts, spacers, joints and ports."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from math import pi
 
 import numpy as np
 
-from geomgen.geometry.contour import hole
+from geomgen.geometry.caching import ArrayCache
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import Pose, rotation, translation
-from geomgen.geometry.shape import BLUED, BRASS, STEEL
-from geomgen.mechanisms.linkages.assembly import Assembly, remembered
 from geomgen.mechanisms.linkages.chain import CRANK, FRAME
-from geomgen.mechanisms.linkages.hardware import link_part, pin_part, spacer_part, with_keyseats
-from geomgen.mechanisms.linkages.hulls import circle
-from geomgen.mechanisms.linkages.plates import COVER, Kit, Pin, Plate
-from geomgen.mechanisms.linkages.running import Run
-from geomgen.model.assembly import Motion
+from geomgen.mechanisms.linkages.hardware import pin_part, shaft_part, spacer_part
+from geomgen.mechanisms.linkages.plate_parts import bore_name, plate_part
+from geomgen.mechanisms.linkages.plates import COVER, PinJoint, Plate, PlateSet
+from geomgen.mechanisms.linkages.results import LinkResults
+from geomgen.mechanisms.linkages.running import MovingChain
+from geomgen.mechanisms.linkages.stock import StockParts
+from geomgen.model.assembly import Assembly, Motion, Port
 
-_COLORS = ((0.72, 0.36, 0.28), BLUED, (0.36, 0.58, 0.44), (0.55, 0.44, 0.66))
+_OVERCUT = 1.0
+"""How far the cut of an open keyseat runs past the end of its shaft, in mm."""
 
 
-def stack(kit: Kit, run: Run, layers: Mapping[str, int]) -> Assembly:
-    sizes, assembly = kit.sizes, Assembly()
-    shafts = {plate.name: held for pin in kit.pins.values() for plate in pin.plates if (held := pin.keyed(plate))}
-    heights = np.full(max(layers.values()) + 1, sizes.thickness + sizes.gap)
-    for name, shaft in shafts.items():
-        layer = layers[kit.plates[name].carrier]
-        heights[layer] = max(heights[layer], sizes.thickness + sizes.gap + shaft.hub_length)
+def assemble_stack(
+    plates: PlateSet,
+    moving: MovingChain,
+    layers: Mapping[str, int],
+    results: Mapping[str, LinkResults],
+    table_names: Mapping[str, str],
+) -> Assembly:
+    """Return the assembly. `table_names` holds the name of the spec's table for each link that has one.
+
+    An output link that neither turns on the frame nor slides on it, such as a coupler, has no port.
+    """
+    builder = _StackBuilder(plates, moving, layers, table_names)
+    for plate in plates.plates.values():
+        builder.add_plate(plate, results[plate.name])
+    for pin in plates.pins.values():
+        builder.add_pin(pin)
+    builder.assembly.join("fixed", f"{FRAME}.base")
+    for name, link in (("input", CRANK), ("output", moving.chain.output)):
+        if link in builder.ports:
+            builder.assembly.ports[name] = builder.ports[link]
+    return builder.assembly
+
+
+class _StackBuilder:
+    def __init__(
+        self, plates: PlateSet, moving: MovingChain, layers: Mapping[str, int], table_names: Mapping[str, str]
+    ) -> None:
+        self.assembly = Assembly()
+        self.ports: dict[str, Port] = {}
+        """For each link that turns or slides on the frame, where a drive or a load can be joined to it."""
+        self._stock = StockParts(self.assembly)
+        self._plates = plates
+        self._sizes = plates.sizes
+        self._chain = moving.chain
+        self._table_names = table_names
+        self._bottoms = _plate_heights(plates, layers)
+        # Every instance asks for the same angles, and the chain is solved for them only once.
+        self._link_poses = ArrayCache(lambda angles: _link_poses(moving, angles), size=4)
+
+    def add_plate(self, plate: Plate, results: LinkResults) -> None:
+        """Add a plate and, if it is a block, the joint with its slot."""
+        fixed_pins = [name for name in plate.bores if plate in self._fixed_plates(self._plates.pins[name])]
+        part = plate_part(self._plates, plate, fixed_pins, results)
+        if plate.link != FRAME or plate.name == FRAME:  # The table `frame` does not describe a cover or a deck.
+            part = replace(part, table=self._table_names.get(plate.link, ""))
+        self.assembly.add(plate.name, part, self._motion(plate.link, translation(z=self._bottoms[plate.name])))
+        if plate.host:
+            sides = f"{plate.name}.sides"
+            self.assembly.join("prismatic", sides, f"{plate.host.name}.slot_{self._chain.sliders[plate.link]}")
+            if plate.host.link == FRAME:
+                self.ports[plate.link] = Port(sides, "slides")
+
+    def add_pin(self, pin: PinJoint) -> None:
+        """Add a pin, a post or a shaft, with its spacers and its joints. One that is fixed at both ends has no head."""
+        plates = self._from_bottom(pin)
+        fixed = self._fixed_plates(pin)
+        link = fixed[0].link
+        at = fixed[0].bores[pin.name]
+        axis = translation(at.real, at.imag)
+        bottom, top = self._span(pin, plates[0])[0], self._span(pin, plates[-1])[1]
+        # The pin's own frame lies at its fixed end, and its Z axis points to its head.
+        if plates[0] in fixed:
+            motion = self._motion(link, axis @ translation(z=bottom))
+        else:
+            motion = self._motion(link, axis @ translation(z=top) @ rotation(pi, (1, 0, 0)))
+            plates.reverse()
+        length, head_radius, head_height = top - bottom, 0.0, 0.0
+        if plates[-1] not in fixed:
+            length += self._sizes.end_play
+            head_radius = self._sizes.collar_radius(pin.diameter)
+            head_height = self._sizes.head_height
+        label = pin.name.replace(" ", "_")
+        if pin.mount:
+            stands_out = link in (CRANK, self._chain.output) and plates[-1].name in (FRAME, COVER)
+            stub = 2 * pin.diameter if stands_out else 0
+            part = shaft_part(pin.mount, length, head_radius, head_height, stub, self._keyed_spans(pin))
+            self.assembly.add(f"{link}_shaft", replace(part, table=self._table_names.get(link, "")), motion)
+            shank = f"{link}_shaft.journal"
+            for plate in plates:
+                self.ports.setdefault(plate.link, Port(f"{plate.name}.{bore_name(pin, plate)}"))
+            self.ports[link] = Port(f"{link}_shaft.stub" if stub else shank)
+        else:
+            name, category = (label, "post") if pin.is_post else (f"pin_at_{label}", "pin")
+            self._stock.add(name, category, pin_part, (pin.diameter, length, head_radius, head_height), motion)
+            shank = f"{name}.shank"
+        for plate in plates:
+            self.assembly.join(
+                "fixed" if plate in fixed else "revolute", shank, f"{plate.name}.{bore_name(pin, plate)}"
+            )
+        self._add_spacers(pin, link, axis, shank)
+
+    def _add_spacers(self, pin: PinJoint, link: str, axis: Pose, shank: str) -> None:
+        bore = pin.diameter + self._sizes.clearance
+        radius = self._sizes.collar_radius(pin.diameter)
+        for number, (lower, upper) in enumerate(pairwise(self._from_bottom(pin)), 1):
+            bottom, top = self._span(pin, lower)[1], self._span(pin, upper)[0]
+            if top <= bottom:
+                continue
+            name = f"spacer_at_{pin.name.replace(' ', '_')}"
+            if len(pin.plates) > 2:
+                name += f"_{number}"
+            motion = self._motion(link, axis @ translation(z=bottom))
+            self._stock.add(name, "spacer", spacer_part, (bore, radius, top - bottom), motion)
+            self.assembly.join("revolute", shank, f"{name}.bore")
+
+    def _keyed_spans(self, shaft: PinJoint) -> list[tuple[float, float]]:
+        """Return the heights between which a shaft needs keyseats, in its own frame. Each is open at one end."""
+        plates = self._from_bottom(shaft)
+        fixed = [plate for plate in plates if shaft.mount_in(plate)]
+        bottom, top = self._span(shaft, plates[0])[0], self._span(shaft, plates[-1])[1]
+        lowest, highest = self._span(shaft, fixed[0]), self._span(shaft, fixed[-1])
+        if plates[0] not in fixed:  # The shaft is upside down.
+            return [(-_OVERCUT, top - lowest[0])]
+        if plates[-1] not in fixed:
+            return [(-_OVERCUT, highest[1] - bottom)]
+        return [(-_OVERCUT, lowest[1] - bottom), (highest[0] - bottom, top - bottom + _OVERCUT)]
+
+    def _fixed_plates(self, pin: PinJoint) -> list[Plate]:
+        """A plain pin is pressed into the plate at one end, a block if possible. Its head holds the others on."""
+        if pin.fixed_in:
+            return pin.fixed_in
+        lowest, *_, highest = self._from_bottom(pin)
+        if highest.block and not lowest.block:
+            return [highest]
+        return [lowest]
+
+    def _from_bottom(self, pin: PinJoint) -> list[Plate]:
+        return sorted(pin.plates, key=lambda plate: self._bottoms[plate.name])
+
+    def _span(self, pin: PinJoint, plate: Plate) -> tuple[float, float]:
+        """Return the heights of the two ends of a plate's bore for a pin."""
+        bottom = self._bottoms[plate.name]
+        top = bottom + self._sizes.thickness
+        if mount := pin.mount_in(plate):
+            top += mount.hub_length
+        return bottom, top
+
+    def _motion(self, link: str, pose_on_link: Pose) -> Motion:
+        link_poses = self._link_poses
+        return lambda angles: link_poses(angles)[link] @ pose_on_link
+
+
+def _plate_heights(plates: PlateSet, layers: Mapping[str, int]) -> dict[str, float]:
+    """Return the z of each plate's lower face, in mm. A layer with a hub in it is higher by the hub's length."""
+    plain_height = plates.sizes.thickness + plates.sizes.gap
+    heights = np.full(max(layers.values()) + 1, plain_height)
+    for pin in plates.pins.values():
+        for plate in pin.plates:
+            if mount := pin.mount_in(plate):
+                layer = layers[plate.layer_owner]
+                heights[layer] = max(heights[layer], plain_height + mount.hub_length)
     floors = np.r_[0, heights.cumsum()]
-    bottoms = {name: float(floors[layers[plate.carrier]]) for name, plate in kit.plates.items()}
-
-    @remembered
-    def link_poses(angles: Array) -> dict[str, Pose]:
-        places = run.at(run.cycle.held(angles)).places.items()
-        return {
-            link: translation(at.value.real, at.value.imag) @ rotation(np.angle(to.value)) for link, (at, to) in places
-        }
-
-    def on(link: str, seat: Pose) -> Motion:
-        return lambda angles: link_poses(angles)[link] @ seat
-
-    tight = {name: _tight_plates(pin, bottoms) for name, pin in kit.pins.items()}
-    for name, plate in kit.plates.items():
-        holes = [slot.contour(hole=True) for slot in plate.slots.values()]
-        for pin in (kit.pins[bore] for bore in plate.bores):
-            if not pin.keyed(plate):
-                bore = pin.diameter + sizes.clearance * (plate not in tight[pin.name])
-                holes.append(hole(bore / 2, plate.bores[pin.name]))
-        taken = [*kit.seats(plate).values()]
-        for at in plate.marks.values():
-            if not any(kit.crowded(seat, circle(at, sizes.pin / 2)) for seat in taken):
-                taken.append(circle(at, sizes.pin / 2))
-                holes.append(hole(sizes.pin / 2, at))
-        own = _COLORS[[*kit.plates].index(plate.link) % len(_COLORS) - 1]
-        color = STEEL if plate.link == FRAME else BRASS if plate.block else own
-        part = link_part(kit.outline(plate).contour(), holes, sizes.thickness, shafts.get(name), color)
-        assembly.add(name, part, on(plate.link, translation(z=bottoms[name])))
-    for pin in kit.pins.values():
-        _add_pin(assembly, kit, pin, tight[pin.name], bottoms, on)
-    return assembly
+    return {name: float(floors[layers[plate.layer_owner]]) for name, plate in plates.plates.items()}
 
 
-def _tight_plates(pin: Pin, bottoms: Mapping[str, float]) -> list[Plate]:
-    """A pin is pressed into the plate at one end, a block if it can be, and its head holds the others on."""
-    plates = sorted(pin.plates, key=lambda plate: bottoms[plate.name])
-    return pin.tight or [plates[-1] if plates[-1].block and not plates[0].block else plates[0]]
-
-
-def _add_pin(
-    assembly: Assembly,
-    kit: Kit,
-    pin: Pin,
-    tight: list[Plate],
-    bottoms: Mapping[str, float],
-    on: Callable[[str, Pose], Motion],
-) -> None:
-    """With its spacers. One that is tight at both ends has no head."""
-    sizes, at, label, link = kit.sizes, tight[0].bores[pin.name], pin.name.replace(" ", "_"), tight[0].link
-    plates = sorted(pin.plates, key=lambda plate: bottoms[plate.name])
-    hubs = [held.hub_length if (held := pin.keyed(plate)) else 0 for plate in plates]
-    levels = [(bottoms[p.name], bottoms[p.name] + sizes.thickness + hub) for p, hub in zip(plates, hubs, strict=True)]
-    axis, low, high, collar = translation(at.real, at.imag), levels[0][0], levels[-1][1], sizes.collar(pin.diameter)
-    upright = plates[0] in tight
-    motion = on(link, axis @ (translation(z=low) if upright else translation(z=high) @ rotation(pi, (1, 0, 0))))
-    far_end = plates[-1 if upright else 0]
-    play, head = (0.0, 0.0) if far_end in tight else (sizes.play, sizes.head)
-    shape = pin.diameter, high - low + play, collar * bool(head), head
-    if pin.shaft:
-        stands_out = link in (CRANK, kit.output) and far_end.name in (FRAME, COVER)
-        spans = [span for plate, span in zip(plates, levels, strict=True) if plate in tight]
-        seats = [(-1.0, spans[-1][1] - low if upright else high - spans[0][0])]
-        if far_end in tight:
-            seats = [(-1.0, spans[0][1] - low), (spans[-1][0] - low, high - low + 1)]
-        part = pin_part(*shape, 2 * pin.diameter * stands_out)
-        assembly.add(f"{link}_shaft", with_keyseats(part, pin.shaft, seats), motion)
-    elif pin.post:
-        assembly.add_stock(label, "post", pin_part, shape, motion)
-    else:
-        assembly.add_stock(f"pin_at_{label}", "pin", pin_part, shape, motion)
-    for number, ((_, below), (above, _)) in enumerate(pairwise(levels), 1):
-        if above > below:
-            name = f"spacer_at_{label}" + (f"_{number}" if len(levels) > 2 else "")
-            spacer = (pin.diameter + sizes.clearance, collar, above - below)
-            assembly.add_stock(name, "spacer", spacer_part, spacer, on(link, axis @ translation(z=below)))
+def _link_poses(moving: MovingChain, angles: Array) -> dict[str, Pose]:
+    poses = {}
+    for link, (origin, heading) in moving.at(moving.cycle.clamp(angles)).placements.items():
+        poses[link] = translation(origin.value.real, origin.value.imag) @ rotation(np.angle(heading.value))
+    return poses

@@ -5,7 +5,7 @@ import pytest
 import geomgen
 from geomgen.reading.templates import templates
 from tests.support.command import run
-from tests.support.linkages import refusal
+from tests.support.problems import codes, refused
 
 SIX_BAR = tomllib.loads(templates()["mobility"].read_text())["joint"]
 CORNERS = [[0, 0], [10, 30], [90, 70], [100, 0]]
@@ -74,17 +74,21 @@ def test_four_bars(types, expected, counted):
     assert (figures(found), figures(found["counting"])) == (expected, counted)
 
 
-def test_a_third_parallel_link_is_where_counting_fails():
+def three_parallel_links():
     joints = []
     for index in range(3):
         joints += [
             {"name": f"A{index}", "links": ["frame", f"arm{index}"], "at": [50 * index, 7 * index**2]},
             {"name": f"B{index}", "links": [f"arm{index}", "bar"], "at": [50 * index + 10, 7 * index**2 + 30]},
         ]
+    return joints
+
+
+def test_a_third_parallel_link_is_where_counting_fails():
+    joints = three_parallel_links()
     design = geomgen.build({"kind": "mobility", "joint": joints})
     assert (figures(design.results), design.results["counting"]["mobility"]) == ((1, 7), 0)
-    assert "mobility of 0, and the rank of the twists 1" in design.warnings[0]
-    assert "A2-B2" in design.warnings[0]
+    assert codes(design)[0] == "special_geometry"
     joints[-1]["at"][0] += 1
     assert figures(results(joints)) == (0, 6)
 
@@ -101,12 +105,24 @@ def test_a_screw_jack():
     assert figures(results(joints)) == (1, 4)
 
 
-def test_a_rollers_spin_is_idle():
+def cam_with_roller():
     joints = ring(["R", "cam", "R", "P"], [[0, 0], [6, 42], [9, 46], [9, 80]])
     joints[1]["across"], joints[3]["axis"] = [4, -3, 0], [0, 1, 0]
-    design = geomgen.build({"kind": "mobility", "joint": joints, "inputs": 1})
+    return geomgen.build({"kind": "mobility", "joint": joints, "inputs": 1})
+
+
+def test_a_rollers_spin_is_idle():
+    design = cam_with_roller()
     assert (design.results["mobility"], design.results["counting"]["idle_freedoms"]) == (2, 1)
-    assert "link2 can move" in design.warnings[0]
+    assert codes(design)[0] == "idle_freedoms"
+
+
+@pytest.mark.wording
+def test_the_warnings_name_the_loop_and_the_idle_link():
+    warning = geomgen.build({"kind": "mobility", "joint": three_parallel_links()}).warnings[0]
+    assert "mobility of 0, but the rank test gives 1" in warning
+    assert "A2-B2" in warning
+    assert "link2 can move" in cam_with_roller().warnings[0]
 
 
 @pytest.mark.parametrize(("kind", "freedoms"), [("U", 2), ("E", 3), ("groove", 4), ("line", 4), ("point", 5)])
@@ -117,13 +133,13 @@ def test_an_open_chain_has_the_freedoms_of_its_joint(kind, freedoms):
 def test_joints_without_places_are_put_in_general_position():
     design = geomgen.build({"kind": "mobility", "joint": [{"links": joint["links"]} for joint in SIX_BAR]})
     assert figures(design.results) == (1, 6)
-    assert "general position" in design.warnings[0]
+    assert codes(design) == ["general_position"]
 
 
 def test_a_mobility_other_than_the_inputs_says_why():
     five_bar = {"kind": "mobility", "joint": ring("RRRRR", [*CORNERS, [60, -20]])}
-    assert str(refusal(five_bar | {"inputs": 1})).endswith("which is 2: it would move uncontrolled. Use 2.")
-    assert "lock" in str(refusal(five_bar | {"inputs": 3}))
+    assert refused(five_bar | {"inputs": 1}, "too_few_inputs", "inputs").fixes == [{"inputs": 2}]
+    assert refused(five_bar | {"inputs": 3}, "too_many_inputs", "inputs").fixes == [{"inputs": 2}]
     assert geomgen.build(five_bar | {"inputs": 2}).results["mobility"] == 2
 
 

@@ -14,6 +14,7 @@ from tests.support.linkages import (
     path,
     transfer,
 )
+from tests.support.problems import codes, warned
 from tests.sweep.outcome import drawn
 
 TURN = np.arange(0, 360.5, 0.5)
@@ -121,9 +122,7 @@ def test_an_offset_slot_passes_its_pivot_at_that_distance():
 def test_grashof_classes(lengths, name):
     design = geomgen.build(four_bar(*lengths))
     assert design.results["grashof"] == name
-    assert any("cannot turn fully" in text for text in design.warnings) == (
-        name not in ("double-crank", "change-point")
-    )
+    assert ("limited_rotation" in codes(design)) == (name not in ("double-crank", "change-point"))
 
 
 def test_the_other_branch_is_the_mirror_image():
@@ -140,7 +139,7 @@ def test_a_parallelogram_stays_one_through_its_change_points():
     design = geomgen.build(four_bar(100, 30, 100, 30))
     columns = design.output.at(np.r_[TURN, 1e-4, 180.01])
     assert design.results["change_points"] == [0, 180]
-    assert "change point at input angle 0 and 180" in design.warnings[0]
+    assert codes(design)[0] == "change_point"
     assert columns["position"] == approx(columns["input_angle"], abs=1e-7)
     assert (columns["first_transfer"], columns["second_transfer"]) == (approx(1), approx(0, abs=1e-4))
 
@@ -167,7 +166,7 @@ def test_a_crank_that_cannot_turn_runs_between_its_limits():
     assert np.degrees(mechanism_of(design).input_angles[[0, -1]]) == approx([-limit, limit])
     assert np.isnan(design.output.at(120)["position"])
     assert design.results["max_velocity"] is None
-    assert design.warnings[0].endswith("coupler.length = 95 avoids it.")
+    assert warned(design, "limited_rotation").fixes == [{"coupler.length": 95}]
     assert geomgen.build(four_bar(100, 60, 95, 70)).results["input_range"] == [0, 360]
 
 
@@ -180,11 +179,39 @@ def test_the_input_range_chooses_between_two_stretches():
     assert geomgen.build(four_bar(100, 70, 30, 90)).results["input_range"][0] > 0
     design = geomgen.build(four_bar(100, 70, 30, 90, input_range=[-80, -40]))
     assert design.results["input_range"] == approx([-80, -40])
-    assert not any("cannot turn" in text for text in design.warnings)
+    assert "limited_rotation" not in codes(design)
 
 
 def test_a_poor_transmission_angle_is_warned_of():
-    assert "from 26.4 to 71.8 degrees" in geomgen.build(four_bar(30, 70, 80, 90)).warnings[0]
+    design = geomgen.build(four_bar(30, 70, 80, 90))
+    assert codes(design) == ["poor_transmission_angle"]
+    assert design.results["transmission_angle"] == approx([26.4, 71.8], abs=0.05)
+
+
+@pytest.mark.wording
+@pytest.mark.parametrize(
+    ("lengths", "words"),
+    [
+        ((30, 70, 80, 90), "from 26.4 to 71.8 degrees"),
+        ((100, 30, 100, 30), "change point at input angle 0 and 180"),
+        ((100, 60, 50, 70), "To avoid this, use coupler.length >= 95."),
+    ],
+)
+def test_the_warnings_give_their_figures(lengths, words):
+    assert words in geomgen.build(four_bar(*lengths)).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("spec", "units"),
+    [
+        ("four_bar", {"swing": "deg", "max_velocity": "rad/s", "max_acceleration": "rad/s²", "crank.pivot": "mm"}),
+        ("slider_crank", {"stroke": "mm", "max_velocity": "mm/s", "max_acceleration": "mm/s²", "rod.layer": ""}),
+        ({"kind": "four_bar", "swing": 40}, {"synthesis.error": "deg", "synthesis.time_ratio_error": ""}),
+        ({"kind": "slotted_link", "stroke": 120, "time_ratio": 2}, {"swing": "deg", "synthesis.error": "mm"}),
+    ],
+)
+def test_the_units_follow_the_output(spec, units):
+    assert units.items() <= geomgen.build(spec).units.items()
 
 
 def test_velocity_and_acceleration_are_tabulated_and_charted():

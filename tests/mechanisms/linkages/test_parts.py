@@ -15,8 +15,10 @@ from geomgen.mechanisms.linkages.hulls import Hull, separation
 from geomgen.mechanisms.linkages.layers import find_layers
 from geomgen.mechanisms.linkages.ordering import Ordering, Rule, above
 from tests.support.cases import among
+from tests.support.declarations import faults
 from tests.support.files import assert_sound, read_dxf, read_step
 from tests.support.linkages import RRR, four_bar, linkage, mechanism_of, poses
+from tests.support.problems import codes
 from tests.sweep.outcome import drawn
 
 TEMPLATES = [
@@ -94,7 +96,28 @@ def test_every_template_runs_its_whole_turn_and_gives_sound_files(template, tmp_
 
 @pytest.mark.parametrize("name", among(ARRANGEMENTS, QUICK))
 def test_awkward_arrangements_are_stacked_clear(name):
-    assert geomgen.build(ARRANGEMENTS[name]).check()["verdict"] == "contact"
+    design = geomgen.build(ARRANGEMENTS[name])
+    assert design.check()["verdict"] == "contact"
+    assert faults(design) == []
+
+
+@pytest.mark.parametrize("name", ["drag link", "two rockers on a pivot", "rocking cylinder", "slot in a rocker"])
+def test_covers_loose_pivots_and_moving_slots_are_declared(name):
+    assert faults(geomgen.build(ARRANGEMENTS[name])) == []
+
+
+def test_an_output_without_a_fixed_axis_has_no_port():
+    assert list(mechanism_of(geomgen.build(four_bar(output="coupler"))).assembly.ports) == ["input"]
+
+
+def test_a_shaft_takes_the_material_and_the_fit_of_its_link():
+    crank = {"length": 30, "bore": 12, "keyway": True, "material": "C45", "shaft_fit": "k6"}
+    parts = mechanism_of(geomgen.build(four_bar({"length": 100, "material": "S235"}, crank, material="CuSn8"))).parts
+    materials = [parts[name].material for name in ("crank", "crank_shaft", "frame", "rocker_shaft", "pin_1")]
+    assert materials == ["C45", "C45", "S235", "CuSn8", "CuSn8"]
+    assert (parts["crank_shaft"].feature("journal").fit, parts["rocker_shaft"].feature("journal").fit) == ("k6", None)
+    keyseat = parts["crank_shaft"].feature("keyseat")
+    assert (keyseat.width, keyseat.depth, keyseat.length) == approx((4, 2.5, parts["crank"].feature("bore").length))
 
 
 @pytest.mark.exhaustive
@@ -136,7 +159,7 @@ def test_a_lever_that_turns_fully_drives_its_rod_through_a_plate_of_the_frame():
     design = geomgen.build(ARRANGEMENTS["whitworth"])
     order = ("frame", "crank", "lever", "deck_1", "lever_web_2", "rod")
     assert abs(np.diff([design.results[name]["layer"] for name in order])).tolist() == [1] * 5
-    assert "lever is built up of webs" in design.warnings[-1]
+    assert codes(design)[-1] == "built_up_link"
     assert design.results["time_ratio"] == approx(np.pi / np.arccos(12 / 30) - 1)
     for web in ("lever", "lever_web_2"):
         assert abs(design.mesh(web).vertices[:, :2] - [5 + 1.4, 1.5]).sum(1).min() < 1e-6  # the keyway's corner
@@ -159,7 +182,7 @@ def test_the_search_for_levels_agrees_with_trying_them_all(seed):
         spans = ([sorted(levels[name] for name in side) for side in pair] for pair in pairs)
         return all(one[-1] < other[0] or other[-1] < one[0] for one, other in spans)
 
-    found = order.demand(above(["floor"], names))
+    found = order.require(above(["floor"], names))
     assert found == any(kept(dict(zip(names, levels, strict=True))) for levels in permutations(range(5)))
     assert not found or kept(order.levels)
 

@@ -5,8 +5,10 @@ from pytest import approx
 import geomgen
 from geomgen.geometry.pose import IDENTITY, rotation, translation
 from geomgen.meshes.convert import to_manifold
+from tests.support.declarations import faults
 from tests.support.linkages import assert_exact_derivatives, four_bar, mechanism_of, poses, transfer
 from tests.support.motion import nudged_check
+from tests.support.problems import warned
 
 TURN = np.arange(0, 361, 3.0)
 
@@ -59,7 +61,7 @@ def test_with_parallel_shafts_it_is_the_plane_four_bar():
 
 def test_an_rssr_that_cannot_turn_names_the_coupler_that_can():
     design = geomgen.build(rssr(coupler=95))
-    cure = float(design.warnings[0].split("coupler.length = ")[1].split()[0])
+    cure = warned(design, "limited_rotation").fixes[0]["coupler.length"]
     assert np.ptp(design.results["input_range"]) < 360
     assert geomgen.build(rssr(coupler=cure)).results["input_range"] == [0, 360]
 
@@ -69,6 +71,13 @@ def shared_volume(design, stud, angle, nudge=IDENTITY):
     (part,) = (instance.part for instance in mechanism_of(design).instances if instance.name == stud)
     pose = np.linalg.inv(poses(design, "coupler", angle)[0]) @ poses(design, stud, angle)[0] @ nudge
     return (to_manifold(design.mesh("coupler")) ^ to_manifold(design.mesh(part)).transform(pose[:3])).volume()
+
+
+def test_keyed_arms_and_skew_forks_are_declared():
+    keyed = rssr(shaft_angle=80, branch=-1)
+    keyed["rocker"] |= {"bore": 10, "keyway": True, "hub_length": 5}
+    assert faults(geomgen.build(keyed)) == []
+    assert faults(hooke(double=True, second_angle=12, plane_angle=70, phase=25)) == []
 
 
 def test_a_socket_holds_its_ball():

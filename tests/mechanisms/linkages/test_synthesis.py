@@ -7,7 +7,8 @@ from scipy.optimize import newton
 
 import geomgen
 from tests.support.command import run
-from tests.support.linkages import four_bar, path, refusal
+from tests.support.linkages import four_bar, path
+from tests.support.problems import codes, refused
 
 POSITIONS = [[60, 95.1957], [90, 105.0906], [120, 117.6799]]
 COUPLER = [[0, 30, 20], [-20, 25, 25], [-30, 5, 35]]
@@ -153,7 +154,7 @@ def test_a_table_from_a_file_gives_back_the_four_bar_that_it_came_from(tmp_path)
 
 def test_a_function_that_no_linkage_follows_is_warned_of():
     rows = np.c_[100 * (X - 1), 30 * (X - 1) + 5 * np.sin(30 * X)]
-    assert "misses the function" in geomgen.build({"kind": "four_bar", "function": rows}).warnings[0]
+    assert codes(geomgen.build({"kind": "four_bar", "function": rows}))[0] == "function_not_met"
 
 
 @pytest.mark.parametrize(
@@ -181,19 +182,20 @@ def test_the_coupler_passes_its_positions_in_order(keys):
 
 def test_freedoms_that_were_not_asked_for_are_named():
     assert not geomgen.build({"kind": "four_bar", "positions": POSITIONS}).warnings
-    assert "output_offset" in geomgen.build({"kind": "four_bar", "positions": [[0, 0], [30, 20], [60, 50]]}).warnings[0]
+    shifted = geomgen.build({"kind": "four_bar", "positions": [[0, 0], [30, 20], [60, 50]]})
+    assert codes(shifted)[0] == "offsets_chosen"
+    assert shifted.results["synthesis"]["output_offset"] != 0
     on_a_line = {"kind": "four_bar", "coupler_positions": [[0, 0, 0], [40, 0, 10], [80, 0, 35]]}
-    assert "point P" in geomgen.build(on_a_line).warnings[0]
+    assert codes(geomgen.build(on_a_line))[0] == "coupler_point_chosen"
 
 
 def test_positions_on_two_branches_are_refused():
     other = geomgen.build(four_bar(branch=-1)).output.at(120)["position"][0]
     spec = {"kind": "four_bar", "positions": [*POSITIONS[:2], [120, other]], "input_offset": 0, "output_offset": 0}
-    assert "different branches" in str(refusal(spec))
+    refused(spec, "branch_defect", "positions")
 
 
 def test_coupler_positions_on_a_line_are_refused_with_the_keys_to_free():
     spec = {"kind": "four_bar", "coupler_positions": [[0, 0, 0], [40, 0, 10], [80, 0, 35]]}
-    message = str(refusal(spec | {"coupler": {"length": 50, "point": [0, 0]}}))
-    assert "straight line" in message
-    assert message.endswith("Leave out coupler.length and coupler.point.")
+    error = refused(spec | {"coupler": {"length": 50, "point": [0, 0]}}, "positions_in_line", "coupler_positions")
+    assert error.fixes == [{"coupler.length": None, "coupler.point": None}]

@@ -1,166 +1,215 @@
-"""The kind `rssr`: its range, results and warnings."""
+"""The kind `rssr`: the range of its input, its results and its warnings."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import radians
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.numbers import Array
+from geomgen.mechanisms.linkages.branches import (
+    MIN_TRANSMISSION_ANGLE,
+    change_point_warnings,
+    change_points,
+    limited_rotation_warning,
+    smooth_branches,
+)
 from geomgen.mechanisms.linkages.constraints import linkage_constraints
-from geomgen.mechanisms.linkages.cycle import Cycle, fine_angles, gaps, output_of, pose_angles, wanted_cycle
+from geomgen.mechanisms.linkages.cycle import Cycle, Sampling, describe_gaps, make_output, sample_cycle, wanted_cycle
 from geomgen.mechanisms.linkages.jets import Jet
-from geomgen.mechanisms.linkages.keys import SHORTEST
-from geomgen.mechanisms.linkages.plane import ADVISED_TRANSMISSION
-from geomgen.mechanisms.linkages.running import branched, change_point_warnings, change_points, limit_warning
-from geomgen.mechanisms.linkages.solver import Branch
-from geomgen.mechanisms.linkages.spatial.fitting import Fitting, fit_out
-from geomgen.mechanisms.linkages.spatial.loop import SkewLoop
-from geomgen.mechanisms.linkages.spatial.mounting import mount
+from geomgen.mechanisms.linkages.keys import MIN_LINK_LENGTH
+from geomgen.mechanisms.linkages.kinematics import Branch
+from geomgen.mechanisms.linkages.named_chains import required_lengths
+from geomgen.mechanisms.linkages.results import RSSRResults
+from geomgen.mechanisms.linkages.spatial.rssr_layout import RSSRLayout, lay_out
+from geomgen.mechanisms.linkages.spatial.rssr_motion import SkewLoop
+from geomgen.mechanisms.linkages.spatial.rssr_parts import assemble_rssr
 from geomgen.mechanisms.linkages.spatial.specs import RSSR
 from geomgen.mechanisms.linkages.summary import extremes, motion_charts, motion_results, table_angles
-from geomgen.mechanisms.linkages.twists import Joint
+from geomgen.mechanisms.linkages.twists import KinematicPair
 from geomgen.model.advice import or_refuse
-from geomgen.model.legacy import Mechanism
+from geomgen.model.mechanism import Mechanism
 from geomgen.model.spec import MAX_LENGTH
-from geomgen.problems import format_value, round_down, round_up
+from geomgen.problems import Caution, round_down, round_up, use
 
-_PAIR = "coupler and rocker"
+_LINK_NAMES = "coupler and rocker"
+_COUPLER_KEY = "coupler.length"
+_ANY_POSITION = Cycle(1, 1.01, False)
+"""A very short range. A coupler that bridges it can at least be assembled."""
 
 
-class _Running(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _MovingLoop:
     loop: SkewLoop
     cycle: Cycle
-    warnings: list[str]
-    fine: Array
-    turned: Array
-    fitting: Fitting
-
-
-def _running(spec: RSSR) -> _Running:
-    loop, cycle, warnings = _run(spec)
-    fine, turned = fine_angles(cycle, lambda angles: loop.close(angles).heading.value)
-    headings = loop.close(fine).heading.value
-    if abs(headings - headings[0]).max() < 1e-9:
-        raise InfeasibleGeometry("leaves the rocker standing still")
-    return _Running(loop, cycle, warnings, fine, turned, fit_out(spec, loop, fine))
-
-
-def _remedies(spec: RSSR) -> dict[str, list[Any]]:
-    """A smaller motion first, or smaller balls; then shafts further apart, with a coupler that reaches."""
-    loop, wanted = _loop(spec), wanted_cycle(spec.input_range)
-    (crank, _, rocker), stretches = loop.lengths, [cycle for cycle, _ in _stretches(loop)]
-    cycles = [wanted] * bool(wanted) + sorted(stretches, key=lambda cycle: -cycle.width)[:1]
-    distance = round_down(min(abs(spec.shaft_distance) + 1.5 * (crank + rocker), MAX_LENGTH))
-    half = round_up(max(crank / 2, SHORTEST))
-    apart = replace(loop, shaft_distance=distance, lengths=(half, 0, rocker))
-    reach = _bridging(apart, Cycle()) or _bridging(apart, Cycle(1, 1.01, False))
-    return {
-        "crank.length": [half],
-        "input_range": [part for cycle in cycles if cycle for part in [*cycle.parts()][::2]] + [None],
-        "ball_diameter": [None],
-        "shaft_distance": [distance],
-        "coupler.length": [float(reach)] if reach else [],
-    }
+    sampling: Sampling
+    layout: RSSRLayout
 
 
 def calculate(spec: RSSR) -> Mechanism:
-    loop, cycle, warnings, fine, turned, fitting = or_refuse(spec, _running, lambda _: _remedies(spec))
+    """Return the RSSR in motion."""
+    moving = or_refuse(spec, _moving_loop, lambda _: _remedies(spec))
+    loop, cycle, fine_angles = moving.loop, moving.cycle, moving.sampling.angles
 
-    def direction(angles: Array) -> Jet:
+    def rocker_angle(angles: Array) -> Jet:
         with np.errstate(all="ignore"):
-            return loop.close(angles).heading.angle()
+            return loop.solve(angles).heading.angle()
 
-    output, passed = output_of(cycle, direction, True, fine), change_points(cycle, loop.branch)
-    transmission = _degrees(np.array(extremes(lambda angles: loop.close(angles).margin, fine)))
-    warnings += change_point_warnings(_PAIR, passed)
-    if transmission[0] < ADVISED_TRANSMISSION and not (warnings and transmission[0] < 0.1):
-        warnings.append(
-            f"the transmission angle falls to {transmission[0]:.1f} degrees: under {ADVISED_TRANSMISSION}, joints are "
-            "heavily loaded and may jam."
-        )
-    assembly = mount(loop, cycle, fitting)
-    # The coupler may turn faster than either arm.
-    rods = loop.coupler(loop.arms(fine), fitting.sockets.reference)[:, :3, :3]
-    steps = np.arccos(np.clip(((rods[1:] * rods[:-1]).sum((1, 2)) - 1) / 2, -1, 1))
-    turned = np.r_[0, np.maximum(np.diff(turned), steps).cumsum()]
-    constraints = linkage_constraints(_joints(loop, fine), ["frame", "crank", "coupler", "rocker"])
+    output = make_output(cycle, rocker_angle, True, fine_angles)
+    passed = change_points(cycle, loop.branch)
+    transmission = _transmission_angle(np.array(extremes(lambda angles: loop.solve(angles).margin, fine_angles)))
+    constraints = linkage_constraints(_kinematic_pairs(loop, fine_angles), ["frame", "crank", "coupler", "rocker"])
     columns = output.at(table_angles(cycle), spec.speed)
-    columns["transmission_angle"] = _degrees(loop.close(np.radians(columns["input_angle"])).margin.value)
-    results = {
-        "mobility": constraints.pop("mobility"),
-        "redundant_constraints": constraints.pop("redundant_constraints"),
-        **motion_results(cycle, output, fine, spec.speed),
-        "change_points": passed,
-        "transmission_angle": transmission,
-        "ball_tilt": np.degrees(fitting.sockets.tilts),
-    }
+    columns["transmission_angle"] = _transmission_angle(loop.solve(np.radians(columns["input_angle"])).margin.value)
+    results = RSSRResults(
+        mobility=constraints.mobility,
+        redundant_constraints=constraints.redundant_constraints,
+        motion=motion_results(cycle, output, fine_angles, spec.speed),
+        change_points=passed.tolist(),
+        transmission_angle=transmission.tolist(),
+        ball_tilt=np.degrees(moving.layout.sockets.tilts).tolist(),
+        counting=constraints.counting,
+        joint_changes=constraints.joint_changes,
+    )
     return Mechanism(
-        fitting.keys,
-        results | constraints,
-        warnings,
-        assembly.parts,
-        assembly.instances,
-        pose_angles(fine, turned),
-        {"transfer": columns},
-        lambda: motion_charts(columns, True, spec.speed),
+        assembly=assemble_rssr(loop, cycle, moving.layout),
+        input_angles=_pose_angles(moving),
+        results=results,
+        keys=moving.layout.keys,
+        warnings=_warnings(spec, moving, passed, transmission[0]),
         output=output,
+        tables={"transfer": columns},
+        charts=lambda: motion_charts(columns, True, spec.speed),
     )
 
 
-def _degrees(margin: Array) -> Array:
-    return np.degrees(np.arcsin(np.sqrt(np.clip(margin, 0, 1))))
+def _moving_loop(spec: RSSR) -> _MovingLoop:
+    loop, cycle = _assembled_loop(spec)
+    sampling = sample_cycle(cycle, lambda angles: loop.solve(angles).heading.value)
+    headings = loop.solve(sampling.angles).heading.value
+    if abs(headings - headings[0]).max() < 1e-9:
+        raise InfeasibleGeometry("leaves the rocker standing still", code="output_stands_still")
+    return _MovingLoop(loop, cycle, sampling, lay_out(spec, loop, sampling.angles))
 
 
 def _loop(spec: RSSR) -> SkewLoop:
-    for link, example in (("crank", 15), ("coupler", 70), ("rocker", 40)):
-        if getattr(spec, link).length is None:
-            raise SpecError(f"is missing. Give it in mm, such as {example}.", f"{link}.length")
-    lengths = spec.crank.length or 0, spec.coupler.length or 0, spec.rocker.length or 0
-    offsets = spec.crank.offset, spec.rocker.offset
-    return SkewLoop(lengths, offsets, radians(spec.shaft_angle), spec.shaft_distance, Branch(spec.branch))
-
-
-def _stretches(loop: SkewLoop) -> list[tuple[Cycle, Branch]]:
-    return branched(Cycle(), loop.branch.sign, lambda at: loop.close(at).margin)
-
-
-def _run(spec: RSSR) -> tuple[SkewLoop, Cycle, list[str]]:
-    loop = _loop(spec)
-    wanted, found = wanted_cycle(spec.input_range), _stretches(loop)
-    for cycle, branch in sorted(found, key=lambda run: (-round(run[0].width, 6), run[0].start)):
-        if wanted and (covering := cycle.covering(wanted.start, wanted.end)):
-            return loop.on(branch), covering, []
-        if not wanted:
-            cure = _bridging(loop, Cycle())
-            advice = (
-                f"coupler.length = {cure} avoids it." if cure else "A shorter crank or a longer rocker may avoid it."
-            )
-            return loop.on(branch), cycle, [limit_warning(_PAIR, cycle, advice)] * (not cycle.endless)
-    where = wanted or Cycle()
-    cure = _bridging(loop, where) or (None if wanted else _bridging(loop, Cycle(1, 1.01, False)))
-    problem = f"keeps {_PAIR} from being assembled at input angles {gaps(where, [cycle for cycle, _ in found])}"
-    raise (
-        SpecError(f"{problem}. Use {cure}.", "coupler.length", loop.lengths[1]) if cure else InfeasibleGeometry(problem)
+    crank, coupler, rocker = required_lengths(spec, {"crank": 15, "coupler": 70, "rocker": 40})
+    offsets = (spec.crank.offset, spec.rocker.offset)
+    return SkewLoop(
+        crank, coupler, rocker, offsets, radians(spec.shaft_angle), spec.shaft_distance, Branch(spec.branch)
     )
 
 
-def _bridging(loop: SkewLoop, cycle: Cycle) -> str | None:
-    """A length that always reaches from the crank's ball to between the near and far side of the rocker's circle."""
-    place, height = loop.ball(cycle.grid(cycle.width / 720))
-    near, far = (np.hypot(abs(place.value) + side * loop.lengths[2], height.value) for side in (-1, 1))
-    low, high = max(near.max(), SHORTEST), min(far.min(), MAX_LENGTH)
-    figures = (float(f"{(low + high) / 2:.{digits}g}") for digits in (3, 5, 7))
-    return next((format_value(figure) for figure in figures if low < figure < high), None)
+def _ranges(loop: SkewLoop) -> list[tuple[Cycle, Branch]]:
+    """Return the ranges in which the loop can be assembled."""
+    return smooth_branches(Cycle(), loop.branch.sign, lambda angles: loop.solve(angles).margin)
 
 
-def _joints(loop: SkewLoop, fine: Array) -> list[Joint]:
-    at = fine[[loop.close(fine).margin.value.argmax()]]
-    (crank, rocker), (start, end) = loop.planes, loop.balls(loop.arms(at))
+def _assembled_loop(spec: RSSR) -> tuple[SkewLoop, Cycle]:
+    """Return the loop on its branch, with the wanted range or else the longest in which it can be assembled."""
+    loop = _loop(spec)
+    wanted = wanted_cycle(spec.input_range)
+    ranges = _ranges(loop)
+    for cycle, branch in sorted(ranges, key=lambda pair: (-round(pair[0].width, 6), pair[0].start)):
+        usable = cycle.restricted_to(wanted) if wanted else cycle
+        if usable:
+            return replace(loop, branch=branch), usable
+    needed = wanted or Cycle()
+    length = _bridging_length(loop, needed)
+    if not length and not wanted:
+        length = _bridging_length(loop, _ANY_POSITION)
+    gaps = describe_gaps(needed, [cycle for cycle, _ in ranges])
+    problem = f"keeps {_LINK_NAMES} from being assembled at input angles {gaps}"
+    if not length:
+        raise InfeasibleGeometry(problem, code="cannot_assemble")
+    raise SpecError(
+        f"{problem}.", _COUPLER_KEY, loop.coupler, code="cannot_assemble", fixes=[use(_COUPLER_KEY, length)]
+    )
+
+
+def _bridging_length(loop: SkewLoop, cycle: Cycle) -> float | None:
+    """Return a round length of coupler, in mm, with which the loop can be assembled all through a cycle, or None.
+
+    It must reach from the crank's ball to between the near side and the far side of the rocker's circle.
+    """
+    place, height = loop.crank_ball(cycle.grid(cycle.width / 720))
+    to_near_side = np.hypot(abs(place.value) - loop.rocker, height.value)
+    to_far_side = np.hypot(abs(place.value) + loop.rocker, height.value)
+    low = max(to_near_side.max(), MIN_LINK_LENGTH)
+    high = min(to_far_side.min(), MAX_LENGTH)
+    for digits in (3, 5, 7):
+        length = float(f"{(low + high) / 2:.{digits}g}")
+        if low < length < high:
+            return length
+    return None
+
+
+def _remedies(spec: RSSR) -> dict[str, list[Any]]:
+    """Propose a smaller motion or smaller balls first, and then shafts further apart with a coupler that reaches."""
+    loop = _loop(spec)
+    cycles = []
+    if wanted := wanted_cycle(spec.input_range):
+        cycles.append(wanted)
+    if ranges := _ranges(loop):
+        cycles.append(max(ranges, key=lambda pair: pair[0].width)[0])
+    input_ranges: list[list[int] | None] = []
+    for cycle in cycles:
+        input_ranges += list(cycle.shorter_ranges())[::2]
+    distance = round_down(min(abs(spec.shaft_distance) + 1.5 * (loop.crank + loop.rocker), MAX_LENGTH))
+    short_crank = round_up(max(loop.crank / 2, MIN_LINK_LENGTH))
+    apart = replace(loop, shaft_distance=distance, crank=short_crank)
+    coupler = _bridging_length(apart, Cycle()) or _bridging_length(apart, _ANY_POSITION)
+    return {
+        "crank.length": [short_crank],
+        "input_range": [*input_ranges, None],
+        "ball_diameter": [None],
+        "shaft_distance": [distance],
+        _COUPLER_KEY: [coupler] if coupler else [],
+    }
+
+
+def _warnings(spec: RSSR, moving: _MovingLoop, passed: Array, min_transmission: float) -> list[Caution]:
+    warnings = []
+    if not spec.input_range and not moving.cycle.endless:
+        fixes, hint = [], "A shorter crank or a longer rocker may avoid this."
+        if length := _bridging_length(moving.loop, Cycle()):
+            fixes, hint = [use(_COUPLER_KEY, length)], ""
+        warnings.append(limited_rotation_warning(_LINK_NAMES, moving.cycle, _COUPLER_KEY, fixes, hint))
+    warnings += change_point_warnings(_LINK_NAMES, _COUPLER_KEY, passed)
+    # A limit or a change point brings the angle to 0, and has a warning of its own.
+    already_warned = warnings and min_transmission < 0.1
+    if min_transmission < MIN_TRANSMISSION_ANGLE and not already_warned:
+        text = (
+            f"the transmission angle falls to {min_transmission:.1f} degrees. Under {MIN_TRANSMISSION_ANGLE}, "
+            "the joints are heavily loaded and may jam."
+        )
+        warnings.append(Caution("poor_transmission_angle", _COUPLER_KEY, text))
+    return warnings
+
+
+def _transmission_angle(margin: Array) -> Array:
+    """Return the angle in degrees."""
+    return np.degrees(np.arcsin(np.sqrt(np.clip(margin, 0, 1))))
+
+
+def _pose_angles(moving: _MovingLoop) -> Array:
+    """Return the input angles that are shown and checked. The coupler may turn faster than either arm."""
+    loop, sampling = moving.loop, moving.sampling
+    rotations = loop.coupler_poses(loop.arm_poses(sampling.angles), moving.layout.sockets.reference)[:, :3, :3]
+    coupler_steps = np.arccos(np.clip(((rotations[1:] * rotations[:-1]).sum((1, 2)) - 1) / 2, -1, 1))
+    steps = np.maximum(np.diff(sampling.rotation), coupler_steps)
+    return Sampling(sampling.angles, np.r_[0, steps.cumsum()]).pose_angles()
+
+
+def _kinematic_pairs(loop: SkewLoop, fine_angles: Array) -> list[KinematicPair]:
+    """Return the joints at the input angle with the best transmission angle."""
+    best_angle = fine_angles[[loop.solve(fine_angles).margin.value.argmax()]]
+    crank, rocker = loop.planes
+    crank_ball, rocker_ball = loop.ball_centers(loop.arm_poses(best_angle))
     return [
-        Joint("A", "R", ("frame", "crank"), crank[:3, 3], crank[:3, 2]),
-        Joint("B", "S", ("crank", "coupler"), start[0]),
-        Joint("C", "S", ("coupler", "rocker"), end[0]),
-        Joint("D", "R", ("frame", "rocker"), rocker[:3, 3], rocker[:3, 2]),
+        KinematicPair("A", "R", ("frame", "crank"), crank[:3, 3], crank[:3, 2]),
+        KinematicPair("B", "S", ("crank", "coupler"), crank_ball[0]),
+        KinematicPair("C", "S", ("coupler", "rocker"), rocker_ball[0]),
+        KinematicPair("D", "R", ("frame", "rocker"), rocker[:3, 3], rocker[:3, 2]),
     ]

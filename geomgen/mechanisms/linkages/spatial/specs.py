@@ -6,34 +6,45 @@ from pydantic import Field
 
 from geomgen.mechanisms.linkages.keys import (
     Bar,
-    Branch,
+    BranchSign,
     Coordinate,
     RangeKeys,
     ShaftKeys,
     SpeedKeys,
-    coordinates,
-    label,
-    signed,
-    size,
+    name_key,
+    signed_key,
+    size_key,
+    vector_key,
 )
 from geomgen.model.spec import DrawingKeys, Spec, Table
 
-STEEPEST_BEND = 45
+MAX_BEND = 45
+"""The greatest angle between the shafts of a Hooke joint, in degrees."""
 
 
 class SkewArm(ShaftKeys, Bar):
-    offset: float = signed("Of its ball along its shaft, from the shafts' common perpendicular, mm", default=0.0)
+    """The crank or the rocker of an RSSR."""
+
+    offset: float = signed_key(
+        "Place of the ball along the shaft, from the common perpendicular of the two shafts, mm", default=0.0
+    )
 
 
 class RSSR(Spec, RangeKeys):
     """A spatial four-bar: a crank and a rocker on skew shafts, and a coupler with a ball joint at each end."""
 
     kind: Literal["rssr"] = "rssr"
-    shaft_angle: float = signed("From the rocker's shaft, which is X, to the crank's, about Z, degrees", 180, 90.0)
-    shaft_distance: float = signed("The z of the crank's shaft, mm", default=0.0)
-    branch: Branch = Field(default=1, description="The way that it is assembled")
-    ball_diameter: float | None = size("Of the ball joints, mm. Left out, the largest stock size that runs", 0.5, 2000)
-    clearance: float | None = size("Added to the diameter of the bearings and sockets, mm", 0, 5)
+    shaft_angle: float = signed_key(
+        "Angle about Z from the rocker's shaft, which is the X axis, to the crank's shaft, degrees", 180, 90.0
+    )
+    shaft_distance: float = signed_key("Z coordinate of the crank's shaft, mm", default=0.0)
+    branch: BranchSign = Field(default=1, description="Assembly branch")
+    ball_diameter: float | None = size_key(
+        "Diameter of the balls, mm. Default: the largest stock size that runs clear", 0.5, 2000
+    )
+    clearance: float | None = size_key(
+        "Clearance on the diameter of the bearings and sockets, mm. Default: 0.05, or less for small balls", 0, 5
+    )
     crank: SkewArm = Field(default_factory=SkewArm)
     coupler: Bar = Field(default_factory=Bar)
     rocker: SkewArm = Field(default_factory=SkewArm)
@@ -47,49 +58,60 @@ class HookeJoint(Spec, SpeedKeys):
     """A universal joint of the block-and-pin kind, or two of them on a middle shaft."""
 
     kind: Literal["hooke_joint"] = "hooke_joint"
-    angle: float = Field(ge=0, le=STEEPEST_BEND, examples=[30], description="Of the bend between the shafts, degrees")
-    double: bool = Field(default=False, description="Two joints, with a middle shaft")
-    length: float | None = size("Between the centers of the two joints, mm")
-    second_angle: float | None = size("Of the second bend, degrees. Left out, that of the first", 0, STEEPEST_BEND)
-    plane_angle: float = signed(
-        "Between the bends' planes, degrees: 0 bends back, as a Z, and 180 on, as a W", 180, 0.0
+    angle: float = Field(ge=0, le=MAX_BEND, examples=[30], description="Angle of the bend between the shafts, degrees")
+    double: bool = Field(default=False, description="Make two joints, with a middle shaft between them")
+    length: float | None = size_key("Distance between the centers of the two joints, mm. Default: three hub diameters")
+    second_angle: float | None = size_key("Angle of the second bend, degrees. Default: that of the first", 0, MAX_BEND)
+    plane_angle: float = signed_key(
+        "Angle between the planes of the two bends, degrees. 0 makes a Z, and 180 makes a W", 180, 0.0
     )
-    phase: float | None = signed(
-        "Between the middle shaft's forks, degrees. Left out, what cancels the unevenness", 180
+    phase: float | None = signed_key(
+        "Angle between the forks of the middle shaft, degrees. Default: plane_angle, which cancels the unevenness", 180
     )
-    clearance: float | None = size("Added to the diameter of the forks' bores and to their width, mm", 0, 5)
+    clearance: float | None = size_key(
+        "Clearance on the forks' bores and on their inner width, mm. Default: 0.05, or less in a small joint", 0, 5
+    )
     yoke: Yoke = Field(default_factory=Yoke)
 
 
 class JointKeys(Table):
-    name: str | None = label("What it is called. Left out, J and its number", "A", default=None)
+    """One joint of a mechanism whose mobility is wanted."""
+
+    name: str | None = name_key("Name of the joint. Default: J and its number", "A")
     type: Literal["R", "P", "H", "C", "U", "cam", "S", "E", "groove", "line", "point"] = Field(
         default="R",
-        description="Revolute, prismatic, screw, cylindrical, pinned ball, cam or gear in a plane, ball, flat; "
-        "ball in a groove, roller on a flat, ball on a flat",
+        description="Type of the joint, in this order: revolute, prismatic, screw, cylindrical, pinned ball, "
+        "cam or gear in a plane, ball, flat, ball in a groove, roller on a flat, ball on a flat",
     )
     links: list[str] = Field(
-        min_length=2, max_length=2, examples=[["frame", "crank"]], description="The two that it joins; one is `frame`"
+        min_length=2,
+        max_length=2,
+        examples=[["frame", "crank"]],
+        description="Names of the two links that it joins. The link that stands still is named `frame`",
     )
     at: list[Coordinate] | None = Field(
         default=None,
         min_length=2,
         max_length=3,
         examples=[[0, 30, 0]],
-        description="Its center, mm. Left out, anywhere",
+        description="Center of the joint, mm. Default: a general position in the XY plane",
     )
-    axis: list[Coordinate] | None = coordinates(
-        "What it turns about or slides along; a flat's normal. Left out, Z, or for P across Z", [0, 0, 1], default=None
+    axis: list[Coordinate] | None = vector_key(
+        "Axis of turning or sliding, or the normal of a flat. Default: Z, or for P a direction in the XY plane",
+        [0, 0, 1],
     )
-    across: list[Coordinate] | None = coordinates(
-        "The second axis of U, the tangent of cam, the line of contact of line", [1, 0, 0], default=None
+    across: list[Coordinate] | None = vector_key(
+        "Second direction of the joint: the second axis of U, the tangent of cam, or the contact line of line",
+        [1, 0, 0],
     )
-    lead: float | None = signed("Of a screw: its advance in one turn, mm")
+    lead: float | None = signed_key("Advance of a screw in one turn, mm")
 
 
 class Mobility(Spec):
     """The mobility and the redundant constraints of any mechanism, from its joints. It has no parts."""
 
     kind: Literal["mobility"] = "mobility"
-    inputs: int | None = Field(default=None, ge=0, le=100, description="How many drives the mobility has to match")
+    inputs: int | None = Field(
+        default=None, ge=0, le=100, description="Number of drives. If it is given, the mobility must match it"
+    )
     joint: list[JointKeys] = Field(min_length=1, max_length=40)

@@ -1,1 +1,1 @@
-"""Lengths from the motion that is wanted. Each method gives a family of solutions, which is searched for the best."""
+"""Finds lengths from the motion that is wanted. Each method has many solutions, which are searched for the best."""

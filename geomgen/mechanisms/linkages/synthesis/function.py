@@ -1,32 +1,70 @@
-"""A four-bar or a slider-crank whose output meets three positions, or follows a table as nearly as it can."""
+"""A four-bar or a slider-crank whose output meets three positions, or follows a table as closely as it can."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import degrees, pi, radians, remainder, tau
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array
-from geomgen.mechanisms.linkages.basic import leave_out
+from geomgen.mechanisms.linkages.branches import MIN_TRANSMISSION_ANGLE
 from geomgen.mechanisms.linkages.cycle import Cycle
-from geomgen.mechanisms.linkages.plane import ADVISED_TRANSMISSION, Plan
-from geomgen.mechanisms.linkages.running import Run
+from geomgen.mechanisms.linkages.named_chains import refuse_given
+from geomgen.mechanisms.linkages.plan import LinkagePlan
+from geomgen.mechanisms.linkages.results import MotionResults, SynthesisResults
+from geomgen.mechanisms.linkages.running import MovingChain
 from geomgen.mechanisms.linkages.specs import FunctionKeys
-from geomgen.mechanisms.linkages.synthesis.families import Family, Sizes, running_transmission, worst_transmission
-from geomgen.mechanisms.linkages.synthesis.search import GOOD, JAMMED, buildable, circumcenter, least, merit, spread
+from geomgen.mechanisms.linkages.synthesis.equations import (
+    Dimensions,
+    Equations,
+    transmission_score,
+    worst_transmission,
+)
+from geomgen.mechanisms.linkages.synthesis.rows import function_rows
+from geomgen.mechanisms.linkages.synthesis.search import (
+    GOOD_TRANSMISSION_ANGLE,
+    JAMMING_ANGLE,
+    circumcenter,
+    length_ratio,
+    merit,
+    minimize,
+    within_limits,
+)
 from geomgen.model.advice import value_of
-from geomgen.model.spec import MAX_LENGTH, Table
+from geomgen.problems import Caution, Fix, leave_out, use
 
-_POOR = 0.02
-"""An error of this share of the output's range earns a warning."""
+_MAX_RELATIVE_ERROR = 0.02
+"""An error of more than this fraction of the output's range gives a warning."""
+_EXACT = 1e-7
+"""An error of less than this fraction of the output's range counts as none."""
 
 
-class Fit(NamedTuple):
-    """Candidates, one to a row."""
+@dataclass(frozen=True, eq=False)
+class _Task:
+    """The positions to meet, and what the spec gives. Angles are in radians, and None leaves a value free."""
 
-    sizes: Sizes
+    equations: Equations
+    angles: Array
+    outputs: Array
+    output_size: float | None = None
+    input_offset: float | None = None
+    output_offset: float | None = None
+    branch: int | None = None
+
+    @property
+    def is_exact(self) -> bool:
+        return len(self.angles) == 3
+
+    def with_rows(self, max_count: int) -> "_Task":
+        rows = np.unique(np.linspace(0, len(self.angles) - 1, max_count).round().astype(int))
+        return replace(self, angles=self.angles[rows], outputs=self.outputs[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class _Candidates:
+    """Linkages, one in each row of every array."""
+
+    sizes: Dimensions
     input_offset: Array
     output_offset: Array
     branch: Array
@@ -34,162 +72,194 @@ class Fit(NamedTuple):
     transmission: Array
 
 
-def rows_of(spec: Table, key: str, columns: str, fewest: int, most: int) -> Array:
-    rows, width = getattr(spec, key), columns.count(",") + 1
-    if not fewest <= len(rows) <= most or any(len(row) != width for row in rows):
-        count = fewest if fewest == most else f"from {fewest} to {most}"
-        raise SpecError(f"must have {count} rows, each of {width} numbers: {columns}.", key)
-    if abs(table := np.array(rows)).max() > MAX_LENGTH:
-        raise SpecError(f"has a number out of range. Use numbers from -{MAX_LENGTH} to {MAX_LENGTH}.", key)
-    return table
+def plan_for_table(spec: FunctionKeys, key: str, equations: Equations, size_key: str) -> LinkagePlan:
+    """Return the linkage that follows the rows of the key `positions` or `function`.
 
-
-def follow_table(spec: FunctionKeys, key: str, family: Family, third_key: str) -> Plan:
-    """`third_key` names the size that three positions may be given with, at the cost of the crank's phase."""
-    rows = rows_of(spec, key, "input angle, output position", *((3, 3) if key == "positions" else (4, 100_000)))
-    steps = np.diff(rows[:, 0])
-    if not (steps.min() > 0 or steps.max() < 0) or not 1 <= np.ptp(rows[:, 0]) <= 360 or abs(rows[:, 0]).max() > 720:
-        raise SpecError("must have its input angles in order, within -720 to 720, and from 1 to 360 apart in all.", key)
-    if np.ptp(rows[:, 1]) < 1e-3:
-        raise SpecError("asks for an output that stands still, which no crank gives. Vary its positions.", key)
-    unit = pi / 180 if family.turns else 1.0
-    angles, outputs, third = np.radians(rows[:, 0]), rows[:, 1] * unit, value_of(spec, third_key)
-    if third is not None:
-        leave_out(spec, "input_offset", f"follows from {third_key} and the positions")
+    `size_key` names the one size that may be given with three positions. The input offset then follows from it.
+    """
+    rows = function_rows(spec, key)
+    unit = pi / 180 if equations.turns else 1.0
+    task = _Task(equations, np.radians(rows[:, 0]), rows[:, 1] * unit, value_of(spec, size_key), branch=spec.branch)
+    if task.output_size is not None:
+        refuse_given(spec, "input_offset", f"follows from {size_key} and the positions")
+    if spec.input_offset is not None:
+        task = replace(task, input_offset=radians(spec.input_offset))
+    if spec.output_offset is not None:
+        task = replace(task, output_offset=spec.output_offset * unit)
     with np.errstate(all="ignore"):
-        fit = _best(spec, family, angles, outputs, third, unit)
-        if fit is None:
-            raise SpecError(_why_not(spec, family, angles, outputs, third, third_key, unit), key)
-    crank, coupler, found = (size.item() for size in fit.sizes)
-    input_offset = remainder(fit.input_offset.item(), tau)
-    chain = family.chain(crank, coupler, found, int(fit.branch.item()))
-    chain = replace(chain, input_offset=input_offset, output_offset=fit.output_offset.item())
+        best = _best_candidate(task)
+        if best is None:
+            raise _no_solution(spec, key, size_key, task, rows)
+    crank, coupler, output_size = (size.item() for size in best.sizes)
+    branch = int(best.branch.item())
+    input_offset = remainder(best.input_offset.item(), tau)
+    chain = equations.chain(crank, coupler, output_size, branch)
+    chain = replace(chain, input_offset=input_offset, output_offset=best.output_offset.item())
 
-    def error(run: Run, _: Mapping[str, Any]) -> dict[str, Any]:
-        misses = run.output.function(angles).position - outputs
-        misses = (misses + pi) % tau - pi if family.turns else misses
-        offsets = {"input_offset": degrees(run.chain.input_offset), "output_offset": run.chain.output_offset / unit}
-        return {
-            "synthesis": {"error": round(abs(misses).max() / unit, 10), **offsets, "branch": chain.groups[0].branch}
-        }
-
-    warnings = []
-    if fit.error.item() > _POOR * np.ptp(outputs):
-        share = fit.error.item() / np.ptp(outputs)
-        warnings.append(f"the best linkage misses the function by {share:.0%} of its range. A cam would follow it.")
-    free = {"input_offset": input_offset * (third is None), "output_offset": chain.output_offset}
-    if key == "positions" and (used := [name for name, offset in free.items() if offset and not spec.given(name)]):
-        warnings.append(
-            "the positions, taken as true directions and places, make no good linkage. They are met as steps from "
-            f"a start: see {' and '.join(used)} in the results, or give them as 0 to forbid it."
+    def measure_error(moving: MovingChain, _: MotionResults) -> SynthesisResults:
+        errors = moving.output.function(task.angles).position - task.outputs
+        if equations.turns:
+            errors = (errors + pi) % tau - pi
+        return SynthesisResults(
+            angular=equations.turns,
+            error=round(abs(errors).max() / unit, 10),
+            input_offset=degrees(moving.chain.input_offset),
+            output_offset=moving.chain.output_offset / unit,
+            branch=branch,
         )
-    needed = Cycle(angles.min(), angles.max(), False)
-    return Plan(chain, warnings=tuple(warnings), needed=needed, anchor=(angles[0], outputs[0]), error=error)
+
+    return LinkagePlan(
+        chain,
+        warnings=_warnings(key, task, best.error.item(), input_offset, chain.output_offset),
+        needed_range=Cycle(task.angles.min(), task.angles.max(), False),
+        first_position=(task.angles[0], task.outputs[0]),
+        measure_error=measure_error,
+    )
 
 
-def _best(
-    spec: FunctionKeys, family: Family, angles: Array, outputs: Array, third: float | None, unit: float
-) -> Fit | None:
-    exact = len(angles) == 3
-    few, many = (np.unique(np.linspace(0, len(angles) - 1, count).round().astype(int)) for count in (19, 1000))
+def _warnings(key: str, task: _Task, error: float, input_offset: float, output_offset: float) -> tuple[Caution, ...]:
+    warnings = []
+    relative_error = error / np.ptp(task.outputs)
+    if relative_error > _MAX_RELATIVE_ERROR:
+        text = f"the best linkage misses the function by {relative_error:.0%} of its range. A cam would follow it."
+        warnings.append(Caution("function_not_met", key, text))
+    free_offsets = {}
+    if task.input_offset is None and task.output_size is None:
+        free_offsets["input_offset"] = input_offset
+    if task.output_offset is None:
+        free_offsets["output_offset"] = output_offset
+    used = [name for name, offset in free_offsets.items() if offset]
+    if task.is_exact and used:
+        text = (
+            "the positions, taken as true directions and places, make no good linkage. They are met as steps from "
+            f"another start: see {' and '.join(used)} in the results."
+        )
+        warnings.append(Caution("offsets_chosen", used[0], text, [Fix(dict.fromkeys(free_offsets, 0))]))
+    return tuple(warnings)
 
-    def fitted(input_offset: Array, output_offset: Array, rows: Any = few, rounds: int = 6) -> Fit:
-        return _fit(family, angles[rows], outputs[rows], input_offset, output_offset, third, 1 if exact else rounds)
 
-    def cost(fit: Fit) -> Array:
-        lengths = family.lengths(fit.sizes)
-        valid = buildable(*lengths) * np.where(fit.branch == (spec.branch or fit.branch), 1, np.nan)
-        if exact:
-            start, end = angles.min() + fit.input_offset, angles.max() + fit.input_offset
-            running = running_transmission(family, fit.sizes, start, end) * (fit.error < 1e-7 * np.ptp(outputs))
-            return -(merit(running, *lengths) * valid)[:, 0]
-        # Accuracy first, while the linkage is sound: 5 degrees of transmission angle are worth a factor of e.
-        faults = np.maximum(ADVISED_TRANSMISSION + 1 - fit.transmission, 0) / 5 + np.maximum(spread(*lengths) - 6, 0)
-        return (np.log(fit.error + 1e-12) + faults + np.where(fit.transmission > JAMMED, valid, np.nan))[:, 0]
-
-    given = [
-        None if spec.input_offset is None and third is None else np.radians([spec.input_offset or 0]),
-        None if spec.output_offset is None else np.array([spec.output_offset * unit]),
-    ]
-    if exact:
-        first, second = (np.zeros(1) if offset is None else offset for offset in given)
-        plain = fitted(first, second)
-        if np.isfinite(cost(plain)).all() and plain.transmission > GOOD:
+def _best_candidate(task: _Task) -> _Candidates | None:
+    """Search the offsets that are free. Three positions keep offsets of 0 if those give a good linkage."""
+    if task.is_exact:
+        plain = _without_free_offsets(task)
+        if np.isfinite(_cost(task, plain)).all() and plain.transmission > GOOD_TRANSMISSION_ANGLE:
             return plain
-    around = np.linspace(-pi, pi, 48, endpoint=False)
-    along = np.linspace(-12, 12, 48) * np.ptp(outputs) / min(float(np.ptp(angles)), 2) - outputs.mean()
-    free = [around, around if family.turns else along]
-    axes = [axis if offset is None else offset for axis, offset in zip(free, given, strict=True)]
-    if (offsets := least(lambda *offsets: cost(fitted(*offsets)), axes, 24)) is None:
+    full_turn = np.linspace(-pi, pi, 48, endpoint=False)
+    input_axis = output_axis = full_turn
+    if task.input_offset is not None or task.output_size is not None:
+        input_axis = np.array([task.input_offset or 0.0])
+    if task.output_offset is not None:
+        output_axis = np.array([task.output_offset])
+    elif not task.equations.turns:
+        output_axis = np.linspace(-12, 12, 48) * np.ptp(task.outputs) / min(float(np.ptp(task.angles)), 2)
+        output_axis -= task.outputs.mean()
+    coarse_task = task.with_rows(19)
+
+    def cost(input_offset: Array, output_offset: Array) -> Array:
+        return _cost(task, _solve(coarse_task, input_offset, output_offset, rounds=6))
+
+    offsets = minimize(cost, [input_axis, output_axis], rounds=24)
+    if offsets is None:
         return None
-    fits = [fitted(offsets[0], offsets[1], many, rounds) for rounds in (1, 6, 150)]
-    fits = [fit for fit in fits if np.isfinite(cost(fit)).all()]
-    return min(fits, key=lambda fit: cost(fit).item(), default=None)
+    finalists = []
+    for rounds in (1, 6, 150):
+        candidate = _solve(task.with_rows(1000), offsets[0], offsets[1], rounds)
+        if np.isfinite(_cost(task, candidate)).all():
+            finalists.append(candidate)
+    return min(finalists, key=lambda candidate: _cost(task, candidate).item(), default=None)
 
 
-def _fit(
-    family: Family,
-    angles: Array,
-    outputs: Array,
-    input_offset: Array,
-    output_offset: Array,
-    third: float | None,
-    rounds: int,
-) -> Fit:
+def _without_free_offsets(task: _Task) -> _Candidates:
+    return _solve(task, np.array([task.input_offset or 0.0]), np.array([task.output_offset or 0.0]), rounds=1)
+
+
+def _cost(task: _Task, candidates: _Candidates) -> Array:
+    lengths = task.equations.link_lengths(candidates.sizes)
+    usable = within_limits(*lengths)
+    if task.branch:
+        usable = usable & (candidates.branch == task.branch)
+    if task.is_exact:
+        start = task.angles.min() + candidates.input_offset
+        end = task.angles.max() + candidates.input_offset
+        cost = -merit(transmission_score(task.equations, candidates.sizes, start, end), *lengths)
+        usable = usable & (candidates.error < _EXACT * np.ptp(task.outputs))
+    else:
+        # Accuracy comes first while the linkage runs well. 5 degrees of transmission angle are worth a factor of e.
+        penalty = np.maximum(MIN_TRANSMISSION_ANGLE + 1 - candidates.transmission, 0) / 5
+        penalty = penalty + np.maximum(length_ratio(*lengths) - 6, 0)
+        cost = np.log(candidates.error + 1e-12) + penalty
+        usable = usable & (candidates.transmission > JAMMING_ANGLE)
+    return np.where(usable, cost, np.nan)[:, 0]
+
+
+def _solve(task: _Task, input_offset: Array, output_offset: Array, rounds: int) -> _Candidates:
+    """Return the best linkage for each pair of offsets."""
+    equations = task.equations
     input_offset, output_offset = input_offset[:, None], output_offset[:, None]
-    outputs = outputs + output_offset
-    if third is None:
-        sizes = _least_error(family, angles + input_offset, outputs, rounds)
-    else:  # seen from the crank, the coupler's far joint keeps to a circle about the crank pin
-        joints = family.joint(third, outputs) * np.exp(-1j * angles)
+    outputs = task.outputs + output_offset
+    if task.output_size is None:
+        sizes = _minimax_dimensions(equations, task.angles + input_offset, outputs, 1 if task.is_exact else rounds)
+    else:  # Seen from the crank, the coupler's far joint keeps to a circle about the crank pin.
+        joints = equations.output_joint(task.output_size, outputs) * np.exp(-1j * task.angles)
         pin = circumcenter(joints)
-        sizes, input_offset = Sizes(abs(pin), abs(joints[:, :1] - pin), np.full(pin.shape, third)), np.angle(pin)
-    angles = angles + input_offset
-    branch = np.where(np.sign(family.lever(sizes, angles, outputs)).sum(1, keepdims=True) >= 0, 1.0, -1.0)
-    error = abs(family.miss(sizes, angles, branch, outputs)).max(1, keepdims=True)
-    worst = worst_transmission(family, sizes, angles.min(1, keepdims=True), angles.max(1, keepdims=True))
-    return Fit(sizes, input_offset, output_offset, branch, error, worst)
+        sizes = Dimensions(abs(pin), abs(joints[:, :1] - pin), np.full(pin.shape, task.output_size))
+        input_offset = np.angle(pin)
+    angles = task.angles + input_offset
+    votes = np.sign(equations.sensitivity(sizes, angles, outputs)).sum(1, keepdims=True)
+    branch = np.where(votes >= 0, 1.0, -1.0)
+    error = abs(equations.output_error(sizes, angles, branch, outputs)).max(1, keepdims=True)
+    transmission = worst_transmission(equations, sizes, angles.min(1, keepdims=True), angles.max(1, keepdims=True))
+    return _Candidates(sizes, input_offset, output_offset, branch, error, transmission)
 
 
-def _least_error(family: Family, angles: Array, outputs: Array, rounds: int) -> Sizes:
-    """Least squares; then Lawson's reweighting, which levels the peaks of the output's error as Chebyshev asks."""
-    factors, right = family.terms(angles, outputs)
+def _minimax_dimensions(equations: Equations, angles: Array, outputs: Array, rounds: int) -> Dimensions:
+    """Solve by least squares. Each further round applies Lawson's weights, which level the peaks of the error."""
+    factors, right_side = equations.linear_system(angles, outputs)
     scales = abs(factors).max(1, keepdims=True) + 1e-300
-    factors, emphasis, weights = factors / scales, np.ones_like(right), np.ones_like(right)
+    factors = factors / scales
+    lawson_weights = np.ones_like(right_side)
+    weights = np.ones_like(right_side)
     for _ in range(rounds):
         if factors.shape[1] == 3:
-            matrix, vector = factors, right[..., None]
+            matrix, vector = factors, right_side[..., None]
         else:
             weighted = (factors * weights[..., None]).swapaxes(1, 2)
-            matrix, vector = weighted @ factors, weighted @ right[..., None]
+            matrix, vector = weighted @ factors, weighted @ right_side[..., None]
         regular = abs(np.linalg.det(matrix))[:, None, None] > 1e-30
         solution = np.linalg.solve(np.where(regular, matrix, np.eye(3)), np.where(regular, vector, np.nan))
-        sizes = family.sizes(*(solution / scales.swapaxes(1, 2)).swapaxes(0, 1))
-        levers = abs(family.lever(sizes, angles, outputs))
-        emphasis *= abs((factors @ solution)[..., 0] - right) / levers + 1e-300
-        emphasis = emphasis / emphasis.max(1, keepdims=True) + 1e-9
-        weights = emphasis * (levers.mean(1, keepdims=True) / levers) ** 2
+        sizes = equations.dimensions(*(solution / scales.swapaxes(1, 2)).swapaxes(0, 1))
+        # The equation's residual, divided by the sensitivity, is in proportion to the output's error.
+        sensitivity = abs(equations.sensitivity(sizes, angles, outputs))
+        lawson_weights *= abs((factors @ solution)[..., 0] - right_side) / sensitivity + 1e-300
+        lawson_weights = lawson_weights / lawson_weights.max(1, keepdims=True) + 1e-9
+        weights = lawson_weights * (sensitivity.mean(1, keepdims=True) / sensitivity) ** 2
     return sizes
 
 
-def _why_not(
-    spec: FunctionKeys, family: Family, angles: Array, outputs: Array, third: float | None, third_key: str, unit: float
-) -> str:
-    given = [key for key in ("input_offset", "output_offset", "branch", third_key) if value_of(spec, key) is not None]
-    loose = spec.model_copy(update=dict.fromkeys(("input_offset", "output_offset", "branch")))
-    cure = "Ask for a more even motion, or a shorter range of it."
-    if given and _best(loose, family, angles, outputs, None, unit):
-        cure = f"Leave out {' and '.join(given)}."
-    reason = "every solution has to be taken apart on the way, jams, or has a link of no usable length"
-    if len(angles) == 3:
-        offsets = np.array([radians(spec.input_offset or 0)]), np.array([(spec.output_offset or 0) * unit])
-        plain = _fit(family, angles, outputs, *offsets, third, 1)
-        if not np.isfinite(buildable(*family.lengths(plain.sizes))).all():
-            reason = "a link comes out with a negative length, or none that can be made"
-        elif plain.error > 1e-7 * np.ptp(outputs):
-            reason = "they lie on different branches, so that the linkage would have to be taken apart between them"
-        elif plain.transmission <= JAMMED:
-            reason = "the linkage jams between them"
-        elif spec.branch:
-            reason = "they lie on the other branch"
-    return f"cannot be met by a linkage that runs: {reason}. {cure}"
+def _no_solution(spec: FunctionKeys, key: str, size_key: str, task: _Task, rows: Array) -> SpecError:
+    code, reason = _why_unsolved(task)
+    problem = f"cannot be met by a linkage that runs: {reason}."
+    given = [name for name in ("input_offset", "output_offset", "branch", size_key) if value_of(spec, name) is not None]
+    if given and _best_candidate(_Task(task.equations, task.angles, task.outputs)):
+        return SpecError(problem, key, code=code, fixes=[leave_out(*given)])
+    fixes = []
+    if len(rows) >= 8:
+        fixes.append(use(key, rows[: len(rows) // 2]))
+    even_motion = np.linspace(rows[0], rows[len(rows) // 2], 3 if task.is_exact else 4)
+    fixes.append(use(key, even_motion.round(3)))
+    return SpecError(problem, key, code=code, fixes=fixes, advice="Ask for a more even motion, or a shorter range.")
+
+
+def _why_unsolved(task: _Task) -> tuple[str, str]:
+    """Return the code and the reason of the refusal."""
+    if task.is_exact:
+        plain = _without_free_offsets(task)
+        if not within_limits(*task.equations.link_lengths(plain.sizes)).all():
+            return "no_usable_length", "a link has a negative length, or a length that cannot be made"
+        if plain.error > _EXACT * np.ptp(task.outputs):
+            return "branch_defect", "they lie on different branches, so the linkage would have to be taken apart"
+        if plain.transmission <= JAMMING_ANGLE:
+            return "linkage_jams", "the linkage jams between them"
+        if task.branch:
+            return "wrong_branch", "they lie on the other branch"
+    return "no_solution", "every solution must be taken apart on the way, jams, or has a link of no usable length"

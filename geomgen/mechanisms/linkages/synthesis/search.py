@@ -1,4 +1,7 @@
-"""The best of a family of linkages with a few free parameters."""
+"""The search for the best of many linkages that differ in a few free parameters.
+
+A candidate that cannot be used has NaN as its cost or its merit.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import product
@@ -6,63 +9,76 @@ from itertools import product
 import numpy as np
 
 from geomgen.geometry.numbers import Array, Plane
-from geomgen.mechanisms.linkages.keys import SHORTEST
+from geomgen.mechanisms.linkages.keys import MIN_LINK_LENGTH
 from geomgen.model.spec import MAX_LENGTH
 
+JAMMING_ANGLE = 1.0
+"""A linkage whose transmission angle falls below this, in degrees, does not run."""
+GOOD_TRANSMISSION_ANGLE = 30.0
+"""In degrees. A solution that reaches it without any of the optional freedoms is kept."""
 _STARTS = 6
-JAMMED = 1.0
-"""A transmission angle under this, in degrees, does not count as running."""
-GOOD = 30.0
-"""With this much, a solution that uses none of the optional freedoms is kept."""
+"""How many of the grid's best points are refined."""
 
 
 @np.errstate(all="ignore")
-def least(cost: Callable[..., Array], axes: Sequence[Array], rounds: int = 16) -> list[Array] | None:
-    """The parameters, each in an array of one, with the least cost; None if no cost is finite.
+def minimize(cost: Callable[..., Array], axes: Sequence[Array], rounds: int = 16) -> list[Array] | None:
+    """Return the parameters with the least cost, each in an array of length 1, or None if no cost is finite.
 
-    The cost takes an array for each parameter. The best points of a grid are each followed downhill on ever finer
-    ones, which needs no smoothness. An axis is evenly spaced, or holds one fixed value.
+    `cost` takes an array for each parameter. Each axis is evenly spaced, or holds one fixed value. The best points of
+    that grid are followed downhill on ever finer grids, so the cost need not be smooth.
     """
 
     def costs(points: Array) -> Array:
-        return np.nan_to_num(cost(*points.reshape(-1, len(axes)).T), nan=np.inf, posinf=np.inf).reshape(
-            points.shape[:-1]
-        )
+        values = cost(*points.reshape(-1, len(axes)).T)
+        return np.nan_to_num(values, nan=np.inf, posinf=np.inf).reshape(points.shape[:-1])
 
     points = np.stack(np.meshgrid(*axes, indexing="ij"), -1).reshape(-1, len(axes))
-    found = costs(points)
-    order = np.argsort(found, kind="stable")[:_STARTS]
-    if not (order := order[np.isfinite(found[order])]).size:
+    values = costs(points)
+    best = np.argsort(values, kind="stable")[:_STARTS]
+    best = best[np.isfinite(values[best])]
+    if not best.size:
         return None
-    points, found = points[order], found[order]
-    free = sum(len(axis) > 1 for axis in axes)
-    shares = [0, -1, -0.5, 0.5, 1] if free < 4 else [0, -0.7, 0.7]
-    steps = np.array([*product(*(np.multiply(shares, axis[1] - axis[0]) if len(axis) > 1 else [0] for axis in axes))])
-    for round_ in range(rounds if free else 0):
-        trials = points[:, None] + steps * 0.65**round_
-        tried = costs(trials)
-        points, found = trials[np.arange(len(points)), tried.argmin(1)], tried.min(1)
-    return [*points[found.argmin(), :, None]]
+    points, values = points[best], values[best]
+    steps = _pattern(axes)
+    if len(steps) > 1:
+        for number in range(rounds):
+            trials = points[:, None] + steps * 0.65**number
+            trial_values = costs(trials)
+            points = trials[np.arange(len(points)), trial_values.argmin(1)]
+            values = trial_values.min(1)
+    return list(points[values.argmin(), :, None])
+
+
+def _pattern(axes: Sequence[Array]) -> Array:
+    """Return the steps from a point to its neighbors, one in each row. The first step is zero."""
+    free_axes = sum(len(axis) > 1 for axis in axes)
+    fractions = [0, -1, -0.5, 0.5, 1] if free_axes < 4 else [0, -0.7, 0.7]
+    steps = []
+    for axis in axes:
+        steps.append(np.multiply(fractions, axis[1] - axis[0]) if len(axis) > 1 else np.zeros(1))
+    return np.array(list(product(*steps)))
 
 
 def merit(transmission: Array, *lengths: Array | float) -> Array:
-    """The worst transmission angle, less 10 degrees for each factor of e between the longest link and the shortest."""
-    return np.where(transmission > JAMMED, transmission - 10 * np.log(spread(*lengths)), np.nan)
+    """Return the worst transmission angle in degrees, less 10 for each factor of e in the ratio of the lengths."""
+    return np.where(transmission > JAMMING_ANGLE, transmission - 10 * np.log(length_ratio(*lengths)), np.nan)
 
 
-def spread(*lengths: Array | float) -> Array:
-    sizes = np.array(np.broadcast_arrays(*lengths))
-    return np.where(sizes.min(0) > 0, sizes.max(0) / sizes.min(0), np.nan)
+def length_ratio(*lengths: Array | float) -> Array:
+    """Return the longest length divided by the shortest, or NaN if any is not positive."""
+    stacked = np.array(np.broadcast_arrays(*lengths))
+    return np.where(stacked.min(0) > 0, stacked.max(0) / stacked.min(0), np.nan)
 
 
-def buildable(*lengths: Array | float) -> Array:
-    """1, or NaN."""
-    sizes = np.array(np.broadcast_arrays(*lengths))
-    return np.where((sizes.min(0) >= SHORTEST) & (sizes.max(0) <= MAX_LENGTH), 1, np.nan)
+def within_limits(*lengths: Array | float) -> Array:
+    """Return whether all lengths, in mm, are within the limits for a link."""
+    stacked = np.array(np.broadcast_arrays(*lengths))
+    return (stacked.min(0) >= MIN_LINK_LENGTH) & (stacked.max(0) <= MAX_LENGTH)
 
 
 def circumcenter(points: Plane) -> Plane:
-    """Of three points along the last axis, which is kept."""
+    """Return the center of the circle through three points that lie along the last axis. That axis is kept."""
     first = points[..., :1]
-    second, third = points[..., 1:2] - first, points[..., 2:] - first
+    second = points[..., 1:2] - first
+    third = points[..., 2:] - first
     return first + (abs(second) ** 2 * third - abs(third) ** 2 * second) / (2j * (second.conj() * third).imag)

@@ -1,0 +1,180 @@
+"""The parts of a Hooke joint: yokes, blocks, pins and a middle shaft. Lengths are in mm."""
+
+from dataclasses import dataclass, replace
+from math import pi, radians, sin
+from typing import Any
+
+import numpy as np
+
+from geomgen.elements.hubs import KEYWAY_KEYS, Hub, HubKeys, make_hub
+from geomgen.errors import SpecError
+from geomgen.geometry.contour import Loop, arc, disc, hole, polyline
+from geomgen.geometry.pose import Pose, rotation, translation
+from geomgen.geometry.shape import BLUED, BRASS, Boolean, Shape, extrude, plate
+from geomgen.mechanisms.linkages.hardware import pin_part, pin_shape
+from geomgen.mechanisms.linkages.spatial.hooke_motion import Bend
+from geomgen.mechanisms.linkages.spatial.specs import HookeJoint, Yoke
+from geomgen.model.assembly import Assembly, Instance, Motion, Port
+from geomgen.model.features import Bore, Cylinder, Feature, KeySlot
+from geomgen.model.part import DataTable, Part
+from geomgen.model.results import Quantity
+from geomgen.model.spec import within
+from geomgen.problems import Fix, at_least, at_most, round_up
+
+_X = (1, 0, 0)
+_Y = (0, 1, 0)
+
+# These are in diameters of the joint. Ears this narrow pass each other at any bend under 57 degrees.
+_EAR_INSIDE = 0.28
+_EAR_OUTSIDE = 0.44
+_EAR_RADIUS = 0.15
+_PIN_DIAMETER = 0.16
+_PIN_START = 0.1
+
+_MIN_DIAMETER = 2.0
+_DEFAULT_DIAMETER = 40.0
+
+
+@dataclass(frozen=True, eq=False)
+class ForkSizes:
+    """The sizes of the forks of all joints."""
+
+    diameter: float
+    bore: float
+    hub_length: float
+    hub: Hub
+    """The bore and the keyway. Their height is not set."""
+    clearance: float
+    depth: float
+    """The distance from the joint's center to the face on which the ears stand."""
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """The sizes that were chosen, by their keys."""
+        yoke = self.hub.keys | {"bore": self.bore, "hub_diameter": self.diameter, "hub_length": self.hub_length}
+        return {"clearance": self.clearance, "yoke": yoke}
+
+
+def fork_sizes(spec: HookeJoint, max_bend: float) -> ForkSizes:
+    """Return the sizes of forks that can be bent by an angle in degrees."""
+    yoke = spec.yoke
+    bore = yoke.bore or (yoke.hub_diameter or _DEFAULT_DIAMETER) / 2
+    with within("yoke", Yoke):
+        given = {key: getattr(yoke, key) for key in KEYWAY_KEYS.split() if yoke.given(key)}
+        hub = make_hub(HubKeys(bore=bore, **given), 0, 1, 1e9)
+    min_diameter = max(bore / (2 * _EAR_INSIDE - 0.02), hub.reach / 0.45, _MIN_DIAMETER)
+    diameter = yoke.hub_diameter or max(2 * bore, round_up(min_diameter))
+    if diameter < min_diameter:
+        fix = at_least("yoke.hub_diameter", min_diameter)
+        if not yoke.bore and min_diameter > _MIN_DIAMETER:  # The default bore would grow with the hub.
+            fix = Fix(fix | {"yoke.bore": bore}, "at least")
+        problem = "leaves too little metal round the bore."
+        raise SpecError(problem, "yoke.hub_diameter", diameter, code="hub_too_small", fixes=[fix])
+    clearance = min(0.05, diameter / 200) if spec.clearance is None else spec.clearance
+    if clearance > diameter / 50:
+        fix = at_most("clearance", diameter / 50.1)
+        raise spec.refuse("clearance", "is too much for a joint of this size.", fix, code="clearance_too_large")
+    depth = diameter * max(0.35, _EAR_OUTSIDE * sin(radians(max_bend)) + _EAR_RADIUS + 0.03)
+    return ForkSizes(diameter, bore, yoke.hub_length or 0.75 * diameter, hub, clearance, depth)
+
+
+def middle_shaft(sizes: ForkSizes, length: float, phase: float) -> Part:
+    """Return the shaft between joints at z = 0 and z = length. Its forks differ by a phase in degrees."""
+    ears, bores = _ears(sizes)
+    ends = np.array([rotation(pi, _Y), translation(z=length) @ rotation(radians(phase))])
+    forks = Boolean(ears.shape, (ends[:, None] @ ears.poses).reshape(-1, 4, 4))
+    shape = Shape([extrude(disc(sizes.diameter / 2), sizes.depth, length - sizes.depth)], joins=[forks])
+    features = [
+        Cylinder(
+            name="body", frame=translation(z=sizes.depth), diameter=sizes.diameter, length=length - 2 * sizes.depth
+        ),
+        replace(bores.moved(ends[0]), name="input_pin_bores"),
+        replace(bores.moved(ends[1]), name="output_pin_bores"),
+    ]
+    rows = [Quantity("Distance between the pin axes", length, "mm"), Quantity("Angle between the forks", phase, "deg")]
+    return Part(shape, features, data=[DataTable("Middle shaft", rows + _fork_rows(sizes))])
+
+
+def assemble_hooke_joint(sizes: ForkSizes, bends: list[Bend], middle: Part | None) -> Assembly:
+    """Return one joint, or two with their middle shaft, in motion."""
+    assembly = Assembly(ports={"input": Port("input_yoke.bore"), "output": Port("output_yoke.bore")})
+    assembly.parts["yoke"] = _yoke(sizes)
+    assembly.instances.append(Instance("input_yoke", "yoke", bends[0].driving_fork))
+    assembly.instances.append(Instance("output_yoke", "yoke", _carried(bends[-1].driven_fork, rotation(pi, _Y))))
+    assembly.join("revolute", "input_yoke.bore")
+    assembly.join("revolute", "output_yoke.bore")
+    forks = ["input_yoke.pin_bores", "output_yoke.pin_bores"]
+    if middle:
+        assembly.add("middle_shaft", middle, bends[0].driven_fork)
+        forks[1:1] = ["middle_shaft.input_pin_bores", "middle_shaft.output_pin_bores"]
+    assembly.parts["block"] = _block(sizes.diameter)
+    assembly.parts["pin"] = pin_part(_PIN_DIAMETER * sizes.diameter, (_EAR_OUTSIDE - _PIN_START) * sizes.diameter)
+    for index, bend in enumerate(bends):
+        block = f"block_{index + 1}"
+        assembly.instances.append(Instance(block, "block", bend.block))
+        for side, seat in enumerate(_pin_seats(sizes.diameter)):
+            pin = f"pin_{4 * index + side + 1}"
+            assembly.instances.append(Instance(pin, "pin", _carried(bend.block, seat)))
+            assembly.join("fixed", f"{pin}.shank", f"{block}.pin_seats")
+            assembly.join("revolute", f"{pin}.shank", forks[2 * index + side % 2])
+    return assembly
+
+
+def _carried(motion: Motion, pose: Pose) -> Motion:
+    return lambda angles: motion(angles) @ pose
+
+
+def _yoke(sizes: ForkSizes) -> Part:
+    """Return a fork whose joint is on the origin, with its pins on Y and its hub below."""
+    bottom = -sizes.depth - sizes.hub_length
+    walls = [extrude(contour, bottom, -sizes.depth) for contour in (disc(sizes.diameter / 2), *sizes.hub.contours)]
+    ears, bores = _ears(sizes)
+    frame = translation(z=bottom)
+    features: list[Feature] = [Cylinder(name="hub", frame=frame, diameter=sizes.diameter, length=sizes.hub_length)]
+    for feature in sizes.hub.features:
+        assert isinstance(feature, Bore | KeySlot)
+        features.append(replace(feature, frame=frame, length=sizes.hub_length))
+    rows = [Quantity("Distance from the end face to the pin axis", -bottom, "mm"), *_fork_rows(sizes)]
+    return Part(Shape(walls, color=BLUED, joins=[ears]), [*features, bores], "yoke", [DataTable("Yoke", rows)])
+
+
+def _ears(sizes: ForkSizes) -> tuple[Boolean, Bore]:
+    """Return the two ears of a fork and their bores. They stand on +Y and -Y, and reach down into the hub."""
+    radius = _EAR_RADIUS * sizes.diameter
+    foot = -1j * (sizes.depth + min(sizes.hub_length, sizes.diameter / 10) / 2)
+    outline = Loop([arc(0, radius, 0, pi), *polyline(-radius, foot - radius, foot + radius, radius)])
+    bore = _PIN_DIAMETER * sizes.diameter + sizes.clearance
+    inside = _EAR_INSIDE * sizes.diameter + sizes.clearance / 2
+    outside = _EAR_OUTSIDE * sizes.diameter
+    poses = rotation([0, pi]) @ rotation(pi / 2, _X)
+    bores = Bore(name="pin_bores", frame=poses @ translation(z=inside), diameter=bore, length=outside - inside)
+    return Boolean(plate([outline, hole(bore / 2)], inside, outside), poses), bores
+
+
+def _fork_rows(sizes: ForkSizes) -> list[Quantity]:
+    return [
+        Quantity("Width between the ears", 2 * _EAR_INSIDE * sizes.diameter + sizes.clearance, "mm"),
+        Quantity("Width over the ears", 2 * _EAR_OUTSIDE * sizes.diameter, "mm"),
+        Quantity("Diameter of the pin bores", _PIN_DIAMETER * sizes.diameter + sizes.clearance, "mm"),
+    ]
+
+
+def _pin_seats(diameter: float) -> Pose:
+    """Return the poses of the four pins in the block. They point along +X, +Y, -X and -Y."""
+    return rotation(np.arange(4) * pi / 2) @ rotation(pi / 2, _Y) @ translation(z=_PIN_START * diameter)
+
+
+def _block(diameter: float) -> Part:
+    corners = _EAR_INSIDE * diameter * (1 + 1j) * 1j ** np.arange(5)
+    body = extrude(Loop(polyline(*corners)), -_EAR_RADIUS * diameter, _EAR_RADIUS * diameter)
+    seats = _pin_seats(diameter)
+    pin_diameter = _PIN_DIAMETER * diameter
+    depth = (_EAR_INSIDE - _PIN_START) * diameter
+    shape = Shape([body], color=BRASS, cuts=[Boolean(pin_shape(pin_diameter, diameter), seats)])
+    rows = [
+        Quantity("Width across the flats", 2 * _EAR_INSIDE * diameter, "mm"),
+        Quantity("Diameter of the four pin seats", pin_diameter, "mm"),
+        Quantity("Depth of the pin seats", depth, "mm"),
+    ]
+    features = [Bore(name="pin_seats", frame=seats, diameter=pin_diameter, length=depth)]
+    return Part(shape, features, data=[DataTable("Block", rows)])
