@@ -121,6 +121,14 @@ def test_noise_is_warned_about_and_the_advised_smoothing_evens_it():
     assert design.results["peak_acceleration"] == approx(cam(motion=two_dwells()).results["peak_acceleration"], rel=0.1)
 
 
+def test_smoothing_is_advised_where_noise_leaves_no_cam():
+    at = np.arange(360.0)
+    rows = np.c_[at, lift_at(two_dwells(8), at).round(2)].tolist()
+    refused(
+        {"kind": "disc_cam", "follower": "flat", "pivot_distance": 60, "lifts": rows}, "no_base_radius", "smoothing"
+    )
+
+
 def test_lifts_are_read_from_a_file_beside_the_spec(tmp_path):
     rows = "".join(f"{angle},{5 - 5 * np.cos(np.radians(angle)):.6f}\n" for angle in range(0, 360, 10))
     (tmp_path / "lifts.csv").write_text("angle,lift\n" + rows)
