@@ -3,11 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from math import ceil, pi, prod, radians
+from math import ceil, prod, radians
 from typing import Any
 
 import numpy as np
 
+from geomgen.elements.ball_stage.cautions import stage_warnings
+from geomgen.elements.ball_stage.keys import BallStageKeys
+from geomgen.elements.ball_stage.on_pin import StageOnPin, WheelSeat, build_on_pin
+from geomgen.elements.ball_stage.rating import rate_stage
+from geomgen.elements.ball_stage.remedies import or_resize, track_remedies
+from geomgen.elements.ball_stage.sizing import size_stage
+from geomgen.elements.ball_stage.stage import BallStage as SizedStage
 from geomgen.elements.gears.bodies import EXTERNAL_RIM
 from geomgen.elements.gears.cutting import CutTeeth
 from geomgen.elements.gears.engagement import Engagement
@@ -20,23 +27,14 @@ from geomgen.elements.hubs import MIN_WALL, HubKeys, bore_reach
 from geomgen.elements.pins import stock_size
 from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import IDENTITY, Pose, rotation, translation
+from geomgen.geometry.pose import Pose, rotation, translation
 from geomgen.geometry.shape import BRASS
-from geomgen.mechanisms.gear_ball.links import Links, keyed_bore, links
+from geomgen.mechanisms.gear_ball.links import crank, keyed_bore
 from geomgen.mechanisms.gear_ball.power import basic_ratio, efficiencies
 from geomgen.mechanisms.gear_ball.specs import BallStage, GearBallDrive, OrbitingGear, RingGear
 from geomgen.mechanisms.planetary.coaxial import coaxial
 from geomgen.mechanisms.planetary.layouts import LAYOUTS
 from geomgen.mechanisms.planetary.refusals import tooth_remedies
-from geomgen.mechanisms.rolling.finishing import FLIP
-from geomgen.mechanisms.rolling.kinematics import choose_scheme
-from geomgen.mechanisms.rolling.motion import Drive
-from geomgen.mechanisms.rolling.outputs import center_tables
-from geomgen.mechanisms.rolling.reducer import drive_results
-from geomgen.mechanisms.rolling.rules import or_resize, remedies
-from geomgen.mechanisms.rolling.sizing import drives
-from geomgen.mechanisms.rolling.specs import RollingReducer
-from geomgen.mechanisms.rolling.warnings import stage_warnings
 from geomgen.model.advice import nearest_first, with_value
 from geomgen.model.assembly import Instance
 from geomgen.model.legacy import Mechanism
@@ -59,12 +57,12 @@ def gear_ball_drive(spec: GearBallDrive) -> Mechanism:
 def _remedies(spec: GearBallDrive, fault: InfeasibleGeometry) -> dict[str, Iterable[Any]]:
     if "stands still" in fault.problem or "dead point" in fault.problem:
         return {"ball_stage.ratio": [0.8, 1.2, 0.75]}
-    if "crank pin" in fault.problem:
+    if fault.code == "pin_too_thin":
         bores = {f"{rim}.bore": [0.5] for rim in LAYOUT.rims if 0 < (getattr(spec, rim).bore or 0) < 0.5}
         key, power = ("module", 1) if spec.module else ("diametral_pitch", -1)
         return {**bores, key: [getattr(spec, key) * factor**power for factor in (2, 4, 8)]}
     if isinstance(fault, _StageFault):
-        sizes = remedies(RollingReducer(**spec.ball_stage.model_dump()))
+        sizes = track_remedies(BallStageKeys(**spec.ball_stage.model_dump()), fault)
         trials = {f"ball_stage.{key}": values for key, values in sizes.items()}
         trials.setdefault("ball_stage.radius", [_usual_radius(spec) * factor for factor in (1.5, 2, 3, 6)])
         return trials
@@ -89,7 +87,7 @@ def _usual_radius(spec: GearBallDrive) -> float:
     return max(stock_size(0.4 * _module(spec) * max(getattr(spec, rim).teeth for rim in LAYOUT.rims)), *bores, 3.0)
 
 
-def _ball_stage(spec: GearBallDrive) -> tuple[RollingReducer, Drive]:
+def _ball_stage(spec: GearBallDrive) -> SizedStage:
     """A stage that slows the gears' turning is driven by its outer cam, and one that quickens it by its cage."""
     keys, roles = spec.ball_stage, ("cage", "outer_cam")[:: 1 if spec.ball_stage.ratio < 1 else -1]
     if keys.ratio == 1:
@@ -99,9 +97,9 @@ def _ball_stage(spec: GearBallDrive) -> tuple[RollingReducer, Drive]:
     given: dict[str, Any] = keys.model_dump()
     given |= {"radius": keys.radius or min(_usual_radius(spec), 2000), "torque": torque}
     fixed: dict[str, Any] = {"input": roles[0], "output": roles[1], "family": "sum", "rows": 1}
-    stage = RollingReducer(**given | fixed, friction=spec.friction)
+    stage = BallStageKeys(**given | fixed, friction=spec.friction)
     with within("ball_stage", BallStage):
-        return stage, next(drives(stage, choose_scheme(stage), None))
+        return size_stage(stage, spec.tolerance)
 
 
 def _gears(spec: GearBallDrive) -> dict[str, GearTable]:
@@ -142,16 +140,18 @@ def _assembled(spec: GearBallDrive) -> Mechanism:
     for ring, rim in LAYOUT.meshes.items():
         made |= {rim: _keyed(meshes[ring].pinion, rim), ring: finish_member(meshes[ring].wheel, ring)}
     try:
-        stage, drive = _ball_stage(spec)
-        carried = {"planet": drive.stage.scheme.input, "second_planet": drive.stage.scheme.output}
-        gears = {carried[rim]: made[rim] for rim in LAYOUT.rims}
-        widths = {
-            carried[rim]: max(made[name].face.width for name in (ring, rim)) for ring, rim in LAYOUT.meshes.items()
-        }
+        drive = _ball_stage(spec)
+        carried = {"planet": drive.layout.scheme.input, "second_planet": drive.layout.scheme.output}
+        seats = {}
+        for ring, rim in LAYOUT.meshes.items():
+            width = max(made[name].face.width for name in (ring, rim))
+            seats[carried[rim]] = WheelSeat(made[rim].keys["bore"], made[rim].keys["keyway_width"], width)
+        between = build_on_pin(drive, seats)
         with within("carrier", HubKeys):
-            between = links(drive.stage, gears, widths, distance, spec.carrier)
+            socket = keyed_bore(between.pin_diameter)
+            carrier, carrier_keys = crank(spec.carrier, socket, distance, between.pin_end[0], between.gap)
     except InfeasibleGeometry as fault:
-        raise _StageFault(fault.problem) from None
+        raise _StageFault(fault.problem, code=fault.code) from None
     basic = basic_ratio(teeth, drive.ratio)
     if abs(basic - 1) < 1e-9:
         raise InfeasibleGeometry("gives both rings one speed, so that the output stands still")
@@ -159,7 +159,7 @@ def _assembled(spec: GearBallDrive) -> Mechanism:
     for ring, mesh in meshes.items():
         own[ring] |= GearMesh(mesh, made[mesh.names[0]], made[mesh.names[1]], spec.friction).results.as_dict()
         del own[ring]["center_distance"]
-    balls, gearing = drive_results(stage, drive), prod(own[ring].pop("efficiency") for ring in meshes)
+    balls, gearing = rate_stage(drive).as_dict(), prod(own[ring].pop("efficiency") for ring in meshes)
     forward, backward = efficiencies(basic, gearing * balls["efficiency"], gearing * balls["reverse_efficiency"])
     results = {
         "ratio": 1 / (1 - basic),
@@ -174,56 +174,53 @@ def _assembled(spec: GearBallDrive) -> Mechanism:
     gear_meshes = [GearMesh(mesh, made[mesh.names[0]], made[mesh.names[1]], spec.friction) for mesh in meshes.values()]
     warnings: list[Any] = [text for name in LAYOUT.gears for text in made[name].warnings]
     warnings += [text for mesh in gear_meshes for text in mesh.warnings]
-    warnings += [f"ball stage: {text}" for text in stage_warnings(stage, drive, balls)]
+    warnings += [warning.about("ball stage:") for warning in stage_warnings(drive, rate_stage(drive))]
     tables = {name: RingGear if name in meshes else OrbitingGear for name in LAYOUT.gears}
     keys: dict[str, Any] = {name: made[name].keys_of(table) for name, table in tables.items()}
     keys |= {key: value for key in ("helix_angle", "arc_radius") if (value := made["planet"].keys.get(key))}
     keys["ball_stage"] = {key: balls[key] for key in ("radius", "amplitude", "ball_diameter")}
-    keys["ball_stage"]["clearance"], keys["carrier"] = drive.stage.body.clearance, between.carrier_keys
+    keys["ball_stage"]["clearance"], keys["carrier"] = drive.layout.body.clearance, carrier_keys
     spin = teeth["ring"] / teeth["planet"]
-    steps = max(STEPS, ceil(drive.wave * max(1 / spin + 2, abs(1 - basic) / spin) / radians(25)))
+    steps = max(STEPS, ceil(drive.motion.wave_period * max(1 / spin + 2, abs(1 - basic) / spin) / radians(25)))
+    parts = {name: part for name, part in between.assembly.parts.items() if name != "ball"}
     return Mechanism(
         keys,
         results,
         warnings,
-        {name: gear.part.shape for name, gear in made.items()} | between.parts | {"ball": drive.stage.body.part()},
+        {name: gear.part.shape for name, gear in made.items()}
+        | parts
+        | {"carrier": carrier, "ball": between.assembly.parts["ball"]},
         _instances(drive, between, made, teeth, distance),
-        np.linspace(0, drive.wave / spin, steps + 1),
-        center_tables([drive], spec.tolerance),
+        np.linspace(0, drive.motion.wave_period / spin, steps + 1),
+        drive.center_tables(),
         lambda: [mesh.sliding_chart() for mesh in gear_meshes],
     )
 
 
 def _instances(
-    drive: Drive, between: Links, made: dict[str, FinishedGear], teeth: dict[str, int], distance: float
+    drive: SizedStage, between: StageOnPin, made: dict[str, FinishedGear], teeth: dict[str, int], distance: float
 ) -> list[Instance]:
-    scheme, (row,), spin = drive.stage.scheme, drive.stage.rows, -teeth["ring"] / teeth["planet"]
-    # Turned over, the outer track has its troughs where its crests were.
-    starts = {"inner_cam": 0.0, "cage": 0.0, "outer_cam": pi / scheme.outer}
+    scheme, spin, starts = drive.layout.scheme, -teeth["ring"] / teeth["planet"], between.keyseat_angles
+
+    def pin(angles: Array) -> Pose:
+        return rotation(angles) @ translation(distance)
 
     def linked(link: str, seat: Pose, angles: Array) -> Pose:
-        return (
-            rotation(angles) @ translation(distance) @ rotation(drive.angles(spin * angles)[link] + starts[link]) @ seat
-        )
-
-    def ball(slot: int, angles: Array) -> Pose:
-        return rotation(angles) @ translation(distance) @ drive.ball(row, slot, spin * angles)
+        return pin(angles) @ drive.motion.link_pose(link, spin * angles) @ rotation(starts[link]) @ seat
 
     def coaxially(speed: float, seat: Pose, angles: Array) -> Pose:
         return rotation(speed * angles) @ seat
 
-    instances = [Instance("carrier", "carrier", rotation)]
-    for name in between.parts.keys() - {"carrier"}:
-        link = name.removesuffix("_plug")
-        instances.append(Instance(name, name, partial(linked, link, FLIP if link == "outer_cam" else IDENTITY)))
+    placed = between.assembly.placed(pin, lambda angles: spin * angles).instances
+    instances = [Instance("carrier", "carrier", rotation), *(one for one in placed if one.part != "ball")]
     instances.sort(key=lambda instance: instance.name)
     speeds = (0.0, 1 - basic_ratio(teeth, drive.ratio))
     for (ring, rim), link, speed in zip(LAYOUT.meshes.items(), (scheme.input, scheme.output), speeds, strict=True):
-        lifts = [translation(z=between.seats[link] - made[name].face.width / 2) for name in (rim, ring)]
+        lifts = [translation(z=between.wheel_heights[link] - made[name].face.width / 2) for name in (rim, ring)]
         phase = mate_phase(starts[link] + made[rim].twist, teeth[rim], teeth[ring], True)
         seat = lifts[1] @ rotation(phase - made[ring].twist)
         instances += [
             Instance(rim, rim, partial(linked, link, lifts[0])),
             Instance(ring, ring, partial(coaxially, speed, seat)),
         ]
-    return instances + [Instance(f"ball_{slot + 1}", "ball", partial(ball, slot)) for slot in range(scheme.balls)]
+    return instances + [one for one in placed if one.part == "ball"]

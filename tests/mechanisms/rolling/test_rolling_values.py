@@ -7,16 +7,22 @@ import pytest
 from pytest import approx
 from scipy.optimize import brentq
 
+from geomgen.elements.ball_stage.efficiency import (
+    best_relative_amplitude,
+    coupled_efficiencies,
+    efficiency,
+    lead_angle,
+    link_torques,
+)
+from geomgen.elements.ball_stage.kinematics import Scheme
+from geomgen.elements.ball_stage.laws import Law, named_law
+from geomgen.elements.ball_stage.layout import slot_web
+from geomgen.elements.ball_stage.motion import track_mismatch
+from geomgen.elements.ball_stage.profiles import Profile
+from geomgen.elements.ball_stage.strength import ball_forces, ball_stress, ellipse_factor, lobe_stress, roller_stress
 from geomgen.geometry.cutters import Ball
 from geomgen.geometry.grooves import Flank
 from geomgen.geometry.meridian import Surface
-from geomgen.mechanisms.rolling.contact import Profile
-from geomgen.mechanisms.rolling.efficiency import best_slope, coupled_efficiencies, efficiency, lead_angle, torques
-from geomgen.mechanisms.rolling.kinematics import Scheme
-from geomgen.mechanisms.rolling.laws import Law, named_law
-from geomgen.mechanisms.rolling.motion import mismatch
-from geomgen.mechanisms.rolling.stage import slot_web
-from geomgen.mechanisms.rolling.strength import ball_forces, ball_stress, ellipse_factor, lobe_stress, roller_stress
 from tests.support.rolling import reducer
 
 SCHEMES = [
@@ -64,13 +70,15 @@ def filleted_triangle(amplitude, periods, fillet=3):
     slope = 2 * periods * amplitude / (pi * 20)
     edge = fillet * sin(atan(slope))
 
-    def period(share):
-        half = np.round(2 * share)
-        x = abs(2 * share - half) * pi * 20 / periods
+    def period(fraction):
+        half = np.round(2 * fraction)
+        x = abs(2 * fraction - half) * pi * 20 / periods
         rounded = amplitude - fillet * sqrt(1 + slope**2) + np.sqrt(np.maximum(fillet**2 - x**2, 0))
-        return 2 * pi * share + 1j * (1 - 2 * (half % 2)) * np.where(x < edge, rounded, amplitude - slope * x), share
+        return 2 * pi * fraction + 1j * (1 - 2 * (half % 2)) * np.where(
+            x < edge, rounded, amplitude - slope * x
+        ), fraction
 
-    return Law(period, amplitude / periods, amplitude)
+    return Law("triangle", period, amplitude / periods, amplitude)
 
 
 A = 2.5 * pi
@@ -89,8 +97,7 @@ A = 2.5 * pi
     ],
 )
 def test_mixed_pairs(inner, outer, gap, shift):
-    found = mismatch(Scheme(1, 4, 1), inner, outer)
-    assert (found["track_mismatch"], found.get("crossing_shift")) == approx((gap, shift), abs=0.006)
+    assert track_mismatch(Scheme(1, 4, 1), inner, outer) == approx((gap, shift), abs=0.006)
 
 
 def test_two_circular_arcs_space_the_balls_unevenly():
@@ -180,8 +187,8 @@ def test_best_amplitude(outer, amplitude, best):
 @pytest.mark.parametrize("sign", [1, -1])
 def test_no_amplitude_does_better(sign):
     scheme = Scheme(1, 8, sign)
-    best = best_slope(scheme, 0.05)
-    assert all(efficiency(scheme, best * share, 0.05) < efficiency(scheme, best, 0.05) for share in (0.95, 1.05))
+    best = best_relative_amplitude(scheme, 0.05)
+    assert all(efficiency(scheme, best * fraction, 0.05) < efficiency(scheme, best, 0.05) for fraction in (0.95, 1.05))
 
 
 def test_self_locking_takes_much_friction():
@@ -198,9 +205,9 @@ def test_contact_and_bending_stresses():
 
 def test_forces_on_a_ball():
     forces = ball_forces(200_000 / (21.5 * 9), (lead_angle(1, 10, 20), lead_angle(8, 10, 20)), 0.05, 1, radians(30))
-    assert (forces.cage, forces.inner_cam, forces.outer_cam) == approx((1193.5, 445.9, 942.3), abs=0.1)
+    assert (forces["cage"], forces["inner_cam"], forces["outer_cam"]) == approx((1193.5, 445.9, 942.3), abs=0.1)
     # Summed over the balls where they really stand, the book finds a little more.
-    assert (forces.inner_cam, forces.outer_cam) == approx((510, 1018), rel=0.13)
+    assert (forces["inner_cam"], forces["outer_cam"]) == approx((510, 1018), rel=0.13)
     assert 200 / 9 / efficiency(Scheme(1, 8, 1), 0.5, 0.05) == approx(31.4, rel=0.025)
 
 
@@ -230,14 +237,14 @@ def test_compound_drives():
 @pytest.mark.parametrize("sign", [1, -1])
 def test_coupled_rows_circulate_power(pair, sign):
     first, second = (Scheme(1, outer, sign) for outer in pair)
-    assert coupled_efficiencies(first, second, (0.4, 0.4), 0) == approx([1, 1])
+    assert coupled_efficiencies(first, second, 0.4, 0) == approx([1, 1])
     # Of the two ways in which the rows can slip, friction takes the one that loses power.
     balances = []
     for rows in ((first, second.reversed()), (first.reversed(), second)):
-        a, b = (torques(row, 0.4, 0.02) for row in rows)
-        ratio = sign * second.outer * first.balls / (second.outer - first.outer)
+        a, b = (link_torques(row, 0.4, 0.02) for row in rows)
+        ratio = sign * second.outer_periods * first.balls / (second.outer_periods - first.outer_periods)
         balances.append(-b["outer_cam"] / (b["inner_cam"] - a["inner_cam"] * b["cage"] / a["cage"]) / ratio)
-    forward, _ = coupled_efficiencies(first, second, (0.4, 0.4), 0.02)
+    forward, _ = coupled_efficiencies(first, second, 0.4, 0.02)
     assert [forward] == approx([balance for balance in balances if 0 < balance < 1])
     assert forward < efficiency(first, 0.4, 0.02)
 

@@ -1,0 +1,163 @@
+"""What a designer should know about a track or a stage that can be built."""
+
+from math import ceil
+
+from geomgen.elements.ball_stage.bodies import RollingBody
+from geomgen.elements.ball_stage.keys import MAX_ROWS, MIN_AMPLITUDE, MIN_BODY_DIAMETER, MIN_TORQUE
+from geomgen.elements.ball_stage.laws import Law
+from geomgen.elements.ball_stage.rating import efficiencies, overloads
+from geomgen.elements.ball_stage.results import StageResults, TrackResults
+from geomgen.elements.ball_stage.stage import BallStage
+from geomgen.geometry.solvers import bisect
+from geomgen.problems import Caution, Fix, at_least, at_most, combine, round_down, round_up, use
+
+MAX_ADVISED_RATIO = 15
+MIN_BALLS_IN_CONTACT = 2
+_MAX_TOLERANCE = 0.1
+
+
+def undercut_warnings(track: TrackResults, body: RollingBody, kept_amplitude: float | None = None) -> list[Caution]:
+    """Return the warning of a track that is undercut, if it is. Its text reads on from the name of the part.
+
+    The fix also sets `kept_amplitude`, in mm, if one is given. A smaller ball would else get a larger amplitude.
+    """
+    if not track.undercut:
+        return []
+    text = (
+        f"is undercut at its crests, and loses contact for {track.lost_contact:.0%} of the turn. "
+        f"Its crests are too sharp for the {body.name} at this amplitude."
+    )
+    fixes = _smaller_body(body, track.curvature_radius, kept_amplitude)
+    return [Caution("undercut", f"{body.name}_diameter", text, fixes)]
+
+
+def smoothing_warnings(law: Law, tolerance: float, key: str = "points") -> list[Caution]:
+    """Return the warning of a wave that misses its points by more than a tolerance in mm, if it does."""
+    if law.fit_error <= tolerance:
+        return []
+    text = f"the points are too few or too rough, so the smooth track passes up to {law.fit_error:.2g} mm from them."
+    fixes = [at_least("tolerance", law.fit_error)] if law.fit_error <= _MAX_TOLERANCE else []
+    return [Caution("points_smoothed", key, text, fixes)]
+
+
+def stage_warnings(stage: BallStage, results: StageResults, given_torque: float | None = None) -> list[Caution]:
+    """Return the warnings of a stage, under the keys of its own table.
+
+    A family may derive the stage's torque from a key `torque` of its own. `given_torque` is then the value of that
+    key in N·m, and the fixes lower it.
+    """
+    layout = stage.layout
+    warnings = []
+    for name, cam in results.cams.items():
+        for warning in undercut_warnings(cam.track, layout.body, _kept_amplitude(stage)):
+            warnings.append(warning.about(name))
+    warnings += _points_warnings(stage)
+    warnings += _ratio_warnings(stage, results)
+    warnings += _contact_warnings(stage, results)
+    warnings += _mismatch_warnings(stage, results)
+    return warnings + _overload_warnings(stage, results, given_torque or stage.keys.torque or 0)
+
+
+def _kept_amplitude(stage: BallStage) -> float | None:
+    return stage.layout.outer_law.amplitude if stage.reduced_amplitude else None
+
+
+def _smaller_body(body: RollingBody, curvature_radius: float | None, kept_amplitude: float | None) -> list[Fix]:
+    """Return the fix that gives a body small enough for the sharpest bend of a track, if there is such a body."""
+    limit = 2 * (curvature_radius or 0)
+    if not MIN_BODY_DIAMETER <= limit < body.diameter:
+        return []
+    fix = at_most(f"{body.name}_diameter", limit)
+    if kept_amplitude:
+        fix = combine(fix, use("amplitude", round_down(kept_amplitude)))
+    return [fix]
+
+
+def _points_warnings(stage: BallStage) -> list[Caution]:
+    laws = {"inner_cam": stage.layout.inner_law, "outer_cam": stage.layout.outer_law}
+    name = max(laws, key=lambda name: laws[name].fit_error)
+    key = "points"
+    for cam in (*laws, name):
+        if stage.keys.cams[cam].points and (cam == name or not stage.keys.points):
+            key = f"{cam}.points"
+    return smoothing_warnings(laws[name], stage.tolerance, key)
+
+
+def _ratio_warnings(stage: BallStage, results: StageResults) -> list[Caution]:
+    keys, layout = stage.keys, stage.layout
+    ratio = layout.scheme.ratio
+    warnings = []
+    if keys.ratio and keys.ratio * ratio < 0:
+        text = f"the ratio is {ratio:g} and not {keys.ratio:g}, because the family sets the direction."
+        warnings.append(Caution("ratio_reversed", "ratio", text, [use("ratio", float(f"{ratio:.6g}"))]))
+    if not results.efficiency:
+        limit = bisect(lambda friction: -efficiencies(layout, float(friction))[0], 0, keys.friction)
+        text = "the drive locks, so the input cannot turn it. The friction is too high for this amplitude."
+        warnings.append(Caution("drive_locks", "friction", text, [at_most("friction", 0.9 * float(limit))]))
+    elif abs(ratio) > MAX_ADVISED_RATIO and not layout.is_radial:
+        text = f"a ratio over {MAX_ADVISED_RATIO} in one stage needs small balls. Two stages carry more torque."
+        warnings.append(Caution("high_stage_ratio", "ratio", text))
+    return warnings
+
+
+def _contact_warnings(stage: BallStage, results: StageResults) -> list[Caution]:
+    keys, layout, body = stage.keys, stage.layout, stage.layout.body
+    warnings = []
+    if results.contact_ratio * layout.row_count < MIN_BALLS_IN_CONTACT and not layout.unequal_ellipses:
+        fixes = _more_rows(stage, MIN_BALLS_IN_CONTACT / max(results.contact_ratio, 1e-9))
+        if results.balls * layout.row_count >= MIN_BALLS_IN_CONTACT:
+            fixes += _smaller_body(body, results.curvature_radius, _kept_amplitude(stage))
+        text = f"fewer than two {body.name}s touch the cams, so the drive may slip."
+        warnings.append(Caution("few_balls_in_contact", "rows", text, fixes))
+    if layout.is_radial and layout.cage_wall < 2 * layout.max_travel:
+        limit = (body.radius - body.gap) / 2
+        has_own_wave = keys.points or any(cam.amplitude or cam.points for cam in keys.cams.values())
+        fixes = []
+        if limit >= MIN_AMPLITUDE and not has_own_wave and keys.curve != "ellipse_arc":
+            fixes.append(at_most("amplitude", limit))
+        text = f"the {body.name}s bear on the edges of the cage, because their stroke is longer than its wall is thick."
+        warnings.append(Caution("bears_on_cage_edges", "amplitude", text, fixes))
+    return warnings
+
+
+def _more_rows(stage: BallStage, rows: float) -> list[Fix]:
+    """Return the fix that gives at least some number of rows, if they only make the stage longer."""
+    only_longer = stage.keys.surface == "cylinder" or stage.layout.is_radial
+    if only_longer and stage.keys.allows_rows and not stage.layout.unequal_ellipses and rows <= MAX_ROWS:
+        return [at_least("rows", ceil(rows))]
+    return []
+
+
+def _mismatch_warnings(stage: BallStage, results: StageResults) -> list[Caution]:
+    if results.mismatch is None:
+        return []
+    if stage.layout.unequal_ellipses:
+        effect = "turns unevenly, once for each turn of the input" if stage.ratio < 2 else "rocks to and fro"
+        text = f"the ellipses differ, so the ratio holds only at the start. The cage {effect}."
+        return [Caution("unequal_ellipses", "outer_cam.amplitude", text)]
+    needed = results.mismatch.needed_clearance
+    text = f"the tracks are not conjugate, so the output is up to {results.mismatch.kinematic_error:.3g} degrees out."
+    if stage.layout.body.clearance < needed:
+        text += " The clearance is too small for them, and the drive may jam."
+        return [Caution("may_jam", "clearance", text, [at_least("clearance", needed)])]
+    return [Caution("tracks_not_conjugate", "curve", f"{text} They need a clearance of {round_up(needed):g} mm.")]
+
+
+def _overload_warnings(stage: BallStage, results: StageResults, torque: float) -> list[Caution]:
+    found = overloads(results.loads, stage.keys)
+    if not found:
+        return []
+    # Hertz stress grows with the cube root of the force under a ball, and with the square root under a roller.
+    exponents = {"contact": 2 if stage.layout.body.is_roller else 3, "bending": 1}
+    excess = max((overload.stress / overload.allowable) ** exponents[overload.kind] for overload in found)
+    fixes = _more_rows(stage, excess * stage.layout.row_count)
+    if torque / excess >= MIN_TORQUE:
+        fixes.append(at_most("torque", torque / excess))
+    warnings = []
+    for overload in found:
+        text = (
+            f"{overload.link} has a {overload.kind} stress of {overload.stress:.0f} MPa, "
+            f"over the allowable {overload.allowable:g} MPa. The drive is too small for its torque."
+        )
+        warnings.append(Caution("overloaded", "torque", text, fixes))
+    return warnings
