@@ -1,4 +1,4 @@
-"""One module for each file format. Its `write(model, folder)` writes all of the files of that format."""
+"""One module for each file format. Its function `write(model, folder)` writes all files of that format."""
 
 from collections.abc import Iterable
 from importlib import import_module
@@ -12,13 +12,20 @@ DEFAULT_FORMATS = ("step", "stl", "dxf", "csv")
 
 
 def known_formats(names: Iterable[str] | str) -> list[str]:
-    names = [name.strip().lower() for name in (names.split(",") if isinstance(names, str) else names)]
-    for name in filter(None, names):
-        if name not in FORMATS:
-            raise SpecError(f"is not a format. Use any of {', '.join(FORMATS)}.", "formats", name)
-    return [name for name in FORMATS if name in names]
+    """Return the formats in the order in which they are written. Raises SpecError if one is unknown.
+
+    The names are a list, or one string with commas between them.
+    """
+    if isinstance(names, str):
+        names = names.split(",")
+    wanted = [name.strip().lower() for name in names]
+    for name in wanted:
+        if name and name not in FORMATS:
+            advice = f"Use any of {', '.join(FORMATS)}."  # It is not a key of the spec, so there is no fix.
+            raise SpecError("is not a format.", "formats", name, code="unknown_format", advice=advice)
+    return [name for name in FORMATS if name in wanted]
 
 
 def write_format(name: str, model: Model, folder: Folder) -> None:
-    """A format's libraries are imported only when it is asked for."""
+    """Write the files of one format. Its libraries are imported only now, because some are slow to import."""
     import_module(f"{__name__}.{name}").write(model, folder)

@@ -7,7 +7,9 @@ from geomgen.export.model import Model
 
 
 def write(model: Model, folder: Folder) -> None:
+    """Write each table of the mechanism as `<name>.csv`."""
     for name, columns in model.mechanism.tables.items():
-        path = folder.file(f"{name}.csv", name if name in model.mechanism.parts else "")
-        rows = np.column_stack([*columns.values()]).round(9) + 0.0
-        np.savetxt(path, rows, "%.12g", ",", header=",".join(columns), comments="", encoding="utf-8")
+        part = name if name in model.mechanism.parts else ""
+        rows = np.column_stack(list(columns.values())).round(9) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+        path = folder.file(f"{name}.csv", part)
+        np.savetxt(path, rows, fmt="%.12g", delimiter=",", header=",".join(columns), comments="", encoding="utf-8")

@@ -1,4 +1,4 @@
-"""DXF for CNC: the cutting contours alone, as closed polylines of lines and arcs, and circles."""
+"""DXF for CNC: only the cutting contours, as circles and as closed polylines of lines and arcs."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -7,37 +7,45 @@ from pathlib import Path
 import ezdxf
 import numpy as np
 from ezdxf.document import Drawing
+from ezdxf.layouts.layout import Modelspace
 
-from geomgen.errors import SpecError
 from geomgen.export.folder import Folder
 from geomgen.export.model import Model, building
 from geomgen.geometry.arcs import Arcs, chain_arcs, contour_arcs
 from geomgen.geometry.numbers import COINCIDENT
+from geomgen.geometry.shape import Section
 
 MILLIMETERS = 4
+"""The code of the unit in a DXF header."""
+_R12 = "AC1009"
 
 
 def write(model: Model, folder: Folder) -> None:
-    tolerance, kerf, version = (model.keys[key] for key in ("tolerance", "kerf", "dxf_version"))
-    for name, part in model.mechanism.shapes.items():
+    """Write `<part>.dxf` or `<part>.<level>.dxf` for each section, and `<part>.unrolled.dxf` for a track."""
+    tolerance = model.keys["tolerance"]
+    version = model.keys["dxf_version"]
+    kerf = model.keys["kerf"]
+    for name, shape in model.mechanism.shapes.items():
         model.progress(f"writing the contours of {name}")
         with building(name):
-            for section in part.sections:
-                chains = [contour_arcs(contour, tolerance / section.leverage) for contour in section.contours]
-                layer = f"CUT_OFFSET_{kerf / 2:g}".replace(".", "_") if kerf else "CUT"
-                path = folder.file(".".join(filter(None, [name, section.level, "dxf"])), name)
-                _save({layer: _kerf_paths(chains, kerf, name, folder) if kerf else chains}, version, path)
-            if part.unrolled:
-                layers = {
-                    layer.upper(): [chain_arcs(curves, tolerance) for curves in chains]
-                    for layer, chains in part.unrolled.items()
-                }
-                _save(layers, version, folder.file(f"{name}.unrolled.dxf", name))
+            for section in shape.sections:
+                layer = "CUT"
+                chains = _section_chains(section, tolerance)
+                if kerf:
+                    layer = f"CUT_OFFSET_{kerf / 2:g}".replace(".", "_")
+                    chains = _offset_by_kerf(chains, name, model, folder)
+                stem = f"{name}.{section.level}" if section.level else name
+                _save_layers({layer: chains}, version, folder.file(f"{stem}.dxf", name))
+            layers = {}
+            for layer, lines in shape.unrolled.items():
+                layers[layer.upper()] = [chain_arcs(curves, tolerance) for curves in lines]
+            if layers:
+                _save_layers(layers, version, folder.file(f"{name}.unrolled.dxf", name))
 
 
 @contextmanager
 def repeatable() -> Iterator[None]:
-    """Documents that are made and saved in here carry no time of day and no random identifiers."""
+    """Keep the time of day and random identifiers out of the documents that a block makes and saves."""
     before = ezdxf.options.write_fixed_meta_data_for_testing  # type: ignore[attr-defined]
     ezdxf.options.write_fixed_meta_data_for_testing = True  # type: ignore[attr-defined]
     try:
@@ -47,53 +55,63 @@ def repeatable() -> Iterator[None]:
 
 
 def save(document: Drawing, path: Path) -> None:
-    if document.dxfversion > "AC1009":  # ezdxf would add these in the order of a set, which differs from run to run
+    """Save a document, with the same bytes in every run."""
+    if document.dxfversion > _R12:
+        # ezdxf would add these classes in the order of a set, which differs from run to run.
         for kind in sorted(document.entitydb.dxf_types_in_use()):
             document.classes.add_class(kind)
     document.saveas(path)
 
 
-def _kerf_paths(chains: Sequence[Arcs], kerf: float, name: str, folder: Folder) -> list[Arcs]:
-    from geomgen.geometry.offset import distances, offset
+def _section_chains(section: Section, tolerance: float) -> list[Arcs]:
+    return [contour_arcs(contour, tolerance / section.leverage) for contour in section.contours]
 
-    paths, left = [], 0.0
-    for chain in chains:
-        found = offset(chain, kerf / 2)
-        if len(found) != 1:
-            while len(offset(chain, (kerf := kerf / 2) / 2)) != 1 and kerf > 1e-3:
-                pass
-            raise SpecError(f"is too wide for a hole or a space of {name}. Use {kerf:.2g} or less.", "kerf")
-        points = chain.at(np.array([[0.0], [0.5]])).ravel()
-        left = max(left, float(distances(found[0], points, 10 * kerf).max()) - kerf / 2)
-        paths += found
-    if left > kerf / 4:  # a square inside corner keeps 0.21 of the kerf
-        folder.warnings.append(f"a kerf of {kerf:g} leaves {left:.3f} uncut in the narrow places of {name}.")
+
+def _offset_by_kerf(chains: Sequence[Arcs], name: str, model: Model, folder: Folder) -> list[Arcs]:
+    """Return the paths of the cut's middle. Refuse a kerf that does not fit, and warn of one that leaves metal."""
+    from geomgen.export.kerf import kerf_paths, kerf_too_wide, uncut_warnings  # Offsets need scipy.
+
+    kerf = model.keys["kerf"]
+    paths = kerf_paths(chains, kerf)
+    if paths is None:
+        all_chains = []
+        for shape in model.mechanism.shapes.values():
+            for section in shape.sections:
+                all_chains += _section_chains(section, model.keys["tolerance"])
+        raise kerf_too_wide(all_chains, kerf, name)
+    folder.warnings += uncut_warnings(chains, paths, kerf, name)
     return paths
 
 
-def _save(layers: Mapping[str, Sequence[Arcs]], version: str, path: Path) -> None:
+def _save_layers(layers: Mapping[str, Sequence[Arcs]], version: str, path: Path) -> None:
     with repeatable():
         document = Drawing.new(version)
-        document.header["$INSUNITS"], document.header["$MEASUREMENT"] = MILLIMETERS, 1
-        space = document.modelspace()
+        document.header["$INSUNITS"] = MILLIMETERS
+        document.header["$MEASUREMENT"] = 1  # Metric.
         for layer, chains in layers.items():
             document.layers.add(layer)
             for chain in chains:
-                closed = bool(abs(chain.points[-1] - chain.points[0]) < COINCIDENT)
-                if circle := chain.circle():
-                    space.add_circle(
-                        np.round([circle[0].real, circle[0].imag], 9), round(circle[1], 9), {"layer": layer}
-                    )
-                    continue
-                bulges = np.append(np.tan(chain.turns / 4), 0).round(12)
-                rows = np.stack([chain.points.real.round(9), chain.points.imag.round(9), bulges], 1) + 0.0
-                rows = rows[: len(rows) - closed]
-                if version == "R12":
-                    space.add_polyline2d(rows.tolist(), "xyb", close=closed, dxfattribs={"layer": layer})
-                else:  # adding the points one by one would copy them all each time
-                    polyline = space.add_lwpolyline([], close=closed, dxfattribs={"layer": layer})
-                    polyline.lwpoints.set(np.insert(rows, [2, 2], 0, axis=1))
+                _add_chain(document.modelspace(), chain, layer, version)
         save(document, path)
-    if version == "R12":  # the variable is younger than R12, but most readers heed it, and the rest pass over it
+    if version == "R12":
+        # R12 does not have $INSUNITS yet, so ezdxf drops it. Most readers obey it, and the others ignore it.
         units = b"  9\n$INSUNITS\n 70\n%d\n  9\n$INSBASE" % MILLIMETERS
         path.write_bytes(path.read_bytes().replace(b"\r\n", b"\n").replace(b"  9\n$INSBASE", units, 1))
+
+
+def _add_chain(space: Modelspace, chain: Arcs, layer: str, version: str) -> None:
+    if circle := chain.circle():
+        center, radius = circle
+        space.add_circle(np.round([center.real, center.imag], 9), round(radius, 9), {"layer": layer})
+        return
+    bulges = np.append(np.tan(chain.turns / 4), 0).round(12)
+    vertices = np.stack([chain.points.real.round(9), chain.points.imag.round(9), bulges], 1) + 0.0
+    closed = bool(abs(chain.points[-1] - chain.points[0]) < COINCIDENT)
+    if closed:
+        vertices = vertices[:-1]
+    if version == "R12":
+        space.add_polyline2d(vertices.tolist(), "xyb", close=closed, dxfattribs={"layer": layer})
+        return
+    # The vertices are set at once, because adding one copies all the others. Each gets two line widths of 0.
+    polyline = space.add_lwpolyline([], close=closed, dxfattribs={"layer": layer})
+    polyline.lwpoints.set(np.insert(vertices, [2, 2], 0, axis=1))

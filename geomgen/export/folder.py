@@ -1,4 +1,7 @@
-"""A build's folder. New files wait aside until all are written, so that a failed build leaves the last one whole."""
+"""The output folder of a build.
+
+New files go to a temporary folder until all are written, so that a failed build leaves the last one complete.
+"""
 
 import json
 import shutil
@@ -10,57 +13,70 @@ from hashlib import file_digest
 from pathlib import Path
 
 from geomgen.errors import GeomgenError
+from geomgen.problems import Caution
 
 MANIFEST = ".geomgen"
-"""Lists the files that geomgen wrote, with their hashes: no other file is ever removed."""
-_WAITING = ".geomgen-partial-"
+"""Lists the files that geomgen wrote, with their hashes. No other file is ever removed."""
+_TEMPORARY_PREFIX = ".geomgen-partial-"
 
 
 @dataclass
 class Folder:
-    waiting: Path
+    """The files and the warnings of a build that is being written."""
+
+    temporary: Path
     files: dict[str, str] = field(default_factory=dict)
-    """The name of each file, and of the part that it belongs to, if any."""
-    warnings: list[str] = field(default_factory=list)
-    """What a writer has to say, such as that its format does not suit a part."""
+    """By the name of each file, the part that it belongs to, or "" if there is none."""
+    warnings: list[Caution] = field(default_factory=list)
+    """The writers' own warnings, such as that a format does not suit a part."""
 
     def file(self, name: str, part: str = "") -> Path:
-        """The path to write a file to."""
+        """Add a file to the build, and return the path to write it to."""
         self.files[name] = part
-        return self.waiting / name
+        return self.temporary / name
 
 
 @contextmanager
 def writing(path: Path, design: str) -> Iterator[Folder]:
-    """`design` identifies what is built. Files of an earlier build of the same design stay; those of another go."""
-    made, waiting = [], None
+    """Give a block a folder to write to. Its files are moved to the path only if the block ends without an error.
+
+    `design` identifies what is built. The files of an earlier build stay if it had the same design, and else go.
+    """
+    new_folders = []
+    temporary = None
     try:
-        made = [folder for folder in (path, *path.parents) if not folder.exists()]
+        new_folders = [folder for folder in (path, *path.parents) if not folder.exists()]
         path.mkdir(parents=True, exist_ok=True)
-        for abandoned in path.glob(f"{_WAITING}*"):
+        for abandoned in path.glob(f"{_TEMPORARY_PREFIX}*"):
             shutil.rmtree(abandoned, ignore_errors=True)
-        waiting = Path(tempfile.mkdtemp(prefix=_WAITING, dir=path))
-        folder = Folder(waiting)
+        temporary = Path(tempfile.mkdtemp(prefix=_TEMPORARY_PREFIX, dir=path))
+        folder = Folder(temporary)
         yield folder
         _publish(folder, path, design)
     except OSError as error:
-        cause = "a file has that name" if isinstance(error, FileExistsError) else error.strerror or error
-        raise GeomgenError(f"cannot write to {path}: {cause}. Choose another folder with -o.") from None
+        cause = error.strerror or str(error)
+        if isinstance(error, FileExistsError):
+            cause = "a file has that name"
+        message = f"cannot write to {path}: {cause}. Choose another folder with -o."
+        raise GeomgenError(message, code="cannot_write") from None
     finally:
-        if waiting:
-            shutil.rmtree(waiting, ignore_errors=True)
-        for empty in made:
-            with suppress(OSError):
-                empty.rmdir()
+        if temporary:
+            shutil.rmtree(temporary, ignore_errors=True)
+        for new_folder in new_folders:
+            with suppress(OSError):  # Only those that are still empty are removed.
+                new_folder.rmdir()
 
 
 def intact_files(path: Path) -> tuple[str, dict[str, str], bool]:
-    """Of the last build in a folder: its design, the files that are as it left them, and whether that is all."""
+    """Return the design of a folder's last build, the hashes of its unchanged files, and whether all are unchanged."""
     try:
         manifest = json.loads((path / MANIFEST).read_bytes())
-        listed = manifest["files"].items()
-        files = {name: known for name, known in listed if name == Path(name).name and _hash(path / name) == known}
-        return manifest["design"], files, len(files) == len(listed)
+        intact = {}
+        for name, digest in manifest["files"].items():
+            is_inside = name == Path(name).name
+            if is_inside and _hash(path / name) == digest:
+                intact[name] = digest
+        return manifest["design"], intact, len(intact) == len(manifest["files"])
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return "", {}, False
 
@@ -68,20 +84,21 @@ def intact_files(path: Path) -> tuple[str, dict[str, str], bool]:
 def _publish(folder: Folder, path: Path, design: str) -> None:
     for name in [*folder.files, MANIFEST]:
         if (path / name).is_dir():
-            raise GeomgenError(
-                f"cannot write {path / name}: a folder has that name. Move it, or choose another with -o."
-            )
-    earlier_design, earlier, _ = intact_files(path)
-    files = (earlier if earlier_design == design else {}) | {
-        name: _hash(folder.waiting / name) for name in folder.files
-    }
-    manifest = json.dumps({"design": design, "files": files}, indent=1, sort_keys=True)
-    (folder.waiting / MANIFEST).write_text(manifest + "\n", "utf-8")
+            message = f"cannot write {path / name}: a folder has that name. Move it, or choose another with -o."
+            raise GeomgenError(message, code="folder_in_the_way")
+    earlier_design, earlier_files, _ = intact_files(path)
+    files = {}
+    if earlier_design == design:
+        files.update(earlier_files)
     for name in folder.files:
-        (folder.waiting / name).replace(path / name)
-    for name in earlier.keys() - files.keys():
+        files[name] = _hash(folder.temporary / name)
+    manifest = json.dumps({"design": design, "files": files}, indent=1, sort_keys=True)
+    (folder.temporary / MANIFEST).write_text(manifest + "\n", "utf-8")
+    for name in folder.files:
+        (folder.temporary / name).replace(path / name)
+    for name in earlier_files.keys() - files.keys():
         (path / name).unlink(missing_ok=True)
-    (folder.waiting / MANIFEST).replace(path / MANIFEST)
+    (folder.temporary / MANIFEST).replace(path / MANIFEST)
 
 
 def _hash(path: Path) -> str:

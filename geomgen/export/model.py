@@ -1,4 +1,4 @@
-"""What the writers draw on: a mechanism, and its solids and meshes, each made on demand and once."""
+"""What the writers work from: a mechanism with its solids, meshes and check. Each is made once, when needed."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -22,14 +22,17 @@ if TYPE_CHECKING:
 
 @dataclass(eq=False)
 class Model:
+    """A calculated mechanism and the keys of its spec. Lengths are in mm."""
+
     mechanism: Mechanism
     keys: Mapping[str, Any]
     """The spec, with its defaults filled in."""
     try_fixes: Callable[[Problem], Problem] = lambda problem: problem
     """Returns a warning with only those of its fixes that build."""
     progress: Callable[[str], None] = lambda _: None
+    """Is called with a line of text at each step."""
     _checked: "Check | None" = None
-    _awaited: "Callable[[], Check] | None" = None
+    _wait_for_check: "Callable[[], Check] | None" = None
     _solids: dict[str, "TopoDS_Solid"] = field(default_factory=dict)
     _meshes: dict[str, "Trimesh"] = field(default_factory=dict)
     _volumes: dict[str, float] = field(default_factory=dict)
@@ -40,6 +43,7 @@ class Model:
         return [self.try_fixes(warning.as_problem()) for warning in self.mechanism.warnings]
 
     def solid(self, name: str) -> "TopoDS_Solid":
+        """Return the solid of a part. Raises BuildError unless the kernel finds it valid."""
         from geomgen.solids.build import valid_solid
 
         if name not in self._solids:
@@ -49,18 +53,25 @@ class Model:
         return self._solids[name]
 
     def proven_solid(self, name: str) -> "TopoDS_Solid":
-        """Valid is not right: this solid also holds as much as the mesh, which is made without the kernel."""
+        """Return the solid of a part, after comparing its volume with that of the mesh.
+
+        A valid solid can still be wrong. The mesh is an independent witness, because it is made without the kernel.
+        """
         from geomgen.solids.measure import part_volume
 
         if name not in self._volumes:
-            found, mesh = part_volume(self.solid(name)), self.mesh(name)
-            if not abs(found - mesh.volume) <= mesh.area * (self.keys["mesh_tolerance"] + self.keys["tolerance"]):
+            volume = part_volume(self.solid(name))
+            mesh = self.mesh(name)
+            allowed = mesh.area * (self.keys["mesh_tolerance"] + self.keys["tolerance"])
+            if not abs(volume - mesh.volume) <= allowed:  # Written so that NaN fails too.
+                reason = f"its solid holds {volume:.6g} mm³, but its mesh holds {mesh.volume:.6g} mm³"
                 with building(name):
-                    raise BuildError(f"its solid holds {found:.6g} mm³ and its mesh {mesh.volume:.6g}")
-            self._volumes[name] = found
+                    raise BuildError(reason, code="volumes_differ")
+            self._volumes[name] = volume
         return self.solid(name)
 
     def mesh(self, name: str) -> "Trimesh":
+        """Return the mesh of a part. Raises BuildError unless it is watertight."""
         from geomgen.meshes.build import build_mesh
 
         if name not in self._meshes:
@@ -68,23 +79,26 @@ class Model:
             with building(name):
                 mesh = build_mesh(self.mechanism.shapes[name], self.keys["mesh_tolerance"])
                 if not mesh.is_volume:
-                    raise BuildError("its mesh is not watertight")
+                    raise BuildError("its mesh is not watertight", code="mesh_not_watertight")
             self._meshes[name] = mesh
         return self._meshes[name]
 
     def as_assembled(self, instance: Instance) -> "Model":
-        """The model in which an instance's part has the shape that it takes in the first pose."""
-        if not (flex := instance.flex):
+        """Return a model in which an instance's part has the shape that it takes in the first pose."""
+        flex = instance.flex
+        if not flex:
             return self
-        part = bent(self.mechanism.shapes[instance.part], lambda points: flex(points, self.mechanism.input_angles[0]))
-        assembly = Assembly({instance.part: Part(part)})
+        first_angle = self.mechanism.input_angles[0]
+        shape = bent(self.mechanism.shapes[instance.part], lambda points: flex(points, first_angle))
+        assembly = Assembly({instance.part: Part(shape)})
         return Model(replace(self.mechanism, assembly=assembly), self.keys, progress=self.progress)
 
     def volume(self, name: str) -> float:
-        """Of the solid where that has been written, and else of the mesh."""
+        """Return a part's volume in mm³: that of its solid if that has been written, and else that of its mesh."""
         return self._volumes.get(name) or float(self.mesh(name).volume)
 
     def check(self) -> "Check":
+        """Return the check of the mechanism in motion."""
         from geomgen.check.mechanism import check_mechanism
 
         self._checked = self.checked or check_mechanism(self.mechanism, self.keys["mesh_tolerance"], self.progress)
@@ -92,14 +106,15 @@ class Model:
 
     @property
     def checked(self) -> "Check | None":
-        """The check, if it has been made or is under way."""
-        if self._awaited:
-            self._checked, self._awaited = self._awaited(), None
+        """The check, or None if it has not been started. This waits for one that is still running."""
+        if self._wait_for_check:
+            self._checked = self._wait_for_check()
+            self._wait_for_check = None
         return self._checked
 
     @contextmanager
     def checking(self) -> Iterator[None]:
-        """The check runs beside the block, whose work in the kernel takes one core only."""
+        """Run the check in the background of a block. The block's work in the kernel uses only one core."""
         from geomgen.check import WORKER_MODULES
         from geomgen.workers import in_background, warm_up
 
@@ -115,20 +130,25 @@ class Model:
         # The check's thread gets a copy, because the block fills the mechanism's caches while that thread pickles it.
         mechanism = cloudpickle.loads(cloudpickle.dumps(self.mechanism, protocol=5))
         task = partial(check_mechanism, mechanism, self.keys["mesh_tolerance"])
-        with in_background(task, self.progress) as self._awaited:
+        with in_background(task, self.progress) as self._wait_for_check:
             try:
                 yield
             finally:
-                self._awaited = None
+                self._wait_for_check = None
 
 
 @contextmanager
 def building(name: str) -> Iterator[None]:
-    """Say which part a failure is about. The kernel's exceptions share no base but Exception."""
+    """Add the name of a part to the failures of a block, and turn those of the kernel into a BuildError."""
     try:
         yield
-    except Exception as error:
-        if not (isinstance(error, BuildError) or type(error).__module__.startswith("OCP")):
+    except BuildError as error:
+        raise _cannot_build(name, str(error), error.code) from error
+    except Exception as error:  # The kernel's exceptions have no other base class.
+        if not type(error).__module__.startswith("OCP"):
             raise
-        reason = error if isinstance(error, BuildError) else f"the kernel fails with {type(error).__name__}"
-        raise BuildError(f"{name} cannot be built: {reason}. Sizes farther from their limits may cure it.") from error
+        raise _cannot_build(name, f"the kernel fails with {type(error).__name__}", "kernel_failed") from error
+
+
+def _cannot_build(name: str, reason: str, code: str) -> BuildError:
+    return BuildError(f"{name} cannot be built: {reason}. Sizes farther from their limits may cure it.", code=code)

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from math import isfinite
 from typing import Any
 
@@ -10,59 +10,66 @@ import numpy as np
 
 from geomgen.export.folder import Folder
 from geomgen.export.model import Model
+from geomgen.model.mechanism import Mechanism
+from geomgen.problems import Caution
 
 
-def summary(model: Model) -> dict[str, Any]:
-    """Return the report without what has to be built."""
+def summary(model: Model, writers_warnings: Iterable[Caution] = ()) -> dict[str, Any]:
+    """Return the part of the report that needs no solid, mesh or check. The writers' warnings come last."""
     results = model.mechanism.results
+    problems = list(model.problems)
+    for warning in writers_warnings:
+        problems.append(model.try_fixes(warning.as_problem()))
     report = {
         "kind": model.keys["kind"],
         "spec": model.keys,
         "results": results.as_dict(),
         "units": results.units(),
-        "warnings": [problem.message for problem in model.problems],
-        "problems": [problem.as_dict() for problem in model.problems],
+        "warnings": [problem.message for problem in problems],
+        "problems": [problem.as_dict() for problem in problems],
     }
     return plain(report)
 
 
 def write_report(model: Model, folder: Folder, checked: bool) -> dict[str, Any]:
-    mechanism, angles = model.mechanism, model.mechanism.input_angles
-    instances = [
-        {"name": instance.name, "part": instance.part, "poses": instance.poses(angles).round(12) + 0.0}
-        for instance in mechanism.instances
-    ]
-    motion = {"input_angles": np.degrees(angles).round(12), "instances": instances}
-    folder.file("motion.json").write_text(json.dumps(motion, default=np.ndarray.tolist) + "\n", "utf-8")
+    """Write motion.json and report.json, after all other files, and return the report."""
+    mechanism = model.mechanism
+    motion = json.dumps(_motion(mechanism), default=np.ndarray.tolist)
+    folder.file("motion.json").write_text(motion + "\n", "utf-8")
+    # Trying the fixes takes time, so it is done while the check still runs in the background.
+    report = summary(model, folder.warnings)
     quantities = Counter(instance.part for instance in mechanism.instances)
-    report = summary(model)
-    report["warnings"] += folder.warnings
-    report["parts"] = [
-        {
-            "name": name,
-            "quantity": quantities[name],
-            "volume": model.volume(name),
-            "files": [file for file, part in folder.files.items() if part == name],
-        }
-        for name in mechanism.parts
-    ]
+    report["parts"] = []
+    for name in mechanism.parts:
+        files = [file for file, part in folder.files.items() if part == name]
+        entry = {"name": name, "quantity": quantities[name], "volume": model.volume(name), "files": files}
+        report["parts"].append(entry)
     report["check"] = plain(model.check()) if checked else None
     folder.file("report.json").write_text(to_json(report) + "\n", "utf-8")
     return report
 
 
 def to_json(value: Any) -> str:
+    """Return a value as indented JSON."""
     return json.dumps(plain(value), indent=2, allow_nan=False)
 
 
 def plain(value: Any) -> Any:
-    """In Python's own types, with None for what is not finite."""
+    """Return a value in Python's own types, with None in place of each number that is not finite."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [*map(plain, value)]
+        return list(map(plain, value))
     if isinstance(value, float):
-        return value + 0.0 if isfinite(value) else None
+        return value + 0.0 if isfinite(value) else None  # Adding 0.0 turns -0.0 into 0.0.
     return value
+
+
+def _motion(mechanism: Mechanism) -> dict[str, Any]:
+    instances = []
+    for instance in mechanism.instances:
+        poses = instance.poses(mechanism.input_angles).round(12) + 0.0
+        instances.append({"name": instance.name, "part": instance.part, "poses": poses})
+    return {"input_angles": np.degrees(mechanism.input_angles).round(12), "instances": instances}

@@ -22,9 +22,10 @@ from geomgen.export.folder import Folder
 from geomgen.export.model import Model
 from geomgen.solids.topology import location
 
-_SOLID = re.compile(
+_PRODUCT_OR_SOLID = re.compile(
     rb"(?s)= PRODUCT\(\s*'([^']*)'|= ADVANCED_BREP_SHAPE_REPRESENTATION\([^;]*?#(\d+)\s*\)\s*,\s*#(\d+)"
 )
+_STYLE_ENTITIES = 9
 _STYLE = """\
 #{0} = MECHANICAL_DESIGN_GEOMETRIC_PRESENTATION_REPRESENTATION('',(#{1}),#{context});
 #{1} = STYLED_ITEM('color',(#{2}),#{solid});
@@ -39,14 +40,18 @@ _STYLE = """\
 
 
 def write(model: Model, folder: Folder) -> None:
-    mechanism = model.mechanism
-    for name in mechanism.parts:
+    """Write `<part>.step` for each part, and `assembly.step` if there are instances."""
+    for name in model.mechanism.parts:
         document = _new_document()
         _add_part(document, model, name)
         model.progress(f"writing {name}.step")
         _save(document, model, folder.file(f"{name}.step", name))
-    if not mechanism.instances:
-        return
+    if model.mechanism.instances:
+        _write_assembly(model, folder)
+
+
+def _write_assembly(model: Model, folder: Folder) -> None:
+    mechanism = model.mechanism
     model.progress("writing assembly.step")
     document = _new_document()
     shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
@@ -78,8 +83,9 @@ def _named(label: TDF_Label, name: str) -> TDF_Label:
 
 
 def _save(document: TDocStd_Document, model: Model, path: Path) -> None:
-    writer, stream = STEPCAFControl_Writer(), BytesIO()
-    # Curves in the surfaces' parameters would double the file; readers project the edges anyway.
+    writer = STEPCAFControl_Writer()
+    stream = BytesIO()
+    # Curves in the parameters of the surfaces would double the file's size. Readers project the edges anyway.
     settings = {"write.surfacecurve.mode": "Off", "write.step.unit": "MM", "write.step.schema": "AP214IS"}
     before = {key: Interface_Static.CVal_s(key) for key in settings}
     try:
@@ -91,26 +97,29 @@ def _save(document: TDocStd_Document, model: Model, path: Path) -> None:
         for key, value in before.items():
             Interface_Static.SetCVal_s(key, value)
     if not done:
-        raise BuildError(f"the kernel cannot write {path.name}.")
-    path.write_bytes(_colored(_repeatable(stream.getvalue(), path.name), model))
+        raise BuildError(f"the kernel cannot write {path.name}.", code="kernel_failed")
+    path.write_bytes(_with_colors(_repeatable(stream.getvalue(), path.name), model))
 
 
-def _colored(text: bytes, model: Model) -> bytes:
-    """The kernel would write the colors in the order of their addresses in memory, which differs from run to run."""
+def _with_colors(text: bytes, model: Model) -> bytes:
+    """Add each part's color. The kernel would write colors in an order that differs from run to run."""
     data, end, rest = text.rpartition(b"ENDSEC;")
-    free, name, styles = int(re.findall(rb"\n#(\d+) =", data[-5000:])[-1]) + 1, "", ""
-    for product, solid, context in _SOLID.findall(data):
+    next_number = int(re.findall(rb"\n#(\d+) =", data[-5000:])[-1]) + 1
+    name = ""
+    styles = ""
+    for product, solid, context in _PRODUCT_OR_SOLID.findall(data):
         if product:
             name = "".join(product.decode().split())
         else:
             color = model.mechanism.shapes[name].color
-            styles += _STYLE.format(*range(free, free + 9), context=int(context), solid=int(solid), color=color)
-            free += 9
+            numbers = range(next_number, next_number + _STYLE_ENTITIES)
+            styles += _STYLE.format(*numbers, context=int(context), solid=int(solid), color=color)
+            next_number += _STYLE_ENTITIES
     return data + styles.encode() + end + rest
 
 
 def _repeatable(text: bytes, name: str) -> bytes:
-    """Without the time of day, and the kernel's count of all that this process has placed."""
+    """Remove what differs from run to run: the time of day, and the kernel's running count of instances."""
     header = f"FILE_NAME('{name}','2000-01-01T00:00:00',(''),(''),'Open CASCADE','geomgen','');"
     numbers = count(1)
     text = re.sub(rb"(?s)FILE_NAME\(.*?\);", header.encode(), text, count=1)

@@ -6,5 +6,7 @@ from geomgen.meshes.convert import single_precision
 
 
 def write(model: Model, folder: Folder) -> None:
+    """Write the mesh of each part as `<part>.stl`."""
     for name in model.mechanism.parts:
-        folder.file(f"{name}.stl", name).write_bytes(single_precision(model.mesh(name)).export(file_type="stl"))
+        mesh = single_precision(model.mesh(name))
+        folder.file(f"{name}.stl", name).write_bytes(mesh.export(file_type="stl"))

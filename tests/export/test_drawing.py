@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 
 import geomgen
+from geomgen.elements.hubs import circle_of_frames
+from geomgen.elements.shafts import make_keyseat
 from geomgen.export import drawing
 from geomgen.export.drawing import lettering
 from geomgen.export.folder import Folder
@@ -17,14 +19,17 @@ from geomgen.export.model import Model
 from geomgen.geometry.contour import Loop, disc, hole, polyline
 from geomgen.geometry.pose import rotation, translation
 from geomgen.geometry.shape import Boolean, Shape, extrude, plate, revolve
+from geomgen.model.features import Bore, Hole, Journal, Pin, Slot, Teeth
+from geomgen.model.part import ColumnTable, DataTable, Part
+from geomgen.model.results import Quantity
 from geomgen.reading.specs import read_spec
 from geomgen.reading.templates import templates
 from tests.support.cases import among, wider
 from tests.support.command import refusal
 from tests.support.mechanisms import lone_part
-from tests.support.sheets import Sheet, assert_tidy, assert_true_to
+from tests.support.sheets import Sheet, assert_shows_features, assert_tidy, assert_true_to, measured_hand
 
-QUICK = ["gear", "bevel_pair", "ball_track"]
+QUICK = ["gear", "bevel_pair", "ball_track", "geneva"]
 
 
 def draw(folder, template, *overrides):
@@ -45,6 +50,7 @@ def test_a_templates_sheets_are_sound_tidy_and_true_to_the_solids(template, tmp_
     for name, sheet in sheets.items():
         assert_tidy(sheet)
         assert_true_to(sheet, design, name)
+        assert_shows_features(sheet, design._model.mechanism.parts[name])
 
 
 def test_a_gear_has_these_dimensions_and_no_others(tmp_path, no_pdf):
@@ -75,8 +81,17 @@ def test_a_gear_has_these_dimensions_and_no_others(tmp_path, no_pdf):
     ],
 )
 def test_each_gear_has_its_own_hand(template, overrides, hands, tmp_path, no_pdf):
-    _, sheets, _ = draw(tmp_path, template, *overrides)
-    assert [sheet.beside("Helix angle").split()[1] for sheet in sheets.values()] == hands
+    design, sheets, _ = draw(tmp_path, template, *overrides)
+    assert [re.findall(r"(\w+) hand, ", " ".join(sheet.texts)) for sheet in sheets.values()] == [[h] for h in hands]
+    parts = design._model.mechanism.parts.values()
+    assert [measured_hand(teeth) for part in parts for teeth in part.features_of(Teeth)] == hands
+
+
+@pytest.mark.parametrize("template", among(templates(), ["gear", "gear_pair", "bevel_pair", "worm_pair"]))
+def test_the_declared_hand_is_that_of_the_flanks(template):
+    for name, part in geomgen.build(template)._model.mechanism.parts.items():
+        for teeth in part.features_of(Teeth):
+            assert measured_hand(teeth) == teeth.hand, name
 
 
 def figures(folder, part):
@@ -84,6 +99,8 @@ def figures(folder, part):
     keys = {"kind": "test", "tolerance": 1e-3, "mesh_tolerance": 0.01}
     drawing.write(Model(lone_part("part", part), keys), Folder(folder))
     assert_tidy(sheet := Sheet(folder / "part.drawing.dxf"))
+    if isinstance(part, Part):
+        assert_shows_features(sheet, part)
     for text, measured in sheet.dimensions:
         assert re.search(rf"(?<![\d.]){round(measured, 3):g}(?![\d.])", text)
     return sorted(text.replace(lettering.TIMES, "x") for text, _ in sheet.dimensions), sheet
@@ -92,9 +109,55 @@ def figures(folder, part):
 def test_a_slot_that_leans_has_its_sizes_its_place_and_its_angle(tmp_path, no_pdf):
     corners = np.array([0, 6j, 20 + 6j, 20, 0]) + 12 + 4j
     window = Loop(polyline(*corners * np.exp(1j * np.radians(25))))
-    assert figures(tmp_path, plate([disc(40), hole(5), window], 0, 4))[0] == sorted(
-        ["Ø80", "Ø10 H7", "4", "20", "6", "22", "7", "25°"]
-    )
+    slot = Slot(name="window", frame=rotation(np.radians(25)) @ translation(22, 7), width=6, length=20, depth=4)
+    part = Part(plate([disc(40), hole(5), window], 0, 4), [Bore(name="bore", diameter=10, length=4), slot])
+    assert figures(tmp_path, part)[0] == sorted(["Ø80", "Ø10 H7", "4", "20", "6", "22", "7", "25°"])
+
+
+@pytest.mark.parametrize(("kind", "fit"), [(Hole, ""), (Bore, " H7")])
+def test_only_a_bore_has_a_fit(kind, fit, tmp_path, no_pdf):
+    centers = [0, 15, *(25 * 1j ** np.arange(4))]
+    shape = plate([disc(40), *(hole(radius, at) for radius, at in zip([5, 3, 2, 2, 2, 2], centers, strict=True))], 0, 8)
+    cross_hole = Boolean(plate([disc(1.5)], 30, 45), translation(z=4) @ rotation(np.pi / 2, (0, 1, 0)))
+    features = [
+        kind(name="middle", diameter=10, length=8),
+        kind(name="single", frame=translation(15), diameter=6, length=8),
+        kind(name="pattern", frame=circle_of_frames(4, 25, 0), diameter=4, length=8),
+        kind(name="across", frame=cross_hole.poses @ translation(z=30), diameter=3, length=9),
+    ]
+    found, _ = figures(tmp_path, Part(replace(shape, cuts=[cross_hole]), features))
+    assert {f"Ø10{fit}", f"Ø6{fit}", f"4x Ø4{fit} equally spaced", f"Ø3{fit}"} <= {*found}
+
+
+@pytest.mark.parametrize(("closed", "width"), [(True, "16 long, 5 N9 wide"), (False, "5 N9")])
+def test_a_shaft_has_the_fit_of_each_journal_and_its_keyseat(closed, width, tmp_path, no_pdf):
+    cut, keyseat = make_keyseat("keyseat", 16, 5, (2, 18), closed=closed)
+    shape = Shape(revolve(polyline(8, 8 + 20j, 12 + 20j, 12 + 30j, 8 + 30j, 8 + 40j)), cuts=[cut])
+    journals = [
+        Journal(name="end", diameter=16, length=20, fit="k6"),
+        Journal(name="seat", frame=translation(z=30), diameter=16, length=10, fit="h6"),
+    ]
+    found, _ = figures(tmp_path, Part(shape, [*journals, keyseat]))
+    assert {"Ø16 k6", "Ø16 h6", "Ø24", "13", width} <= {*found}
+
+
+def test_a_fit_that_no_view_can_show_becomes_a_note(tmp_path, no_pdf):
+    pin = Pin(name="lost_pin", frame=rotation(1, (1, 0, 0)), diameter=3, length=2, fit="m6")
+    assert "Lost pin: Ø3 m6." in figures(tmp_path, Part(plate([disc(9)], 0, 4), [pin]))[1].texts
+
+
+def test_the_tables_are_those_of_the_part_with_their_units(tmp_path, no_pdf):
+    rows = [Quantity("Span", 12.34567, "mm"), Quantity("Lead", [1, 2.5], "deg"), Quantity("Friction", True)]
+    angles = np.arange(721) / 2
+    data = [
+        DataTable("Sizes", rows),
+        ColumnTable("Motion", [Quantity("Law", ["sine", "dwell"]), Quantity("Rise", [8.5, None], "mm")]),
+        ColumnTable("Radii", [Quantity("Angle", angles, "deg"), Quantity("Radius", 500 + angles / 7, "mm")]),
+    ]
+    _, sheet = figures(tmp_path, Part(plate([disc(9)], 0, 4), data=data, bought="ball bearing 608"))
+    assert [sheet.beside(row.label) for row in rows] == ["12.3457 mm", "1°, 2.5°", "yes"]
+    assert (sheet.beside("Law"), sheet.beside("sine"), sheet.beside("355")) == ("Rise, mm", "8.5", "550.7143")
+    assert {"Radii (73 of 721 rows)", "Angle, deg", "Bought part: ball bearing 608."} <= {*sheet.texts}
 
 
 def test_a_cone_has_its_angle_and_a_circle_of_holes_its_pitch_and_its_start(tmp_path, no_pdf):
@@ -126,7 +189,8 @@ def test_a_parts_own_material_wins_and_a_fit_with_no_place_is_named(tmp_path, no
     )
     assert "C45" in sheets["worm"].texts and "CuSn12" in sheets["wheel"].texts and "C45" not in sheets["wheel"].texts
     assert [text for text, _ in sheets["worm"].dimensions if "k6" in text] == ["Ø15 k6"] * 2
-    assert [warning.split()[0] for warning in report["warnings"] if "on no drawing" in warning] == ["worm.bore_fit"]
+    unused = [(each["key"], each["fixes"]) for each in report["problems"] if each["code"] == "unused_key"]
+    assert unused == [("worm.bore_fit", [{"worm.bore_fit": None}])]
 
 
 def test_a_cam_has_its_lift_table_and_a_track_its_law_and_unrolled_view(tmp_path, no_pdf):
@@ -184,7 +248,8 @@ def test_a_material_stays_text(material, tmp_path):
 def test_letters_that_the_font_lacks_are_named(tmp_path):
     _, sheets, report = draw(tmp_path, "rack", "teeth=2", "material=45钢")
     assert "45钢" in sheets["rack"].texts
-    assert report["warnings"] == ["rack.drawing.pdf cannot show 钢 of its material. The DXF has the text."]
+    assert [(each["code"], each["key"]) for each in report["problems"]] == [("letters_not_in_font", "material")]
+    assert lettering.missing_letters("45钢") == "钢"
 
 
 def test_the_files_repeat_in_another_process_and_the_pdf_is_one_true_sheet(tmp_path):
@@ -210,6 +275,7 @@ def test_the_files_repeat_in_another_process_and_the_pdf_is_one_true_sheet(tmp_p
     assert np.array(box, float) * 25.4 / 72 == pytest.approx([420, 297])
 
 
+@pytest.mark.wording
 @pytest.mark.parametrize(
     ("override", "advice"),
     [

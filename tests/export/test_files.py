@@ -108,7 +108,25 @@ def test_a_kerf_keeps_its_distance_from_teeth_and_keyway(teeth, tmp_path):
 
 def test_a_kerf_that_cannot_reach_the_root_is_a_warning(tmp_path):
     report = geomgen.build(geomgen.Gear(module=0.5, teeth=30, face_width=5, kerf=0.7)).export(tmp_path, "dxf")
-    assert "uncut" in report["warnings"][0]
+    (problem,) = report["problems"]
+    assert (problem["code"], problem["key"], [problem["message"]]) == ("kerf_leaves_metal", "kerf", report["warnings"])
+    assert not geomgen.build(report["spec"], problem["fixes"][0]).export(tmp_path, "dxf")["problems"]
+
+
+def test_a_kerf_that_is_too_wide_is_refused_with_one_that_suits_every_hole(tmp_path):
+    part = plate([SQUARE, hole(0.9, 5 + 5j), hole(0.3, 10 + 10j)], 0, 2)
+    with pytest.raises(geomgen.SpecError) as caught:
+        design_of(part, kerf=2).export(tmp_path, "dxf")
+    assert (caught.value.code, caught.value.key, caught.value.fixes) == ("kerf_too_wide", "kerf", [{"kerf": 0.5}])
+    design_of(part, kerf=0.5).export(tmp_path, "dxf")
+
+
+def test_the_writers_warnings_follow_those_of_the_design(tmp_path):
+    design = geomgen.build(geomgen.Gear(module=0.5, teeth=9, face_width=5, helix_angle=10, kerf=0.7))
+    report = design.export(tmp_path, "gcode,dxf")
+    own = [problem.code for problem in design.problems]
+    assert own and [problem["code"] for problem in report["problems"]] == [*own, "kerf_leaves_metal", "no_gcode"]
+    assert [problem["message"] for problem in report["problems"]] == report["warnings"]
 
 
 def test_dxf_arcs_are_few_and_tangent(tmp_path):
@@ -131,21 +149,29 @@ def test_the_same_spec_gives_the_same_bytes(built, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("part", "words"),
+    ("part", "code"),
     [
-        (plate([disc(5), hole(3, -4)], 0, 1), "crosses itself"),
-        (plate([disc(5), disc(3, 20)], 0, 1), "invalid"),
-        (plate([hole(5)], 0, 1), "not watertight"),
+        (plate([disc(5), hole(3, -4)], 0, 1), "outline_crosses_itself"),
+        (plate([disc(5), disc(3, 20)], 0, 1), "invalid_solid"),
+        (plate([hole(5)], 0, 1), "mesh_not_watertight"),
     ],
 )
-def test_a_wrong_solid_is_never_written(part, words, tmp_path):
-    with pytest.raises(BuildError, match=f"gear cannot be built.*{words}"):
+def test_a_wrong_solid_is_never_written(part, code, tmp_path):
+    with pytest.raises(BuildError) as caught:
         design_of(part).export(tmp_path / "new", "step")
+    assert caught.value.code == code
     assert not (tmp_path / "new").exists()
 
 
 def test_a_valid_solid_that_differs_from_its_mesh_is_never_written(tmp_path):
     design = design_of(plate([disc(5), hole(1)], 0, 1))
     design._model._solids["gear"] = design_of(plate([disc(5)], 0, 1))._model.solid("gear")
-    with pytest.raises(BuildError, match="its solid holds 78"):
+    with pytest.raises(BuildError) as caught:
         design.export(tmp_path, "step")
+    assert caught.value.code == "volumes_differ"
+
+
+@pytest.mark.wording
+def test_a_failed_build_names_the_part_and_the_reason(tmp_path):
+    with pytest.raises(BuildError, match="gear cannot be built: its mesh is not watertight"):
+        design_of(plate([hole(5)], 0, 1)).export(tmp_path, "stl")

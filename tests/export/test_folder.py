@@ -52,8 +52,9 @@ def test_a_full_disk_leaves_the_earlier_output_whole(earlier, tmp_path, monkeypa
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr("geomgen.export.dxf.save", fill)
-    with pytest.raises(geomgen.GeomgenError, match="No space left"):
+    with pytest.raises(geomgen.GeomgenError) as caught:
         geomgen.build(RACK).export(tmp_path, "stl,dxf")
+    assert caught.value.code == "cannot_write"
     assert contents(tmp_path) == earlier
     assert len([*tmp_path.iterdir()]) == len(earlier)
 
@@ -71,6 +72,7 @@ def test_a_killed_build_leaves_the_earlier_output_whole(earlier, tmp_path):
 
 def test_a_folder_in_a_file_s_place_stops_the_build_before_anything_changes(earlier, tmp_path):
     (tmp_path / "rack.dxf").mkdir()
-    with pytest.raises(geomgen.GeomgenError, match="a folder has that name"):
+    with pytest.raises(geomgen.GeomgenError) as caught:
         geomgen.build(RACK).export(tmp_path, "stl,dxf")
+    assert caught.value.code == "folder_in_the_way"
     assert contents(tmp_path) == earlier

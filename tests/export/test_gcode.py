@@ -10,16 +10,18 @@ import pytest
 from cadquery import Solid
 
 import geomgen
+from geomgen.elements.shafts import make_keyseat
 from geomgen.export import gcode
 from geomgen.export.folder import Folder
 from geomgen.export.model import Model
 from geomgen.geometry.contour import Loop, arc, disc, hole, polyline
 from geomgen.geometry.pose import powers, rotation, translation
 from geomgen.geometry.shape import Boolean, Section, Shape, extrude, plate
+from geomgen.model.features import Hole, Slot
+from geomgen.model.part import Part
 from geomgen.reading.specs import read_spec
 from geomgen.reading.templates import templates
 from tests.support.cases import among
-from tests.support.command import refusal
 from tests.support.files import face_points, read_step
 from tests.support.interpreter import Run, interpret
 from tests.support.mechanisms import lone_part
@@ -29,9 +31,21 @@ GOUGE = 0.002
 PLAIN_GEAR = ["teeth=14", "face_width=3", "chamfer=", "hub_length=", "bore=8"]
 
 
-def export(folder, template, *overrides, formats="gcode"):
+def export(folder, template, *overrides):
+    """The design, and the files and warnings of its G-code."""
     design = geomgen.build(read_spec(template, overrides))
-    return design, design.export(folder, formats, check=False)
+    gcode.write(design._model, files := Folder(folder))
+    return design, files
+
+
+def refused(write, *arguments, **keys):
+    with pytest.raises(geomgen.SpecError) as caught:
+        write(*arguments, **keys)
+    return caught.value
+
+
+def codes(files):
+    return [warning.code for warning in files.warnings]
 
 
 def export_part(folder, part, **cutter):
@@ -81,13 +95,14 @@ def assert_makes(model, name, paths, warnings):
     assert gaps(flat[:: len(flat) // 500 + 1]).min(initial=0) > -0.011  # their edges are chords
     found = np.split(gaps(np.concatenate(patches)), np.cumsum([*map(len, patches)])[:-1])
     assert min(map(np.min, found)) > -GOUGE
-    own = " ".join(warning for warning in warnings if warning.startswith(f"{name} has"))
-    owned = max(map(float, re.findall(r"leaves up to ([\d.]+)\.", own)), default=0)
+    own = [warning for warning in warnings if getattr(warning, "part", None) == name]
+    owned = max((warning.metal_left for warning in own), default=0)
+    incomplete = any(warning.code in ("features_not_milled", "faces_not_milled") for warning in own)
     for points, left in zip(patches, found, strict=True):
         straight = np.linalg.matrix_rank(points - points[0], 1e-5) == 2
         if left.max() > FIVE_MICRONS and not is_turned(points):
             in_a_corner = left.max() < owned + 0.001
-            assert in_a_corner or ("does not make" in own and (straight or left.min() > FIVE_MICRONS)), (
+            assert in_a_corner or (incomplete and (straight or left.min() > FIVE_MICRONS)), (
                 name,
                 points[0],
             )
@@ -110,15 +125,15 @@ def assert_safe(run, mesh):
 
 
 def assert_design(folder, template, *overrides):
-    design, report = export(folder, template, *overrides)
+    design, files = export(folder, template, *overrides)
     runs = {}
-    for part in report["parts"]:
-        name, paths = part["name"], [folder / file for file in part["files"]]
+    for name in design.parts:
+        paths = [folder / file for file, part in files.files.items() if part == name]
         if paths:
-            runs[name] = assert_makes(design._model, name, paths, report["warnings"])
+            runs[name] = assert_makes(design._model, name, paths, files.warnings)
         else:
-            assert any(re.match(f"{name} .*has no G-code: ", warning) for warning in report["warnings"])
-    return runs, report
+            assert any(warning.code == "no_gcode" and warning.part == name for warning in files.warnings)
+    return runs, files
 
 
 QUICK = ["gear", "barrel_cam"]
@@ -139,14 +154,14 @@ def test_the_swept_cutter_leaves_each_part_of_a_template(template, tmp_path):
     ],
 )
 def test_ball_tracks_on_other_surfaces(overrides, words, tmp_path):
-    runs, report = assert_design(tmp_path, "ball_track", "bore=", "keyway=", *overrides)
+    runs, files = assert_design(tmp_path, "ball_track", "bore=", "keyway=", *overrides)
     assert words in runs["cam"][0].header
-    assert not any("G-code" in warning for warning in report["warnings"])
+    assert not {"no_gcode", "features_not_milled", "faces_not_milled"} & {*codes(files)}
 
 
 @pytest.mark.parametrize("case", [["gear", *PLAIN_GEAR, "keyway="], ["ball_track", "bore=", "keyway="]])
 def test_the_cutter_touches_the_faces_of_the_step_file(case, tmp_path):
-    _, report = export(tmp_path, *case, formats="step,gcode")
+    report = geomgen.build(read_spec(case[0], case[1:])).export(tmp_path, "step,gcode", check=False)
     name = report["parts"][0]["name"]
     run, faces = Run(tmp_path / f"{name}.nc"), read_step(tmp_path / f"{name}.step").Faces()
     free = [face for face in faces if face.geomType() not in ("PLANE", "CYLINDER")]
@@ -154,23 +169,21 @@ def test_the_cutter_touches_the_faces_of_the_step_file(case, tmp_path):
 
 
 def test_what_a_flat_cutter_leaves_on_a_round_floor_is_owned_up_to(tmp_path):
-    design, report = export(tmp_path, "barrel_cam")
-    (left,) = re.findall(r"round floor, .* leaves up to ([\d.]+)\.", " ".join(report["warnings"]))
+    design, files = export(tmp_path, "barrel_cam")
+    (left,) = (warning.metal_left for warning in files.warnings if warning.code == "round_floor")
     corners = design.mesh("cam").vertices
     radii = np.hypot(*corners.T[:2])
     floor = radii[radii > radii.max() / 2].min()
-    assert Run(tmp_path / "cam.nc").gaps(corners[abs(radii - floor) < 1e-6]).max() == pytest.approx(
-        float(left), rel=0.15
-    )
+    assert Run(tmp_path / "cam.nc").gaps(corners[abs(radii - floor) < 1e-6]).max() == pytest.approx(left, rel=0.15)
 
 
 def test_the_sweep_shows_a_cutter_of_the_wrong_size(tmp_path):
-    design, report = export(tmp_path, "gear", *PLAIN_GEAR, "keyway=", "cutter.diameter=1")
+    design, files = export(tmp_path, "gear", *PLAIN_GEAR, "keyway=", "cutter.diameter=1")
     text = (tmp_path / "gear.nc").read_text()
     for wrong in ("1.012", "0.988"):
         (tmp_path / "wrong.nc").write_text(text.replace("diameter 1 mm", f"diameter {wrong} mm"))
         with pytest.raises(AssertionError):
-            assert_makes(design._model, "gear", [tmp_path / "wrong.nc"], report["warnings"])
+            assert_makes(design._model, "gear", [tmp_path / "wrong.nc"], files.warnings)
 
 
 def test_holes_first_in_even_passes_with_a_tangent_lead(tmp_path):
@@ -225,8 +238,8 @@ def rounded_pocket(radius, half=6.0):
     ],
 )
 def test_a_cutter_that_cannot_reach_is_refused_with_the_largest_that_can(contours, largest, tmp_path):
-    with pytest.raises(geomgen.SpecError, match=rf"cutter.diameter = 6 cannot reach .* Use at most {largest}\.$"):
-        export_part(tmp_path, plate(contours, 0, 2), diameter=6.0)
+    error = refused(export_part, tmp_path, plate(contours, 0, 2), diameter=6.0)
+    assert (error.code, error.key, error.fixes) == ("cutter_too_large", "cutter.diameter", [{error.key: largest}])
     model, files = export_part(tmp_path, plate(contours, 0, 2), diameter=largest)
     (run,) = assert_makes(model, "part", [tmp_path / "part.nc"], files.warnings)
     assert abs(run.gaps(np.concatenate([*surface_points(model.mechanism.shapes["part"])]))).max() < FIVE_MICRONS
@@ -234,24 +247,22 @@ def test_a_cutter_that_cannot_reach_is_refused_with_the_largest_that_can(contour
 
 def test_the_advice_suits_every_part_and_nothing_is_written_before(tmp_path):
     spur = ["gear_pair", "helix_angle=0", "face_width=2", "wheel.teeth=30"]
-    message = refusal("build", *spur, "cutter.diameter=6", "--formats", "gcode", "--no-check", "-o", tmp_path / "out")
+    design = geomgen.build(read_spec(spur[0], [*spur[1:], "cutter.diameter=6"]))
+    error = refused(design.export, tmp_path / "out", "gcode", check=False)
     assert not (tmp_path / "out").exists()
-    largest = float(re.search(r"Use at most ([\d.]+)\.$", message)[1])
+    largest = error.fixes[0]["cutter.diameter"]
     assert largest > 2 * 0.38 * 2  # no trochoid is tighter than the tip of the rack that cuts it
     runs, _ = assert_design(tmp_path, *spur, f"cutter.diameter={largest}")
     assert runs.keys() == {"pinion", "wheel"}
-    with pytest.raises(geomgen.SpecError, match="cannot reach"):
-        export(tmp_path, *spur, f"cutter.diameter={largest + 0.011}")
+    assert refused(export, tmp_path, *spur, f"cutter.diameter={largest + 0.011}").code == "cutter_too_large"
 
 
 def test_a_keyway_takes_a_cutter_up_to_its_width_and_its_corners_are_named(tmp_path):
-    with pytest.raises(geomgen.SpecError, match=r"Use at most 5\.$"):
-        export(tmp_path, "disc_cam", "cutter.diameter=6")
-    runs, report = assert_design(tmp_path, "disc_cam", "cutter.diameter=5")
-    assert (
-        f"sharp inside corners, in which the cutter of 5 leaves up to {2.5 * (2**0.5 - 1):.3f}" in runs["cam"][0].header
-    )
-    assert any("cam has sharp inside corners" in warning for warning in report["warnings"])
+    assert refused(export, tmp_path, "disc_cam", "cutter.diameter=6").fixes == [{"cutter.diameter": 5}]
+    runs, files = assert_design(tmp_path, "disc_cam", "cutter.diameter=5")
+    (warning,) = (warning for warning in files.warnings if warning.code == "sharp_corners")
+    assert (warning.part, warning.metal_left) == ("cam", round(2.5 * (2**0.5 - 1), 3))
+    assert warning.text.replace(";", ",") in runs["cam"][0].header
 
 
 def test_floors_are_cleared_and_an_overhung_level_is_cut_from_the_other_side(tmp_path):
@@ -272,6 +283,9 @@ def slot(half, radius):
     return Loop([ends[0], sides[0], ends[1], sides[1]])
 
 
+BOLT_HOLE = Hole(name="bolt_hole", frame=translation(y=14), diameter=3, length=30)
+
+
 def test_bolt_holes_slots_and_blind_pockets_are_milled_from_the_side_that_is_open(tmp_path):
     tube = Shape([extrude(contour, 0, 30) for contour in (disc(20), hole(9), hole(1.5, 14j))])
     sideways = rotation(np.pi / 2, (0, 1, 0))
@@ -281,10 +295,10 @@ def test_bolt_holes_slots_and_blind_pockets_are_milled_from_the_side_that_is_ope
         Boolean(plate([disc(2)], 5, 40), translation(z=12) @ rotation(-1) @ rotation(1.1, (0, 1, 0))),
         Boolean(plate([disc(2, -14j)], -1, 2), np.eye(4)),
     ]
-    model, files = export_part(tmp_path, replace(tube, cuts=cuts), diameter=2.5, step_down=5.0)
+    model, files = export_part(tmp_path, Part(replace(tube, cuts=cuts), [BOLT_HOLE]), diameter=2.5, step_down=5.0)
     runs = assert_makes(model, "part", [tmp_path / name for name in files.files], [])
     assert sorted(run.header.count("Cut: ") > 0 and run.rotary for run in runs) == [False, False, True, True]
-    assert [warning.split()[:2] for warning in files.warnings] == [["part", "needs"]]  # the deep bolt hole
+    assert codes(files) == ["slender_cutter"]  # the deep bolt hole
     floor = np.random.default_rng(0).uniform(-2.8, 2.8, (300, 2))
     assert (
         abs(np.min([run.gaps(np.c_[np.full(300, -17), np.add(floor, (0, 22))]) for run in runs], 0)).max()
@@ -297,10 +311,39 @@ def test_a_pocket_that_is_covered_or_has_corners_is_named_and_a_large_cutter_giv
     drill = Boolean(plate([disc(2, 10)], 5, 11), np.eye(4))
     for shape in (plate([square], 5, 11), plate([disc(3, -20)], 3, 6)):
         model, files = export_part(tmp_path, replace(bar, cuts=[drill, Boolean(shape, np.eye(4))]), diameter=4.0)
-        assert "too large for the holes and slots of part, which get 3." in files.warnings[0]
-        assert "has holes, slots or lugs that its G-code does not make" in files.warnings[1]
+        assert codes(files) == ["cutter_too_large_for_pockets", "faces_not_milled"]
+        assert files.warnings[0].fixes == [{"cutter.diameter": None}]
         (run,) = assert_makes(model, "part", [tmp_path / name for name in files.files], files.warnings)
-        assert all(abs(complex(*move.end[:2]) - 10) < 0.501 for move in run.moves)
+        assert run.radius == 1.5 and all(abs(complex(*move.end[:2]) - 10) < 0.501 for move in run.moves)
+
+
+def test_the_features_that_are_not_made_are_named(tmp_path):
+    cut, keyseat = make_keyseat("keyseat", 40, 6, (2, 8), closed=False)
+    window = Boolean(plate([Loop(polyline(-2 - 1j, 2 - 1j, 2 + 1j, -2 + 1j, -2 - 1j))], -1, 31), np.eye(4))
+    tube = Shape([extrude(contour, 0, 30) for contour in (disc(20), hole(1.5, 14j))], cuts=[cut, window])
+    features = [BOLT_HOLE, keyseat, Slot(name="window", width=2, length=4, depth=30)]
+    _, files = export_part(tmp_path, Part(tube, features), step_down=30.0)
+    assert codes(files) == ["slender_cutter", "features_not_milled"]
+    assert files.warnings[1].features == ["keyseat", "window"]
+
+
+@pytest.mark.parametrize("declared", [[], [replace(BOLT_HOLE, diameter=3.2)]], ids=["not declared", "too large"])
+def test_a_hole_that_is_not_declared_rightly_is_not_milled_and_not_hidden(declared, tmp_path):
+    drill = Boolean(plate([disc(2, 10)], 25, 31), np.eye(4))
+    tube = Shape([extrude(contour, 0, 30) for contour in (disc(20), hole(1.5, 14j))], cuts=[drill])
+    model, files = export_part(tmp_path, Part(tube, declared))
+    assert codes(files) == ["faces_not_milled"]
+    assert_makes(model, "part", [tmp_path / "part.nc"], files.warnings)
+
+
+@pytest.mark.wording
+def test_the_words_of_a_refusal_and_a_warning(tmp_path):
+    error = refused(export_part, tmp_path, plate([disc(20), hole(2, 9)], 0, 2), diameter=6.0)
+    assert (
+        str(error) == "cutter.diameter = 6 cannot reach an inside radius, a hole or a space of part. Use at most 3.99."
+    )
+    _, files = export_part(tmp_path, Shape([extrude(disc(20), 0, 10)]))
+    assert files.warnings[0].text == "part has no G-code, because it is a turned part."
 
 
 def test_the_cutter_keeps_clear_of_a_hub_that_no_section_shows(tmp_path):
@@ -310,36 +353,35 @@ def test_the_cutter_keeps_clear_of_a_hub_that_no_section_shows(tmp_path):
     assert_makes(model, "part", [tmp_path / "part.nc"], files.warnings)
     boss = [disc(2, 10)]
     part = Shape([extrude(disc(20), -2, 0), extrude(boss[0], 0, 2), extrude(disc(6), 0, 8)], [Section(boss, 0, 2)])
-    with pytest.raises(geomgen.SpecError, match=r"Use at most 1\.9\d\.$"):
-        export_part(tmp_path, part, diameter=3.0)
+    assert 1.9 <= refused(export_part, tmp_path, part, diameter=3.0).fixes[0]["cutter.diameter"] < 2
 
 
 @pytest.mark.parametrize(
     ("case", "reason"),
     [
-        (["gear", "helix_angle=20"], "its outline changes with height"),
-        (["ball_track", "internal=true", "bore=", "keyway="], "without gouging"),
-        (["rack", "module=0.05", "backlash=0", "teeth=3", "face_width=1"], "too small for a cutter of 0.1"),
+        (["gear", "helix_angle=20"], "twisted"),
+        (["ball_track", "internal=true", "bore=", "keyway="], "track"),
+        (["rack", "module=0.05", "backlash=0", "teeth=3", "face_width=1"], "too_fine"),
     ],
 )
 def test_a_part_that_cannot_be_milled_is_named(case, reason, tmp_path):
-    _, report = export(tmp_path, *case)
+    design, files = export(tmp_path, *case)
     assert not [*tmp_path.glob("*.nc")]
-    assert any(warning.startswith(report["parts"][0]["name"]) and reason in warning for warning in report["warnings"])
+    assert [(each.code, each.part, each.reason) for each in files.warnings] == [("no_gcode", design.parts[0], reason)]
 
 
 def test_a_track_takes_only_a_cutter_of_its_own_size(tmp_path):
-    with pytest.raises(geomgen.SpecError, match=r"cutter.diameter = 6 does not suit the track of cam.* Use 8\.05"):
-        export(tmp_path, "ball_track", "cutter.diameter=6")
+    error = refused(export, tmp_path, "ball_track", "cutter.diameter=6")
+    assert (error.code, error.fixes[0]) == ("cutter_does_not_suit_track", {"cutter.diameter": 8.05})
     export(tmp_path, "ball_track", "cutter.diameter=8.05")
     assert "diameter 8.05 mm, ball end mill" in (tmp_path / "cam.nc").read_text()
 
 
 def test_a_step_that_makes_an_endless_program_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("geomgen.export.gcode.program.MOST_LINES", 3000)
-    with pytest.raises(geomgen.SpecError, match=r"cutter.step_down = 0.001 makes too long a program") as refused:
-        export(tmp_path, "gear", *PLAIN_GEAR, "cutter.step_down=0.001")
-    export(tmp_path, "gear", *PLAIN_GEAR, "cutter.step_down=" + str(refused.value).split()[-1][:-1])
+    monkeypatch.setattr("geomgen.export.gcode.program.MAX_LINES", 3000)
+    error = refused(export, tmp_path, "gear", *PLAIN_GEAR, "cutter.step_down=0.001")
+    assert (error.code, error.key) == ("program_too_long", "cutter.step_down")
+    export(tmp_path, "gear", *PLAIN_GEAR, f"cutter.step_down={error.fixes[0][error.key]}")
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ import geomgen
 from geomgen.export.html.charts import all_charts, draw
 from geomgen.export.html.frames import bending, frame_angles
 from geomgen.export.html.packing import pack
+from geomgen.export.html.sections import check_section
 from geomgen.geometry.contour import disc, line
 from geomgen.geometry.pose import rotation, translation
 from geomgen.geometry.shape import plate
@@ -39,6 +40,13 @@ def page_and_scene(spec, folder, **options):
     return design, page, json.loads(re.search(r'id="scene">(.*?)</script>', page)[1])
 
 
+def result_row(page, name):
+    """The label and the first value in the row of a result."""
+    rows = ElementTree.fromstring(re.search(r'<section id="results">.*?</section>', page)[0]).iter("tr")
+    row = next(row for row in rows if name in row[0].itertext())
+    return row[0].text.strip(), row[1].text
+
+
 @pytest.mark.parametrize("size", [1e-3, 20_000, 1e9])
 def test_packing_keeps_values_to_half_a_step(size):
     values = np.random.default_rng(0).uniform(-size, size, (500, 3))
@@ -53,18 +61,31 @@ def test_the_page_holds_the_meshes_the_motion_the_results_and_the_plots(tmp_path
         assert abs(unpacked(part["vertices"]) - design.mesh(name).vertices).max() <= 0.00051
         assert (unpacked(part["faces"]) == design.mesh(name).faces).all()
     assert scene["angles"] == np.linspace(0, 360, 721).tolist()
-    wheel = unpacked(scene["instances"][1]["turns"])
+    wheel = unpacked(scene["instances"][1]["rotations"])
     turned = np.unwrap(np.arctan2(wheel[:, 3], wheel[:, 0]))
     assert turned - turned[0] == pytest.approx(np.radians(scene["angles"]) * -17 / 53, abs=1e-4)
-    assert f"<th>center_distance</th><td>{design.results['center_distance']:.4f}</td>" in page
+    assert result_row(page, "center_distance")[1].startswith(f"{design.results['center_distance']:.4f}")
     assert all(text in page for text in ("Specific sliding", "Blocking contour", "<circle", "The check was skipped"))
     assert not re.search(r"https?:|\ssrc=", page)
+
+
+def test_each_figure_has_its_label_its_name_and_its_own_unit(tmp_path):
+    design, page, _ = page_and_scene("geneva", tmp_path, check=False)
+    entries = design._model.mechanism.results.entries()
+    for name, unit in (("index_angle", "deg"), ("peak_velocity", "rad/s"), ("center_distance", "mm")):
+        label, text = result_row(page, name)
+        assert (label, text.split()[1]) == (entries[name].label, unit)
+        assert float(text.split()[0]) == pytest.approx(design.results[name], abs=1e-4)
+    assert "in degrees" not in page.partition("</header>")[0]
+    pair = {"a": "a", "b": "b", "verdict": "clear", "gap": 1.0, "depth": 0.0, "volume": 0.0, "input_angle": 5.0}
+    headings = re.findall(r"<th>\w[\w ]*, (\S+?)</th>", check_section({"verdict": "clear", "pairs": [pair]}))
+    assert headings == ["mm", "mm", "mm³", "deg"]
 
 
 def test_a_kind_with_no_parts_has_results_and_no_viewer(tmp_path):
     geomgen.build("mobility").export(tmp_path, "html")
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert "<th>mobility</th><td>1</td>" in page
+    assert result_row(page, "mobility")[1] == "1"
     assert not any(text in page for text in ("<canvas", "<script", "Check in motion"))
 
 

@@ -168,6 +168,7 @@ def test_a_part_that_bends_is_shown_bent(browser, tmp_path):
             assert np.divide(*extent(covered(slide(page, "#angle", frame)))) == pytest.approx(ratio, abs=0.015)
 
 
+@pytest.mark.wording
 def test_text_stays_text(browser, tmp_path):
     text = """</script><img src=x onerror="alert(1)"> $title &amp; <!-- 'é'"""
     chart = Chart(text, text, text, {text: np.array([0, 1j])})
@@ -177,7 +178,7 @@ def test_text_stays_text(browser, tmp_path):
     mechanism = replace(mechanism, results=results, warnings=[Caution("odd", "", text)])
     with opened(browser, report_of(mechanism, tmp_path, material=text)) as page:
         assert page.locator("img").count() == 0
-        places = {"#parts": 1, "#warnings": 1, "#results": 3, "#plots": 4, "#check": 1, "#spec": 1}
+        places = {"#parts": 1, "#warnings": 1, "#results": 2, "#plots": 4, "#check": 1, "#spec": 1}
         assert {place: page.text_content(place).count(text) for place in places} == places
         assert covered(picture(page)).any()
 

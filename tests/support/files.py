@@ -31,8 +31,8 @@ def face_points(face, count=9):
     """Points inside a face, on a grid that falls on no knot."""
     u0, u1, v0, v1 = BRepTools.UVBounds_s(face.wrapped)
     surface, bounds = BRepAdaptor_Surface(face.wrapped), BRepTopAdaptor_FClass2d(face.wrapped, 1e-7)
-    shares = (np.arange(count) + 0.437) / count
-    grid = [(u0 + (u1 - u0) * u, v0 + (v1 - v0) * v) for u in shares for v in shares]
+    fractions = (np.arange(count) + 0.437) / count
+    grid = [(u0 + (u1 - u0) * u, v0 + (v1 - v0) * v) for u in fractions for v in fractions]
     inside = [surface.Value(u, v).Coord() for u, v in grid if bounds.Perform(gp_Pnt2d(u, v)) == TopAbs_IN]
     return np.array(inside).reshape(-1, 3)
 

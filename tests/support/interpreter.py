@@ -46,16 +46,16 @@ class Move:
         plan = complex(*self.start[:2]) - self.center
         length = abs(plan * self.turn) or np.linalg.norm((self.end - self.start) * [1, 1, 1, np.radians(arm)])
         bends = abs(self.turn) * np.sqrt(abs(plan) / (8 * 3e-4))  # a path much tighter than the cutter needs more
-        shares = np.linspace(0, 1, int(max(length / step, bends)) + 2)
-        points = self.start + (self.end - self.start) * shares[:, None]
+        fractions = np.linspace(0, 1, int(max(length / step, bends)) + 2)
+        points = self.start + (self.end - self.start) * fractions[:, None]
         if self.turn:
-            along = self.center + plan * np.exp(1j * self.turn * shares)
+            along = self.center + plan * np.exp(1j * self.turn * fractions)
             points[:, :2] = np.c_[along.real, along.imag]
         return points
 
-    def heading(self, share):
+    def heading(self, fraction):
         if self.turn:
-            spoke = (complex(*self.start[:2]) - self.center) * np.exp(1j * self.turn * share)
+            spoke = (complex(*self.start[:2]) - self.center) * np.exp(1j * self.turn * fraction)
             return 1j * np.sign(self.turn) * spoke / abs(spoke)
         chord = complex(*(self.end - self.start)[:2])
         return chord / abs(chord)

@@ -9,7 +9,8 @@ from ezdxf.path import make_path
 from ezdxf.tools.text_size import get_font_name
 from OCP.BRepAdaptor import BRepAdaptor_Surface
 
-from geomgen.model.features import Track
+from geomgen.geometry.surfaces import surfaces
+from geomgen.model.features import Cylinder, KeySlot, Keyway, Slot, Sphere, Teeth, Track
 
 PAPERS = {"A3": (420, 297), "A2": (594, 420), "A1": (841, 594), "A0": (1189, 841)}
 SAME = 0.0016
@@ -125,6 +126,52 @@ def assert_true_to(sheet, design, name):
         assert abs(shown - size).min() < SAME, f"{name} lacks {size}"
 
 
+def assert_shows_features(sheet, part):
+    """Each declared fit, keyway, keyseat, slot and hand is on the sheet, and the sheet has no other fit."""
+    text = "\n".join([*(text for text, _ in sheet.dimensions), *(text for text in sheet.texts if text.endswith("."))])
+    sizes = np.array([size for _, size in sheet.dimensions])
+    shown = [(float(size), fit) for size, fit in re.findall(r"([\d.]+) ((?:[A-Z]{1,2}|[a-z]{1,2})\d+)\b", text)]
+    figures = np.array(re.findall(r"\d+(?:\.\d+)?", text), float)
+    declared = []
+    for feature in part.features:
+        if isinstance(feature, KeySlot | Slot):
+            assert abs(figures - feature.width).min() < SAME, f"{feature.name} has no width"
+            declared.append((feature.width, feature.fit))
+        if isinstance(feature, KeySlot):
+            across = feature.diameter + (feature.depth if isinstance(feature, Keyway) else -feature.depth)
+            assert abs(sizes - across).min() < SAME or f"{round(feature.depth, 3):g} deep" in text, feature.name
+        if isinstance(feature, Cylinder | Sphere):
+            declared.append((feature.diameter, feature.fit))
+        if isinstance(feature, Teeth) and feature.hand:
+            assert f"{feature.hand} hand" in text
+    declared = [(size, fit) for size, fit in declared if fit]
+    for these, those, fault in ((declared, shown, "is not shown"), (shown, declared, "is not declared")):
+        for size, fit in these:
+            assert any(abs(size - other) < SAME and fit == its for other, its in those), f"{size} {fit} {fault}"
+    assert not part.bought or any(part.bought in each for each in sheet.texts)
+
+
+def measured_hand(teeth):
+    """The hand of the lower end of some teeth, from the normals of their flanks. Straight teeth have none.
+
+    On a right-hand helix, a flank that faces forward (counterclockwise, or the way that a rack's wall runs) faces down.
+    """
+    flanks = [surface for surface in surfaces(teeth.walls) if not surface.turned]
+    lowest = min(surface.heights[0] for surface in flanks)
+    twist = total = 0
+    for surface in flanks:
+        if surface.heights[0] <= lowest + np.ptp(surface.heights) / 2:
+            forward = surface.wall.step[:3, 3] * [1, 1, 0]
+            if not forward.any():
+                forward = np.cross([0, 0, 1], surface.points[4, 4])
+            area = np.linalg.norm(surface.normal)
+            twist -= surface.normal @ forward * surface.normal[2] / np.linalg.norm(forward) / area
+            total += area
+    if abs(twist) < 1e-3 * total:
+        return None
+    return "right" if twist > 0 else "left"
+
+
 def _between_walls(walls, corners, box):
     """From each upright plane to those parallel to it, and from their middle to the axis or to the part's edge."""
     for normal, point in walls:
@@ -138,10 +185,10 @@ def _between_walls(walls, corners, box):
 
 def _crests(design, name):
     """The extreme diameters of lobes, on which no vertex need lie, from a dense sampling of the patches."""
-    shares = np.linspace(0, 1, 401)
+    fractions = np.linspace(0, 1, 401)
     for wall in design._model.mechanism.shapes[name].walls:
         if wall.count > 1:
-            grids = [patch(shares[:, None], shares[::50]) for strip in wall.pitch for patch in strip]
+            grids = [patch(fractions[:, None], fractions[::50]) for strip in wall.pitch for patch in strip]
             radii = np.concatenate([np.hypot(grid[..., 0], grid[..., 1]).ravel() for grid in grids])
             yield from (2 * radii.min(), 2 * radii.max())
 

@@ -1,4 +1,8 @@
-"""A dimensioned drawing of each part, as `<part>.drawing.dxf` and `<part>.drawing.pdf`."""
+"""A dimensioned drawing of each part.
+
+The plain outline is measured on the part's exact surfaces. What a surface is for, its fit and the tables are read from
+what the part declares.
+"""
 
 from geomgen.export.drawing.document import to_document
 from geomgen.export.drawing.layout import lay_out
@@ -7,25 +11,24 @@ from geomgen.export.drawing.pdf import save_pdf
 from geomgen.export.dxf import repeatable, save
 from geomgen.export.folder import Folder
 from geomgen.export.model import Model, building
-from geomgen.export.particulars import groups, particulars
-
-_SETTINGS = ("material", "bore_fit", "keyway_fit", "shaft_fit")
+from geomgen.model.settings import setting_source, unused_settings
+from geomgen.problems import Caution, leave_out
 
 
 def write(model: Model, folder: Folder) -> None:
-    heeded: set[str] = set()
-    for name in model.mechanism.parts:
+    """Write `<part>.drawing.dxf` and `<part>.drawing.pdf` for each part."""
+    parts = model.mechanism.parts
+    for name, part in parts.items():
         model.progress(f"drawing {name}")
-        facts = particulars(model, name)
         with building(name), repeatable():
-            sheet = lay_out(model, name, facts)
+            sheet = lay_out(model, name)
             document = to_document(sheet)
             save(document, folder.file(f"{name}.drawing.dxf", name))
             save_pdf(document, sheet, folder.file(f"{name}.drawing.pdf", name))
-        if letters := missing_letters(facts.setting("material") or ""):
-            folder.warnings.append(f"{name}.drawing.pdf cannot show {letters} of its material. The DXF has the text.")
-        heeded |= facts.heeded
-    for prefix, _, group in groups(model.keys):
-        for key in _SETTINGS:
-            if key in group and prefix + key not in heeded:
-                folder.warnings.append(f"{prefix}{key} is on no drawing, as no part takes it from there. Leave it out.")
+        if letters := missing_letters(part.material or ""):
+            key = setting_source("material", part, model.keys) or ""
+            text = f"{name}.drawing.pdf cannot show the letters {letters} of its material. The DXF file has them."
+            folder.warnings.append(Caution("letters_not_in_font", key, text))
+    for key in unused_settings(parts.values(), model.keys):
+        text = f"{key} is on no drawing, because no part takes it from there."
+        folder.warnings.append(Caution("unused_key", key, text, [leave_out(key)]))

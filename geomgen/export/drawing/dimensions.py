@@ -1,188 +1,257 @@
-"""A view at its scale, with its dimensions in rows round it, and each figure where it touches nothing."""
+"""A view at its scale. Its dimensions stand in rows round it, and each figure where it touches nothing.
 
+Lengths are in mm on paper, and points are x + iy.
+"""
+
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import compress
+from itertools import compress, product
 from math import pi
 
 import numpy as np
 import shapely
 
-from geomgen.export.drawing.lettering import SMALL, figure, width
+from geomgen.export.drawing.lettering import SMALL, figure, text_width
 from geomgen.export.drawing.sizes import Angle, Callout, Sizes, Span
 from geomgen.export.drawing.sketch import ARROW, Dimension, Label, Sketch, arrow
 from geomgen.export.drawing.views import View
 from geomgen.export.regions import Region, rings, vertices, xy
 from geomgen.geometry.numbers import Plane
 
-FIRST_ROW, ROW = 11.0, 7.0
+FIRST_ROW = 11.0
+"""From the view to the first row of dimensions."""
+ROW_SPACING = 7.0
 OVERSHOOT = 2.0
-"""Of center lines and extension lines."""
+"""How far center lines and extension lines run on past their ends."""
 GAP = 1.0
 """Between a figure and its line."""
 _ON_LINE = 0.3
-_NUDGES = sorted((complex(x, y) for x in range(-12, 22) for y in range(-4, 5)), key=abs)
+"""A point that is nearer to a line than this looks as if it lay on it."""
+_MIN_ROOM_FOR_ARROWS = 2 * ARROW + 1
+_TAIL = ARROW + 1.5
+"""How far a dimension line runs on where its arrows stand outside."""
+_LETTER_SHIFTS = sorted((complex(x, y) for x, y in product(range(-12, 22), range(-4, 5))), key=abs)
 _OUTWARD = {"left": -1, "right": 1, "above": 1j, "below": -1j}
 
 
 class CrowdedError(Exception):
-    """A figure finds no room at this scale."""
+    """Something finds no room at this scale, or on this paper."""
 
 
 def draw_view(view: View, sizes: Sizes, scale: float) -> Sketch:
-    """Without the dimensions."""
-    sketch = Sketch(
-        hatched=[[ring * scale for ring in rings(piece)] for piece in shapely.get_parts(view.cut) if piece.area]
-    )
+    """Return a view with its hatching, hidden edges and center lines, but without its dimensions."""
+    sketch = Sketch()
+    for piece in shapely.get_parts(view.cut):
+        if piece.area:
+            sketch.hatched.append([ring * scale for ring in rings(piece)])
     for edge in view.edges:
-        if circle := _circle(edge * scale):
+        if circle := _as_circle(edge * scale):
             sketch.circles.append(("OUTLINE", *circle))
         else:
             sketch.lines.append(("OUTLINE", edge * scale))
     for edge in sizes.edges:
-        middles = (edge[:-1] + edge[1:]) / 2
-        if not shapely.dwithin(view.lines, shapely.points(xy(middles)), _ON_LINE / scale).mean() > 0.5:
+        middles = shapely.points(xy((edge[:-1] + edge[1:]) / 2))
+        if shapely.dwithin(view.lines, middles, _ON_LINE / scale).mean() <= 0.5:
             sketch.lines.append(("HIDDEN", edge * scale))
-    sketch.lines += [("CENTER", line * scale) for line in view.in_front]
+    for line in view.in_front:
+        sketch.lines.append(("CENTER", line * scale))
     for start, end in sizes.center_lines:
-        beyond = OVERSHOOT * (end - start) / abs(end - start)
-        sketch.line("CENTER", start * scale - beyond, end * scale + beyond)
-    sketch.circles += [("CENTER", 0j, radius * scale) for radius in dict.fromkeys(np.round(sizes.center_circles, 6))]
+        overshoot = OVERSHOOT * (end - start) / abs(end - start)
+        sketch.line("CENTER", start * scale - overshoot, end * scale + overshoot)
+    for radius in dict.fromkeys(np.round(sizes.center_circles, 6)):
+        sketch.circles.append(("CENTER", 0j, radius * scale))
     return sketch
 
 
 def add_dimensions(sketch: Sketch, view: View, sizes: Sizes, scale: float, letters: Iterable[Label] = ()) -> None:
-    """All lines are laid first, so that each figure, and any letters that may move a little, can avoid them all."""
-    ends = [end * scale for span in sizes.spans for end in (span.start, span.end)]
-    laid = [*_in_rows(sizes.spans, np.append(vertices(sketch.shapes()), ends), scale)]
-    taken = [*sketch.shapes(), shapely.transform(view.covered, lambda points: points * scale)]
-    taken += [shapely.LineString(xy(line)) for dimension in laid for line in dimension.lines + dimension.arrows]
-    shapely.prepare(taken)
+    """Add the dimensions to the sketch of a view, and some letters that may be moved a little.
+
+    The lines of all linear dimensions are laid first, so that every text can avoid them. Raises CrowdedError.
+    """
+    obstacles = sketch.shapes()
+    span_ends = np.ravel([(span.start, span.end) for span in sizes.spans]) * scale
+    linear = list(_in_rows(sizes.spans, np.append(vertices(obstacles), span_ends), scale))
+    obstacles.append(shapely.transform(view.covered, lambda points: points * scale))
+    for dimension in linear:
+        for line in dimension.lines + dimension.arrows:
+            obstacles.append(shapely.LineString(xy(line)))
+    shapely.prepare(obstacles)
     for letter in letters:
-        nudged = (replace(letter, at=letter.at + nudge) for nudge in _NUDGES)
-        sketch.labels.append(next((each for each in nudged if not shapely.intersects(taken, each.box()).any()), letter))
-        if shapely.intersects(taken, sketch.labels[-1].box()).any():
-            raise CrowdedError
-        taken.append(sketch.labels[-1].box(0.2))
-    lettered = [label.box(0.2) for label in sketch.labels]
-    angles = (_arcs(angle, scale) for angle in sizes.angles)
-    for options in [*map(_along_its_line, laid), *angles, *(_leaders(each, view, scale) for each in sizes.callouts)]:
-        dimension, line = _first_clear(options, taken, lettered)
+        sketch.labels.append(_clear_letter(letter, obstacles))
+        obstacles.append(sketch.labels[-1].box(0.2))
+
+    all_options = list(map(_linear_options, linear))
+    all_options += [_angle_options(angle, scale) for angle in sizes.angles]
+    all_options += [_leader_options(callout, view, scale) for callout in sizes.callouts]
+    texts = [label.box(0.2) for label in sketch.labels]
+    for options in all_options:
+        dimension, new_lines = _first_clear(options, obstacles, texts)
         sketch.dimensions.append(dimension)
-        lettered.append(dimension.label.box())
-        taken += [line, lettered[-1]]
+        texts.append(dimension.label.box())
+        obstacles += [new_lines, texts[-1]]
 
 
-def _first_clear(options: Iterable[Dimension], taken: list[Region], lettered: list[Region]) -> tuple[Dimension, Region]:
-    """With the lines that it adds. Those of a linear dimension are there already, but for its last."""
+def _clear_letter(letter: Label, obstacles: list[Region]) -> Label:
+    for shift in _LETTER_SHIFTS:
+        moved = replace(letter, at=letter.at + shift)
+        if not shapely.intersects(obstacles, moved.box()).any():
+            return moved
+    raise CrowdedError
+
+
+def _first_clear(
+    options: Iterable[Dimension], obstacles: list[Region], texts: list[Region]
+) -> tuple[Dimension, Region]:
+    """Return the first option whose text touches nothing and whose lines touch no text, and the lines that it adds."""
     for option in options:
-        margin = 0.5 if option.form in ("linear", "angular") else 1.5 * GAP  # a shelf must not run along another line
-        if not shapely.intersects(taken, option.label.box(margin)).any():
-            lines = option.lines[-1:] if option.form == "linear" else option.lines + option.arrows
-            line = shapely.MultiLineString([*map(xy, lines)])
-            if not shapely.intersects(lettered, line).any():
-                return option, line
+        has_leader = option.form in ("radius", "diameter")
+        margin = 1.5 * GAP if has_leader else 0.5  # The shelf of a leader must not run along another line.
+        if shapely.intersects(obstacles, option.label.box(margin)).any():
+            continue
+        lines = option.lines + option.arrows
+        if option.form == "linear":
+            lines = option.lines[-1:]  # Its other lines are among the obstacles already.
+        new_lines = shapely.MultiLineString(list(map(xy, lines)))
+        if not shapely.intersects(texts, new_lines).any():
+            return option, new_lines
     raise CrowdedError
 
 
 def _in_rows(spans: list[Span], drawn: Plane, scale: float) -> Iterator[Dimension]:
-    """Short ones stand nearest, and those that do not overlap share a row."""
-    rows: dict[tuple[complex, int], list[tuple[float, float]]] = {}
+    """Yield linear dimensions outside some drawn points. Short ones stand nearest, and several may share a row."""
+    taken: dict[tuple[complex, int], list[tuple[float, float]]] = defaultdict(list)
     for span in sorted(spans, key=lambda span: span.size):
-        heading, outward = span.direction, span.tilt * _OUTWARD[span.edge]
-        side = complex(np.round(outward, 6))
-        ends = sorted((span.start * scale, span.end * scale), key=lambda end: (end / heading).real)
-        low, high = ((end / heading).real for end in ends)
+        heading = span.direction
+        outward = span.tilt * _OUTWARD[span.edge]
+        start, end = span.start * scale, span.end * scale
+        if (start / heading).real > (end / heading).real:
+            start, end = end, start
+        low, high = (start / heading).real, (end / heading).real
         label = Label(span.template.replace("<>", figure(span.size)), 0j, heading=heading)
-        spare = 2 * ARROW + (label.length if label.length + 2 > high - low else 0)
+        margin = 2 * ARROW
+        if label.length + 2 > high - low:  # The figure will stand beside the arrows.
+            margin += label.length
+        side = complex(np.round(outward, 6))
         row = 0
-        while any(low - spare < last and first < high + spare for first, last in rows.get((side, row), [])):
+        while any(low - margin < last and first < high + margin for first, last in taken[side, row]):
             row += 1
-        rows.setdefault((side, row), []).append((low - spare, high + spare))
-        distance = (drawn / outward).real.max() + FIRST_ROW - OVERSHOOT + row * ROW
-        feet = [outward * distance + heading * at for at in (low, high)]
-        lines = [np.array([end, foot + outward * OVERSHOOT]) for end, foot in zip(ends, feet, strict=True)]
-        inside = 1 if high - low > 2 * ARROW + 1 else -1
-        tail = 0 if inside > 0 else (ARROW + 1.5) * heading
-        arrows = [arrow(feet[0], -inside * heading), arrow(feet[1], inside * heading)]
-        lines.append(np.array([feet[0] - tail, feet[1] + tail]))
-        yield Dimension("linear", (ends[0], ends[1]), feet[0], span.template, label, lines, arrows)
+        taken[side, row].append((low - margin, high + margin))
+
+        distance = (drawn / outward).real.max() + FIRST_ROW - OVERSHOOT + row * ROW_SPACING
+        first_tip = outward * distance + heading * low
+        second_tip = outward * distance + heading * high
+        if high - low > _MIN_ROOM_FOR_ARROWS:
+            arrows = [arrow(first_tip, -heading), arrow(second_tip, heading)]
+            tail = 0j
+        else:
+            arrows = [arrow(first_tip, heading), arrow(second_tip, -heading)]
+            tail = _TAIL * heading
+        lines = [
+            np.array([start, first_tip + outward * OVERSHOOT]),
+            np.array([end, second_tip + outward * OVERSHOOT]),
+            np.array([first_tip - tail, second_tip + tail]),
+        ]
+        yield Dimension("linear", (start, end), first_tip, span.template, label, lines, arrows)
 
 
-def _along_its_line(dimension: Dimension) -> Iterator[Dimension]:
-    """The figure between the arrows if it fits, and else beyond them, on a longer line."""
-    label, (start, end) = dimension.label, dimension.lines[-1]
+def _linear_options(dimension: Dimension) -> Iterator[Dimension]:
+    """Yield the dimension with its figure farther and farther from the middle. Its line grows to carry the figure."""
+    label = dimension.label
+    start, end = dimension.lines[-1]
     length = abs(end - start)
-    middle = (length - label.length) / 2
+    centered = (length - label.length) / 2
     for shift in sorted(np.arange(-60 - length / 2, 60 + length / 2).round() + 0.0, key=abs):
-        first, last = middle + shift, middle + shift + label.length
-        line = start + label.heading * np.array([min(first, 0), max(last, length)])
-        placed = replace(label, at=start + label.heading * complex(first, GAP))
+        text_start = centered + shift
+        line = start + label.heading * np.array([min(text_start, 0), max(text_start + label.length, length)])
+        placed = replace(label, at=start + label.heading * complex(text_start, GAP))
         yield replace(dimension, label=placed, lines=[*dimension.lines[:-1], line])
 
 
-def _arcs(angle: Angle, scale: float) -> Iterator[Dimension]:
-    """Small arcs first. The figure stands level, outside the arc's middle."""
-    label, sweep = Label(angle.template.replace("<>", f"{figure(angle.size)}°"), 0j), np.radians(angle.size)
-    for beyond in 9 * 1.15 ** np.arange(20):
-        for vertex, *ends in angle.places:
-            rays = np.array(ends if (ends[1] / ends[0]).imag > 0 else ends[::-1]) * scale
-            vertex, radius, headings = (
-                vertex * scale,
-                max(*abs(rays), angle.clear_of * scale) + beyond,
-                rays / abs(rays),
-            )
-            inside = 1 if radius * sweep > 2 * ARROW + 1 else -1
-            tail = 0 if inside > 0 else (ARROW + 1.5) / radius
-            arc = vertex + radius * headings[0] * np.exp(1j * np.linspace(-tail, sweep + tail, 33))
-            lines = [vertex + np.array([ray, (radius + OVERSHOOT) * ray / abs(ray)]) for ray in rays]
-            arrows = [
-                arrow(vertex + radius * way, 1j * way * turn)
-                for way, turn in zip(headings, (-inside, inside), strict=True)
-            ]
-            outward = (arc[16] - vertex) / radius
-            apart = (label.length * abs(outward.real) + label.height * abs(outward.imag)) / 2 + GAP
-            wide = radius * sweep > label.length * abs(outward.imag) + label.height * abs(outward.real) + 3 * GAP
-            placed = replace(label, at=arc[16] + outward * (apart + OVERSHOOT * (not wide)) - label.middle)
-            measured = vertex + radius * headings
-            option = Dimension(
-                "angular", (measured[0], measured[1]), arc[16], angle.template, placed, [*lines, arc], arrows, vertex
-            )
-            if not placed.box().intersects(shapely.MultiLineString([*map(xy, option.lines)])):
+def _angle_options(angle: Angle, scale: float) -> Iterator[Dimension]:
+    """Yield the dimension of an angle at each of its places, with the smallest arcs first."""
+    for clearance in 9 * 1.15 ** np.arange(20):
+        for vertex, first, second in angle.places:
+            if (second / first).imag <= 0:
+                first, second = second, first
+            rays = np.array([first, second]) * scale
+            radius = max(*abs(rays), angle.clear_of * scale) + clearance
+            option = _angular_dimension(angle, vertex * scale, rays, radius)
+            if not option.label.box().intersects(shapely.MultiLineString(list(map(xy, option.lines)))):
                 yield option
 
 
-def _leaders(callout: Callout, view: View, scale: float) -> Iterator[Dimension]:
-    """Short leaders first. One points at its arc's center, and ends in a level shelf under the figure."""
+def _angular_dimension(angle: Angle, vertex: complex, rays: Plane, radius: float) -> Dimension:
+    """Return an arc counterclockwise from one ray to the other. Its figure is level, and stands outside its middle."""
+    sweep = np.radians(angle.size)
+    headings = rays / abs(rays)
+    tips = vertex + radius * headings
+    if radius * sweep > _MIN_ROOM_FOR_ARROWS:
+        arrows = [arrow(tips[0], -1j * headings[0]), arrow(tips[1], 1j * headings[1])]
+        tail = 0.0
+    else:
+        arrows = [arrow(tips[0], 1j * headings[0]), arrow(tips[1], -1j * headings[1])]
+        tail = _TAIL / radius
+    arc = vertex + radius * headings[0] * np.exp(1j * np.linspace(-tail, sweep + tail, 33))
+    lines = []
+    for ray, heading in zip(rays, headings, strict=True):
+        lines.append(vertex + np.array([ray, (radius + OVERSHOOT) * heading]))
+
+    label = Label(angle.template.replace("<>", f"{figure(angle.size)}°"), 0j)
+    middle = arc[len(arc) // 2]
+    outward = (middle - vertex) / radius
+    distance = (label.length * abs(outward.real) + label.height * abs(outward.imag)) / 2 + GAP
+    text_along_arc = label.length * abs(outward.imag) + label.height * abs(outward.real)
+    if radius * sweep <= text_along_arc + 3 * GAP:  # The figure must clear the ends of the extension lines.
+        distance += OVERSHOOT
+    label = replace(label, at=middle + outward * distance - label.middle)
+    return Dimension("angular", (tips[0], tips[1]), middle, angle.template, label, [*lines, arc], arrows, vertex)
+
+
+def _leader_options(callout: Callout, view: View, scale: float) -> Iterator[Dimension]:
+    """Yield leaders, the shortest first. Each is in line with its arc's center, and ends in a shelf for the figure."""
     radius = callout.arcs[0].radius
-    text = callout.template.replace("<>", figure(radius * (2 if callout.form == "diameter" else 1)))
-    aims = []
-    for arc in callout.arcs[:: len(callout.arcs) // 12 + 1]:
-        center = arc.center or 0j
-        for turn in np.linspace(-0.45, 0.45, 4 + int(2 * arc.sweep)) * arc.sweep:
-            heading = (arc.middle - center) / radius * np.exp(1j * turn)
-            aims += [(center, heading, way) for way in ([1] if arc.sweep > 1.5 * pi or not arc.hollow else [-1, 1])]
-    tips = shapely.points(xy(np.array([center + radius * heading for center, heading, _ in aims])))
-    aims = [*compress(aims, shapely.dwithin(view.lines, tips, _ON_LINE / scale))] or aims
-    aims.sort(key=lambda aim: round(abs((aim[1] ** 2).real), 1))  # slanted, so as not to pass for an edge
+    size = 2 * radius if callout.form == "diameter" else radius
+    text = callout.template.replace("<>", figure(size))
+    aims = _leader_aims(callout, view, scale)
     for length in 8 * 1.2 ** np.arange(20):
-        for center, heading, way in aims:
-            tip = (center + radius * heading) * scale
-            elbow = tip + way * heading * length
-            shelf = np.copysign(width(text, SMALL) + 2 * GAP, way * heading.real)
+        for center, radial, side in aims:
+            tip = (center + radius * radial) * scale
+            elbow = tip + side * radial * length
+            shelf = np.copysign(text_width(text, SMALL) + 2 * GAP, side * radial.real)
             label = Label(text, elbow + complex(min(shelf, 0) + GAP, GAP))
             line = np.array([tip, elbow, elbow + shelf])
-            other = center * scale if callout.form == "radius" else 2 * center * scale - tip
-            yield Dimension(
-                callout.form, (other, tip), elbow, callout.template, label, [line], [arrow(tip, -way * heading)]
-            )
+            other_end = center * scale if callout.form == "radius" else 2 * center * scale - tip
+            arrows = [arrow(tip, -side * radial)]
+            yield Dimension(callout.form, (other_end, tip), elbow, callout.template, label, [line], arrows)
 
 
-def _circle(line: Plane) -> tuple[complex, float] | None:
-    """Center and radius, if a line is a whole circle."""
+def _leader_aims(callout: Callout, view: View, scale: float) -> list[tuple[complex, complex, int]]:
+    """Return where a leader may point: a center, a unit vector from it to the arc, and 1 from outside or -1 inside."""
+    radius = callout.arcs[0].radius
+    aims = []
+    tips = []
+    for arc in callout.arcs[:: len(callout.arcs) // 12 + 1]:
+        center = arc.center or 0j
+        sides = [-1, 1] if arc.hollow and arc.sweep <= 1.5 * pi else [1]
+        for angle, side in product(np.linspace(-0.45, 0.45, 4 + int(2 * arc.sweep)) * arc.sweep, sides):
+            radial = (arc.middle - center) / radius * np.exp(1j * angle)
+            aims.append((center, radial, side))
+            tips.append(center + radius * radial)
+    is_visible = shapely.dwithin(view.lines, shapely.points(xy(np.array(tips))), _ON_LINE / scale)
+    if is_visible.any():
+        aims = list(compress(aims, is_visible))
+    # Slanted leaders come first, because a level or upright one could be mistaken for an edge.
+    return sorted(aims, key=lambda aim: round(abs((aim[1] ** 2).real), 1))
+
+
+def _as_circle(line: Plane) -> tuple[complex, float] | None:
+    """Return the center and the radius of a line that is a whole circle, and else None."""
     if len(line) < 9 or abs(line[0] - line[-1]) > 1e-6:
         return None
-    rays = line[1:-1] - line[0]
-    center = line[0] + complex(*np.linalg.lstsq(2 * xy(rays), abs(rays) ** 2)[0])
+    chords = line[1:-1] - line[0]
+    center = line[0] + complex(*np.linalg.lstsq(2 * xy(chords), abs(chords) ** 2)[0])
     radii = abs(line - center)
-    return (center, float(radii.mean())) if np.ptp(radii) < 1e-4 and abs(np.diff(line)).max() < radii[0] else None
+    if np.ptp(radii) >= 1e-4 or abs(np.diff(line)).max() >= radii[0]:
+        return None
+    return center, float(radii.mean())

@@ -1,4 +1,4 @@
-"""A sheet as a DXF document. The part has its full size there, and the frame is scaled to suit."""
+"""A sheet as a DXF document. The part has its full size there, and the frame is scaled to fit round it."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,6 +8,7 @@ from ezdxf.document import Drawing
 from ezdxf.filemanagement import new
 from ezdxf.layouts.base import BaseLayout
 from ezdxf.layouts.layout import Modelspace
+from ezdxf.lldxf import const
 
 from geomgen.export.drawing.dimensions import GAP, OVERSHOOT
 from geomgen.export.drawing.lettering import FONT, SMALL
@@ -30,49 +31,56 @@ LINE_WEIGHTS = {
 }
 """In hundredths of a mm, by layer."""
 DASHES = {"CENTER": (6, -0.75, 0.5, -0.75), "HIDDEN": (3, -0.75)}
+# The codes of DXF for the type of a dimension, for two of its flags, and for the anchor of a text.
 _FORMS = {"linear": 0, "diameter": 3, "radius": 4, "angular": 5}
-_OWN_BLOCK, _TEXT_PLACED, _MIDDLE_CENTER = 32, 128, 5
+_OWN_BLOCK = 32
+_TEXT_PLACED = 128
+_MIDDLE_CENTER = 5
 
 
 def to_document(sheet: Sheet) -> Drawing:
-    document, unit = new("R2010", units=MILLIMETERS), 1 / sheet.scale
+    """Return the DXF document of a sheet."""
+    document = new("R2010", units=MILLIMETERS)
+    unit = 1 / sheet.scale  # The length in the document of 1 mm on paper.
     document.styles.add(STYLE, font=FONT)
     for name, dashes in DASHES.items():
-        document.linetypes.add(name, [length * unit for length in (sum(map(abs, dashes)), *dashes)])
+        document.linetypes.add(name, (unit * np.array([np.abs(dashes).sum(), *dashes])).tolist())
     for layer, weight in LINE_WEIGHTS.items():
         document.layers.add(layer, lineweight=weight, linetype=layer if layer in DASHES else "Continuous")
     sizes = {"dimtxt": SMALL, "dimasz": ARROW, "dimgap": GAP, "dimexe": OVERSHOOT, "dimexo": 0, "dimscale": unit}
     figures = {"dimlfac": 1, "dimdec": 3, "dimzin": 8, "dimdsep": ord("."), "dimtad": 1, "dimtxsty": STYLE}
     figures |= {"dimadec": 3, "dimazin": 2}
     document.dimstyles.add(STYLE, dxfattribs=sizes | figures)
-    space, corner = document.modelspace(), (sheet.size.real * unit, sheet.size.imag * unit)
+    space = document.modelspace()
+    corner = (sheet.size.real * unit, sheet.size.imag * unit)
     space.reset_limits((0, 0), corner)
     space.reset_extents((0, 0, 0), (*corner, 0))
     document.set_modelspace_vport(1.05 * corner[1], (corner[0] / 2, corner[1] / 2))
-    document.header["$LWDISPLAY"], document.header["$DIMSTYLE"] = 1, STYLE
+    document.header["$LWDISPLAY"] = 1
+    document.header["$DIMSTYLE"] = STYLE
     for origin, sketch in with_insets(sheet.sketch):
         _Pen(space, origin, unit).draw(sketch)
     return document
 
 
 def with_insets(sketch: Sketch, origin: complex = 0j) -> Iterator[tuple[complex, Sketch]]:
+    """Yield a sketch and its insets at any depth, each with the place of its origin on the sheet."""
     yield origin, sketch
     for place, inset in sketch.insets:
         yield from with_insets(inset, origin + place)
 
 
 class _Pen:
+    """Draws a sketch into the document, moved to its origin and scaled by `unit`."""
+
     def __init__(self, space: Modelspace, origin: complex, unit: float) -> None:
-        self.space, self.origin, self.unit = space, origin, unit
+        self.space = space
+        self.origin = origin
+        self.unit = unit
 
     def draw(self, sketch: Sketch) -> None:
         for rings in sketch.hatched:
-            hatch = self.space.add_hatch(dxfattribs={"layer": "HATCH"})
-            # The pattern's lines are 3.175 apart; a narrow face gets them closer.
-            narrowest = min(np.ptp(rings[0].real), np.ptp(rings[0].imag))
-            hatch.set_pattern_fill("ANSI31", color=256, scale=self.unit * (0.7 if narrowest > 2 else 0.35))
-            for index, ring in enumerate(rings):
-                hatch.paths.add_polyline_path(self._points(ring[:-1]), flags=16 if index else 1)
+            self._hatch(rings[0], holes=rings[1:])
         for layer, line in sketch.lines:
             self._line(self.space, line, layer)
         for layer, center, radius in sketch.circles:
@@ -85,14 +93,25 @@ class _Pen:
         for dimension in sketch.dimensions:
             self._dimension(dimension)
 
+    def _hatch(self, outline: Plane, holes: list[Plane]) -> None:
+        hatch = self.space.add_hatch(dxfattribs={"layer": "HATCH"})
+        # At scale 1 the pattern's lines are 3.175 mm apart. A narrow face gets them closer together.
+        is_narrow = min(np.ptp(outline.real), np.ptp(outline.imag)) <= 2
+        hatch.set_pattern_fill("ANSI31", color=const.BYLAYER, scale=self.unit * (0.35 if is_narrow else 0.7))
+        hatch.paths.add_polyline_path(self._points(outline[:-1]), flags=const.BOUNDARY_PATH_EXTERNAL)
+        for hole in holes:
+            hatch.paths.add_polyline_path(self._points(hole[:-1]), flags=const.BOUNDARY_PATH_OUTERMOST)
+
     def _dimension(self, dimension: Dimension) -> None:
-        """Its picture is the one that was laid out, so that no reader has to find room for the figure again."""
-        block, label = self.space.doc.blocks.new_anonymous_block("D"), dimension.label
+        """Add a dimension with its picture as laid out, so that no CAD system has to find room for it again."""
+        block = self.space.doc.blocks.new_anonymous_block("D")
+        label = dimension.label
         for line in dimension.lines:
             self._line(block, line, "DIMENSIONS")
         for triangle in dimension.arrows:
             block.add_solid(self._points(triangle), {"layer": "DIMENSIONS"})
-        angle, middle = float(np.degrees(np.angle(label.heading))), self._point(label.middle)
+        angle = float(np.degrees(np.angle(label.heading)))
+        middle = self._point(label.middle)
         lettering = {"layer": "DIMENSIONS", "style": STYLE, "char_height": label.height * self.unit}
         block.add_mtext(label.text, lettering).set_location(middle, angle, _MIDDLE_CENTER)
         start, end = dimension.ends
@@ -103,7 +122,8 @@ class _Pen:
             size = float(np.angle((end - dimension.vertex) / (start - dimension.vertex)))
             points["defpoint4"] = dimension.vertex
         else:
-            size, points = abs(end - start) * self.unit, {"defpoint": start, "defpoint4": end}
+            size = abs(end - start) * self.unit
+            points = {"defpoint": start, "defpoint4": end}
         # A CAD system puts R or the diameter sign before a radial figure by itself.
         own_sign = {"radius": "R<>", "diameter": "Ø<>"}.get(dimension.form, "<>")
         attributes = {
@@ -114,17 +134,23 @@ class _Pen:
             "text": dimension.template.replace(own_sign, "<>").replace("Ø", "%%c"),
             "text_midpoint": middle,
             "actual_measurement": round(size, 6),
-            **({"angle": angle} if dimension.form == "linear" else {}),
         }
-        self.space.new_entity("DIMENSION", attributes | {name: self._point(at) for name, at in points.items()})
+        if dimension.form == "linear":
+            attributes["angle"] = angle
+        for name, point in points.items():
+            attributes[name] = self._point(point)
+        self.space.new_entity("DIMENSION", attributes)
 
     def _line(self, layout: BaseLayout, line: Plane, layer: str) -> None:
         if len(line) == 2:
             layout.add_line(*self._points(line), dxfattribs={"layer": layer})  # type: ignore[misc]
             return
         closed = bool(abs(line[0] - line[-1]) < 1e-9)
-        polyline = layout.add_lwpolyline([], close=closed, dxfattribs={"layer": layer, "flags": 128})
-        polyline.lwpoints.set(np.pad(self._points(line[: len(line) - closed]), ((0, 0), (0, 3))))
+        if closed:
+            line = line[:-1]
+        attributes = {"layer": layer, "flags": const.LWPOLYLINE_PLINEGEN}  # Dashes run on round the corners.
+        polyline = layout.add_lwpolyline([], close=closed, dxfattribs=attributes)
+        polyline.lwpoints.set(np.pad(self._points(line), ((0, 0), (0, 3))))  # The widths and the bulges are 0.
 
     def _points(self, points: Plane) -> list[Any]:
         placed = (points + self.origin) * self.unit

@@ -1,113 +1,137 @@
-"""A part's whole sheet: the smallest that shows it well, at the largest standard scale that fits."""
+"""The whole sheet of a part: the smallest paper that shows it well, at the largest standard scale that fits."""
 
-import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator
 from functools import cache
-from importlib.metadata import version
 
 import numpy as np
 
 from geomgen.errors import BuildError
 from geomgen.export.drawing.dimensions import OVERSHOOT, CrowdedError, add_dimensions, draw_view
-from geomgen.export.drawing.facing import face_sizes
+from geomgen.export.drawing.face import face_sizes
 from geomgen.export.drawing.lettering import MEDIUM
-from geomgen.export.drawing.sheet import SCALES, SIZES, Sheet, ratio
+from geomgen.export.drawing.notes import sheet_notes
+from geomgen.export.drawing.section import section_sizes
+from geomgen.export.drawing.sheet import PAPER_SIZES, SCALES, Sheet, format_scale
 from geomgen.export.drawing.sizes import Sizes
-from geomgen.export.drawing.sketch import Label, Sketch, arrow
+from geomgen.export.drawing.sketch import Label, Layer, Sketch, arrow
 from geomgen.export.drawing.subject import Subject
 from geomgen.export.drawing.tables import data_tables
-from geomgen.export.drawing.turned import section_sizes
 from geomgen.export.model import Model
-from geomgen.export.particulars import Particulars
+from geomgen.geometry.numbers import Plane
 from geomgen.geometry.shape import Shape
-from geomgen.model.features import Track
+from geomgen.version import VERSION
 
-LEGIBLE = 55.0
-"""The least size of a part on paper, in mm, before a larger sheet is taken."""
-LARGEST_ENLARGEMENT = 190.0
-UNROLLED_WIDTH = 200.0
+# Sizes on paper, in mm.
+MIN_PART_SIZE = 55.0
+"""A part that would be smaller than this gets larger paper."""
+MAX_ENLARGED_SIZE = 190.0
+MAX_UNROLLED_WIDTH = 200.0
+
+CENTER_LINE_LAYERS = ("center", "track", "path", "pitch")
+"""A layer of an unrolled view is drawn as a center line if its name has one of these words."""
+_TOP_RIGHT = 1 + 0.1j
+_BOTTOM_LEFT = -0.1 - 1j
 
 
-def lay_out(model: Model, name: str, facts: Particulars) -> Sheet:
-    part = model.mechanism.shapes[name]
-    subject = Subject(part, facts, [track.path for track in model.mechanism.parts[name].features_of(Track)])
-    sizes = face_sizes(subject), section_sizes(subject)
-    tables = data_tables(model, name, subject)
-    entries = {
+def lay_out(model: Model, name: str) -> Sheet:
+    """Return the sheet of the part of a name."""
+    part = model.mechanism.parts[name]
+    subject = Subject(part)
+    section = section_sizes(subject)
+    face = face_sizes(subject, in_section=section.shown)
+    notes = sheet_notes(name, subject, face, section)
+    tables = data_tables(part)
+
+    @cache
+    def views(scale: float) -> Sketch:
+        return _draw_views(subject, face, section, scale)
+
+    for sheet in _empty_sheets(subject):
+        try:
+            sheet.add_title_block(_title_block(model, name), notes)
+            for table in tables:
+                sheet.place(table, _TOP_RIGHT)
+            if part.shape.unrolled:
+                sheet.place(_draw_unrolled(part.shape, sheet.scale), _BOTTOM_LEFT)
+            sheet.place(views(sheet.scale))
+        except CrowdedError:
+            continue
+        sheet.add_frame()
+        return sheet
+    raise BuildError("its drawing does not fit on a sheet of size A0", code="drawing_does_not_fit")
+
+
+def _title_block(model: Model, name: str) -> dict[str, str]:
+    kind = model.keys["kind"]
+    return {
         "Title": name.replace("_", " "),
-        "Drawing number": "-".join(dict.fromkeys([model.keys["kind"], name])),
-        "Mechanism": model.keys["kind"].replace("_", " "),
-        "Material": subject.facts.setting("material") or "",
-        "Quantity": str(Counter(instance.part for instance in model.mechanism.instances)[name]),
+        "Drawing number": name if name == kind else f"{kind}-{name}",
+        "Mechanism": kind.replace("_", " "),
+        "Material": model.mechanism.parts[name].material or "",
+        "Quantity": str(sum(instance.part == name for instance in model.mechanism.instances)),
         "General tolerances": "ISO 2768-m",
-        "Drawn by": f"geomgen {version('geomgen')}",
+        "Drawn by": f"geomgen {VERSION}",
     }
-    notes = [
-        *dict.fromkeys(sizes[0].notes + sizes[1].notes),
-        f"What is not dimensioned follows {name}.step.",
-        "Fits to ISO 286. Remove burrs.",
-    ]
-    if any(re.search(r"at [\d.]+°", text) for each in sizes for text in each.texts()):
-        notes.append(
-            f"Angles count counterclockwise from the {'top' if subject.pose[1, 0] else 'right'} of the face view."
-        )
-    views = cache(lambda scale: _views(subject, *sizes, scale))
+
+
+def _empty_sheets(subject: Subject) -> Iterator[Sheet]:
+    """Yield the papers and scales that are worth trying, the best first."""
     length, height, thickness = subject.mesh.extents
-    extent = max(length, height, thickness)
-    for paper in SIZES:
+    for paper in PAPER_SIZES:
         for scale in SCALES:
             sheet = Sheet(paper, scale)
-            too_large = (length + thickness) * scale > sheet.room.real or height * scale > sheet.room.imag
-            if too_large or (scale > 1 and extent * scale > LARGEST_ENLARGEMENT):
+            size_on_paper = max(length, height, thickness) * scale
+            if (length + thickness) * scale > sheet.room.real or height * scale > sheet.room.imag:
                 continue
-            if extent * scale < LEGIBLE and paper != "A0" and scale < SCALES[0]:
+            if scale > 1 and size_on_paper > MAX_ENLARGED_SIZE:
+                continue
+            if size_on_paper < MIN_PART_SIZE and paper != "A0" and scale < SCALES[0]:
                 break
-            try:
-                sheet.add_title_block(entries, notes)
-                for table in tables:
-                    sheet.place(table, 1 + 0.1j)
-                if part.unrolled:
-                    sheet.place(_unrolled(part, scale), -0.1 - 1j)
-                sheet.place(views(scale))
-            except CrowdedError:
-                continue
-            sheet.add_frame()
-            return sheet
-    raise BuildError("its drawing does not fit on a sheet of size A0")
+            yield sheet
 
 
-def _views(subject: Subject, on_face: Sizes, on_section: Sizes, scale: float) -> Sketch:
-    """In first angle: the section, seen from the left, stands on the right."""
-    face, section = draw_view(subject.face, on_face, scale), draw_view(subject.section, on_section, scale)
-    (low, high), letters = face.bounds(), []
-    for y, outward in ((low.imag, -1j), (high.imag, 1j)):
-        start = complex(subject.cut_at * scale, y) + outward * OVERSHOOT
-        face.line("OUTLINE", start, start + 5 * outward)
-        face.line("THIN", start + 3 * outward - 7, start + 3 * outward)
-        face.filled.append(arrow(start + 3 * outward, 1, MEDIUM))
-        letters.append(Label("A", start + 3 * outward - 12 - 0.5j * MEDIUM, MEDIUM))
-    add_dimensions(face, subject.face, on_face, scale, letters)
-    add_dimensions(section, subject.section, on_section, scale)
+def _draw_views(subject: Subject, face_sizes: Sizes, section_sizes: Sizes, scale: float) -> Sketch:
+    """Return both views in first-angle projection: the section is seen from the left, and stands on the right."""
+    face = draw_view(subject.face, face_sizes, scale)
+    letters = _mark_section_plane(face, subject.section_x * scale)
+    add_dimensions(face, subject.face, face_sizes, scale, letters)
+    section = draw_view(subject.section, section_sizes, scale)
+    add_dimensions(section, subject.section, section_sizes, scale)
     middle = float(np.mean(subject.mesh.bounds[:, 2])) * scale
     section.write("A-A", complex(middle, section.bounds()[1].imag + 4), MEDIUM, align=0.5)
-    return Sketch(insets=[(0j, face), (face.bounds()[1].real + 10 - section.bounds()[0].real, section)])
+    section_origin = face.bounds()[1].real + 10 - section.bounds()[0].real
+    return Sketch(insets=[(0j, face), (section_origin, section)])
 
 
-def _unrolled(part: Shape, largest: float) -> Sketch:
-    shares = np.linspace(0, 1, 200)
-    chains: Sequence[tuple[str, np.ndarray]] = [
-        (layer, np.concatenate([curve(shares) for curve in chain]))
-        for layer, chains in part.unrolled.items()
-        for chain in chains
-    ]
-    points = np.concatenate([chain for _, chain in chains])
+def _mark_section_plane(face: Sketch, x: float) -> list[Label]:
+    """Draw the strokes and arrows at both ends of the section's plane. Return their letters, which may still move."""
+    low, high = face.bounds()
+    letters = []
+    for y, outward in ((low.imag, -1j), (high.imag, 1j)):
+        start = complex(x, y) + outward * OVERSHOOT
+        tip = start + 3 * outward
+        face.line("OUTLINE", start, start + 5 * outward)
+        face.line("THIN", tip - 7, tip)
+        face.filled.append(arrow(tip, 1, MEDIUM))
+        letters.append(Label("A", tip - 12 - 0.5j * MEDIUM, MEDIUM))
+    return letters
+
+
+def _draw_unrolled(shape: Shape, max_scale: float) -> Sketch:
+    fractions = np.linspace(0, 1, 200)
+    lines: list[tuple[Layer, Plane]] = []
+    for name, chains in shape.unrolled.items():
+        layer: Layer = "OUTLINE"
+        if any(word in name.lower() for word in CENTER_LINE_LAYERS):
+            layer = "CENTER"
+        for chain in chains:
+            lines.append((layer, np.concatenate([curve(fractions) for curve in chain])))
+    points = np.concatenate([line for _, line in lines])
     extent = max(np.ptp(points.real), 2 * np.ptp(points.imag))
-    scale = next((scale for scale in SCALES if scale <= largest and extent * scale <= UNROLLED_WIDTH), SCALES[-1])
-    sketch = Sketch()
-    for layer, chain in chains:
-        path = any(word in layer.lower() for word in ("center", "track", "path", "pitch"))
-        sketch.lines.append(("CENTER" if path else "OUTLINE", chain * scale))
+    fitting = [scale for scale in SCALES if scale <= max_scale and extent * scale <= MAX_UNROLLED_WIDTH]
+    scale = max(fitting, default=SCALES[-1])
+    sketch = Sketch(lines=[(layer, line * scale) for layer, line in lines])
     low, high = sketch.bounds()
-    sketch.write(f"Unrolled ({ratio(scale)})", complex((low + high).real / 2, high.imag + 4), MEDIUM, align=0.5)
+    title = f"Unrolled ({format_scale(scale)})"
+    sketch.write(title, complex((low + high).real / 2, high.imag + 4), MEDIUM, align=0.5)
     return sketch

@@ -1,4 +1,4 @@
-"""The font, and text that no reader of DXF takes for a command."""
+"""The font, the figures, and text that no reader of DXF mistakes for a command."""
 
 import re
 from functools import cache
@@ -6,15 +6,20 @@ from pathlib import Path
 
 from ezdxf.fonts import fonts
 
+from geomgen.problems import printable
+
 FONT = "DejaVuSans.ttf"
 TIMES = "\N{MULTIPLICATION SIGN}"
-SMALL, MEDIUM, LARGE = 2.5, 3.5, 5.0
-"""Heights of capitals, in mm on paper."""
+
+# The heights of capital letters, in mm on paper.
+SMALL = 2.5
+MEDIUM = 3.5
+LARGE = 4.5
 
 
 @cache
 def _font() -> fonts.AbstractFont:
-    if not fonts.font_manager.has_font(FONT):  # matplotlib brings it, also to a machine with no fonts
+    if not fonts.font_manager.has_font(FONT):  # matplotlib brings this font, also to a machine that has none.
         import matplotlib
 
         fonts.font_manager.scan_folder(Path(matplotlib.get_data_path(), "fonts", "ttf"))
@@ -22,27 +27,34 @@ def _font() -> fonts.AbstractFont:
 
 
 @cache
-def width(text: str, height: float = SMALL) -> float:
+def text_width(text: str, height: float = SMALL) -> float:
+    """Return the width of a text in mm on paper."""
     return _font().text_width(text) * height
 
 
 def literal(text: str) -> str:
-    """One line, with a space inside each sequence that would draw a symbol, start a field or encode a letter."""
-    line = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+    """Return a text as one line, with a space inside each sequence that DXF reads as a symbol, a field or a code."""
+    line = " ".join(printable(text).split())
     return re.sub(r"%(?=[%<])|\\(?=\S)|\^(?=\S)", r"\g<0> ", line)
 
 
 def missing_letters(text: str) -> str:
-    """Those that the font cannot draw."""
-    _font()
+    """Return the letters of a text that the font cannot draw, each once."""
+    _font()  # This makes sure that the font manager knows the font.
     known = fonts.font_manager.get_ttf_font(FONT).getBestCmap()
     return "".join(dict.fromkeys(letter for letter in literal(text) if ord(letter) not in known))
 
 
-def times(count: int) -> str:
-    """What stands before a size that several features have."""
+def count_prefix(count: int) -> str:
+    """Return the text before a size that several features have."""
     return f"{count}{TIMES} " if count > 1 else ""
 
 
+def fit_suffix(fit: str | None) -> str:
+    """Return the text after a size that may have a fit."""
+    return f" {fit}" if fit else ""
+
+
 def figure(value: float, decimals: int = 3) -> str:
+    """Return a number without trailing zeros."""
     return f"{round(value, decimals) + 0.0:.{decimals}f}".rstrip("0").rstrip(".")

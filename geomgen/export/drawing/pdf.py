@@ -30,11 +30,11 @@ from geomgen.export.drawing.sheet import Sheet
 INCH = 25.4
 POINTS_PER_MM = 72 / INCH
 CAP_HEIGHT = 0.729
-"""Of the font, over its size."""
+"""The height of the font's capital letters, as a fraction of its size."""
 
 
 class _Backend(MatplotlibBackend):
-    """The stock one spends most of its time on the extent of each path, and fills in part of the diameter sign."""
+    """Replaces ezdxf's own backend, which is slow to find the extent of each path, and fills in the sign Ø."""
 
     def __init__(self, axes: Axes) -> None:
         super().__init__(axes, adjust_figure=False)
@@ -44,7 +44,9 @@ class _Backend(MatplotlibBackend):
         self.draw_solid_lines([(start, end)], properties)
 
     def draw_solid_lines(self, lines: Iterable[tuple[Vec2, Vec2]], properties: BackendProperties) -> None:
-        self.strokes[self.get_lineweight(properties)] += [((start.x, start.y), (end.x, end.y)) for start, end in lines]
+        strokes = self.strokes[self.get_lineweight(properties)]
+        for start, end in lines:
+            strokes.append(((start.x, start.y), (end.x, end.y)))
 
     def finalize(self) -> None:
         for weight, lines in self.strokes.items():
@@ -54,25 +56,27 @@ class _Backend(MatplotlibBackend):
         self._add([path], fill=False, linewidth=self.get_lineweight(properties), joinstyle="round")
 
     def draw_filled_paths(self, paths: Iterable[BkPath2d], properties: BackendProperties) -> None:
-        self._add([*paths], fill=True, linewidth=0)
+        self._add(list(paths), fill=True, linewidth=0)
 
     def _add(self, paths: list[BkPath2d], **style: Any) -> None:
-        if paths := [path for path in paths if len(path)]:
+        paths = list(filter(len, paths))
+        if paths:
             self.ax.add_artist(PathPatch(to_matplotlib_path(paths), color="black", **style))
 
 
 def _add_searchable_text(axes: Axes, sheet: Sheet) -> None:
-    """The add-on draws letters as outlines. Unseen text over them lets a reader search and copy."""
+    """Add invisible text that a reader can search and copy. The add-on draws letters only as outlines."""
     for origin, sketch in with_insets(sheet.sketch):
         for label in sketch.labels + [dimension.label for dimension in sketch.dimensions]:
-            at, size = (origin + label.at) / sheet.scale, label.height / CAP_HEIGHT * POINTS_PER_MM
-            lying: dict[str, Any] = {"rotation": degrees(phase(label.heading)), "rotation_mode": "anchor"}
-            axes.text(at.real, at.imag, label.text, size=size, alpha=0, parse_math=False, **lying)
+            at = (origin + label.at) / sheet.scale
+            size = label.height / CAP_HEIGHT * POINTS_PER_MM
+            direction: dict[str, Any] = {"rotation": degrees(phase(label.heading)), "rotation_mode": "anchor"}
+            axes.text(at.real, at.imag, label.text, size=size, alpha=0, parse_math=False, **direction)
 
 
 @contextmanager
 def _seeded() -> Iterator[None]:
-    """The add-on moves each hatch a little at random, to keep its lines off the corners."""
+    """Make a block repeatable. The add-on moves each hatch a little at random, to keep its lines off the corners."""
     state = random.getstate()
     random.seed(0)
     try:
@@ -82,6 +86,7 @@ def _seeded() -> Iterator[None]:
 
 
 def save_pdf(document: Drawing, sheet: Sheet, path: Path) -> None:
+    """Print the DXF document of a sheet to a PDF file of the paper's size."""
     settings = Configuration(
         color_policy=ColorPolicy.BLACK,
         background_policy=BackgroundPolicy.WHITE,

@@ -1,8 +1,11 @@
-"""The frame of ISO 5457, a title block after ISO 7200, and the places of all else on the sheet."""
+"""The frame of ISO 5457, a title block after ISO 7200, and the places of everything else on the sheet.
+
+Lengths are in mm on paper, and points and sizes are x + iy.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from string import ascii_uppercase
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,99 +13,135 @@ from geomgen.export.drawing.dimensions import CrowdedError
 from geomgen.export.drawing.lettering import LARGE, MEDIUM, SMALL
 from geomgen.export.drawing.sketch import Sketch
 
-SIZES = {"A3": 420 + 297j, "A2": 594 + 420j, "A1": 841 + 594j, "A0": 1189 + 841j}
-SCALES = [100 / divisor for divisor in (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000)]
-"""Of ISO 5455."""
-_CORNER, _MARGIN, _ZONE, _SPACING = 20 + 10j, 10 + 10j, 50, 4
-_BLOCK, _BLOCK_ROW = 180, 10
-_FIELDS = (
-    (("Owner", 50), ("Drawn by", 50), ("Approved by", 50), ("Date of issue", 30)),
-    (("Mechanism", 50), ("General tolerances", 30), ("Units", 20), ("Quantity", 20), ("Scale", 20), ("Sheet", 20)),
-    (("Material", 160),),
-    (("Title", 110), ("Drawing number", 70)),
+PAPER_SIZES = {"A3": 420 + 297j, "A2": 594 + 420j, "A1": 841 + 594j, "A0": 1189 + 841j}
+SCALES = (100, 50, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005)
+"""The scales of ISO 5455, the largest first."""
+
+_FRAME_CORNER = 20 + 10j
+"""The frame's lower left corner."""
+_MARGIN = 10 + 10j
+"""Right of the frame, and above it."""
+_ZONE_LENGTH = 50
+_ZONE_NUMBERS = tuple(map(str, range(1, 25)))
+_ZONE_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
+_SPACING = 4
+"""Between the views, the tables and the frame."""
+_NOTE_SPACING = 4.5
+_BLOCK_WIDTH = 180
+_BLOCK_ROW_HEIGHT = 10
+_BLOCK_FIELDS = (
+    {"Owner": 50, "Drawn by": 50, "Approved by": 50, "Date of issue": 30},
+    {"Mechanism": 50, "General tolerances": 30, "Units": 20, "Quantity": 20, "Scale": 20, "Sheet": 20},
+    {"Material": 160},
+    {"Title": 110, "Drawing number": 70},
 )
-"""From the top row down, with their widths."""
+"""The rows of the title block from the top down, with the width of each field."""
+_LETTER_HEIGHTS = {"Title": LARGE, "Material": MEDIUM}
 
 
-def ratio(scale: float) -> str:
+def format_scale(scale: float) -> str:
+    """Return a scale as a drawing gives it, such as 2:1 or 1:5."""
     return f"{scale:g}:1" if scale >= 1 else f"1:{1 / scale:g}"
 
 
 @dataclass
 class Sheet:
-    name: str
+    """A sheet of paper that is being filled."""
+
+    paper: str
     scale: float
     sketch: Sketch = field(default_factory=Sketch)
     _taken: list[tuple[complex, complex]] = field(default_factory=list)
+    """The lower left and upper right corners of each box that is filled."""
 
     @property
     def size(self) -> complex:
-        return SIZES[self.name]
+        """The size of the paper."""
+        return PAPER_SIZES[self.paper]
 
     @property
     def room(self) -> complex:
-        return self.size - _CORNER - _MARGIN
+        """The size of the frame."""
+        return self.size - _FRAME_CORNER - _MARGIN
 
     def add_frame(self) -> None:
-        low, high, middle, sketch = _CORNER, self.size - _MARGIN, self.size / 2, self.sketch
-        sketch.rectangle("FRAME", low, high)
-        sketch.rectangle("THIN", low - 5 - 5j, high + 5 + 5j)
-        for heading, names in ((1, [*map(str, range(1, 25))]), (1j, [n for n in ascii_uppercase if n not in "IO"])):
-            across = 1j if heading == 1 else 1
-            first, center, last = ((point / heading).real for point in (low, middle, high))
-            count = round((last - first) / 2 / _ZONE)
-            marks = np.array([first, *(center + _ZONE * np.arange(1 - count, count)), last])
-            for side, outward in (((low / across).real, -across), ((high / across).real, across)):
-                for mark in marks[1:-1]:
-                    point = across * side + heading * mark
-                    sketch.line(
-                        "FRAME" if mark == center else "THIN",
-                        point - 3 * outward * (mark == center),
-                        point + 5 * outward,
-                    )
-                for name, at in zip(names, ((marks[:-1] + marks[1:]) / 2)[:: 1 if heading == 1 else -1], strict=False):
-                    sketch.write(name, across * side + heading * at + 2.5 * outward - 0.5j * SMALL, align=0.5)
+        """Draw the frame, with the zones of its reference grid."""
+        high = self.size - _MARGIN
+        self.sketch.rectangle("FRAME", _FRAME_CORNER, high)
+        self.sketch.rectangle("THIN", _FRAME_CORNER - 5 - 5j, high + 5 + 5j)
+        self._add_zones(along=1, across=1j)
+        self._add_zones(along=1j, across=1)
 
     def add_title_block(self, entries: Mapping[str, str], notes: Sequence[str]) -> None:
-        """The notes stand on top of it."""
-        sketch, corner = self.sketch, complex((self.size - _MARGIN).real - _BLOCK, _CORNER.imag)
-        entries = {**entries, "Scale": ratio(self.scale), "Sheet": f"{self.name} 1/1", "Units": "mm"}
-        top = corner + 1j * _BLOCK_ROW * len(_FIELDS)
-        sketch.line("FRAME", corner, top, top + _BLOCK)
-        for index, row in enumerate(_FIELDS):
-            at = top - 1j * _BLOCK_ROW * (index + 1)
-            for name, length in row:
-                sketch.line("TABLE", at, at + length, at + complex(length, _BLOCK_ROW))
-                sketch.write(name, at + 1.2 + 7.4j, 1.8)
-                height = {"Title": LARGE, "Material": MEDIUM}.get(name, SMALL)
-                sketch.write(entries.get(name, ""), at + 2 + 1.7j, min(height, 4.5), room=length - 4)
-                at += length
-        _first_angle_symbol(sketch, top + _BLOCK - 10 - 2j * _BLOCK_ROW)
+        """Draw the title block with the entries of its fields, and the notes above it."""
+        entries = {**entries, "Scale": format_scale(self.scale), "Sheet": f"{self.paper} 1/1", "Units": "mm"}
+        sketch = self.sketch
+        bottom_left = complex((self.size - _MARGIN).real - _BLOCK_WIDTH, _FRAME_CORNER.imag)
+        top_left = bottom_left + 1j * _BLOCK_ROW_HEIGHT * len(_BLOCK_FIELDS)
+        sketch.line("FRAME", bottom_left, top_left, top_left + _BLOCK_WIDTH)
+        for number, row in enumerate(_BLOCK_FIELDS, 1):
+            corner = top_left - 1j * _BLOCK_ROW_HEIGHT * number
+            for name, width in row.items():
+                sketch.line("TABLE", corner, corner + width, corner + complex(width, _BLOCK_ROW_HEIGHT))
+                sketch.write(name, corner + 1.2 + 7.4j, 1.8)
+                sketch.write(entries.get(name, ""), corner + 2 + 1.7j, _LETTER_HEIGHTS.get(name, SMALL), room=width - 4)
+                corner += width
+        _draw_first_angle_symbol(sketch, top_left + _BLOCK_WIDTH - 10 - 2j * _BLOCK_ROW_HEIGHT)
         for index, note in enumerate(reversed(notes)):
-            sketch.write(note, top + 1j * (3 + 4.5 * index), room=_BLOCK - _SPACING)
-        self._taken.append((corner, top + complex(_BLOCK, 2 + 4.5 * len(notes))))
+            sketch.write(note, top_left + 1j * (3 + _NOTE_SPACING * index), room=_BLOCK_WIDTH - _SPACING)
+        self._taken.append((bottom_left, top_left + complex(_BLOCK_WIDTH, 2 + _NOTE_SPACING * len(notes))))
 
-    def place(self, inset: Sketch, pull: complex = 0) -> None:
-        """As far in some direction as there is room; with none given, in the middle of the room that is left."""
+    def place(self, inset: Sketch, direction: complex = 0) -> None:
+        """Put a sketch as far in a direction as there is room, or else in the middle of the free room.
+
+        Raises CrowdedError if there is no room for it.
+        """
         low, high = inset.bounds()
-        size, space = high - low, _SPACING * (1 + 1j)
-        play = self.room - size - 2 * space
+        size = high - low
+        spacing = complex(_SPACING, _SPACING)
+        play = self.room - size - 2 * spacing
         if min(play.real, play.imag) < 0:
             raise CrowdedError
-        places = (
-            _CORNER + space + play - np.arange(play.real + 1e-9) - 1j * np.arange(play.imag + 1e-9)[:, None]
-        ).ravel()
-        for first, last in self._taken:
-            before, after = first - space - size - places, places - last - space
+        # The places for its lower left corner lie on a grid of 1 mm.
+        steps = np.arange(play.real + 1e-9) + 1j * np.arange(play.imag + 1e-9)[:, None]
+        places = (_FRAME_CORNER + spacing + play - steps).ravel()
+        for box_low, box_high in self._taken:
+            before = box_low - spacing - size - places
+            after = places - box_high - spacing
             places = places[np.max([before.real, before.imag, after.real, after.imag], 0) >= 0]
         if not len(places):
             raise CrowdedError
-        at = complex(places[np.argmax((places / pull).real if pull else -abs(places - places.mean()))])
-        self.sketch.insets.append((at - low, inset))
-        self._taken.append((at, at + size))
+        merits = (places / direction).real if direction else -abs(places - places.mean())
+        corner = complex(places[merits.argmax()])
+        self.sketch.insets.append((corner - low, inset))
+        self._taken.append((corner, corner + size))
+
+    def _add_zones(self, along: complex, across: complex) -> None:
+        """Mark the zones on two opposite sides of the frame: numbers from the left, or letters from the top."""
+        high = self.size - _MARGIN
+        start = (_FRAME_CORNER / along).real
+        end = (high / along).real
+        center = (self.size / 2 / along).real
+        count = round((end - start) / 2 / _ZONE_LENGTH)
+        marks = center + _ZONE_LENGTH * np.arange(1 - count, count)
+        middles = [(first + second) / 2 for first, second in pairwise([start, *marks, end])]
+        names: Sequence[str] = _ZONE_NUMBERS
+        if along == 1j:
+            names = _ZONE_LETTERS
+            middles.reverse()
+        for corner, outward in ((_FRAME_CORNER, -across), (high, across)):
+            side = across * (corner / across).real
+            for mark in marks:
+                point = side + along * mark
+                if mark == center:
+                    self.sketch.line("FRAME", point - 3 * outward, point + 5 * outward)
+                else:
+                    self.sketch.line("THIN", point, point + 5 * outward)
+            for name, middle in zip(names, middles, strict=False):
+                self.sketch.write(name, side + along * middle + 2.5 * outward - 0.5j * SMALL, align=0.5)
 
 
-def _first_angle_symbol(sketch: Sketch, middle: complex) -> None:
+def _draw_first_angle_symbol(sketch: Sketch, middle: complex) -> None:
     sketch.line("TABLE", *(middle + np.array([-8 - 1.5j, -1.5 - 3j, -1.5 + 3j, -8 + 1.5j, -8 - 1.5j])))
     sketch.circles += [("TABLE", middle + 4.5, 1.5), ("TABLE", middle + 4.5, 3.0)]
     sketch.line("THIN", middle - 9, middle + 8.5)

@@ -1,4 +1,4 @@
-"""The sizes to dimension, taken from the exact surfaces. Points are those of a view, at full size."""
+"""The sizes that a view gives, before they have their places on the sheet. Points are those of the view, in mm."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -7,48 +7,70 @@ import numpy as np
 
 from geomgen.geometry.numbers import Array, Plane
 from geomgen.geometry.surfaces import EXACT, Profile
+from geomgen.model.features import Feature
 
 Edge = Literal["left", "right", "above", "below"]
+
+# A template is the text of a dimension, with <> in place of its figure.
 DIAMETER = "Ø<>"
+RADIUS = "R<>"
+SAME_SIZE = 5e-4
+"""Sizes that differ by less than this have the same figure."""
 
 
 @dataclass(frozen=True)
 class Span:
-    """Measured up the page if it stands left or right of the view, and else across."""
+    """A linear size. It is measured up the page if it stands left or right of the view, and else across the page."""
 
     start: complex
     end: complex
     edge: Edge
     template: str = "<>"
     tilt: complex = 1
-    """Turns both the edge and the direction, by up to 45 degrees."""
+    """A unit vector that turns both the edge and the direction of measuring, by up to 45 degrees."""
 
     @staticmethod
-    def toward(start: complex, end: complex, way: complex, template: str = "<>", side: complex = 0) -> "Span":
-        """Measured in any direction. It stands to the left or below, unless a side is asked for."""
-        upright = abs(way.imag) > abs(way.real)
-        tilt = way / abs(way) / (1j if upright else 1)
+    def along(direction: complex, start: complex, end: complex, template: str = "<>", side: complex = 0) -> "Span":
+        """Return a span that is measured in any direction. It stands left or below, unless `side` points elsewhere."""
+        is_upright = abs(direction.imag) > abs(direction.real)
+        tilt = direction / abs(direction)
+        if is_upright:
+            tilt /= 1j
         tilt = 1 if abs(tilt.imag) < 1e-7 else tilt * np.sign(tilt.real)
-        if upright:
+        if is_upright:
             return Span(start, end, "right" if (side / tilt).real > EXACT else "left", template, tilt)
         return Span(start, end, "above" if (side / tilt).imag > EXACT else "below", template, tilt)
 
     @staticmethod
     def between(start: complex, end: complex, template: str = "<>", side: complex = 0) -> "Span":
-        return Span.toward(start, end, end - start, template, side)
+        """Return the span that measures the straight distance between two points."""
+        return Span.along(end - start, start, end, template, side)
 
     @property
     def direction(self) -> complex:
-        return self.tilt * (1j if self.edge in ("left", "right") else 1)
+        """The unit vector along which it is measured."""
+        if self.edge in ("left", "right"):
+            return self.tilt * 1j
+        return self.tilt
 
     @property
     def size(self) -> float:
+        """What it measures."""
         return abs(((self.end - self.start) / self.direction).real)
+
+    def repeats(self, other: "Span") -> bool:
+        """Return whether two spans would give the same text in the same place."""
+        if self.edge != other.edge or self.template != other.template or abs(self.tilt - other.tilt) >= EXACT:
+            return False
+        return bool(abs(self._coordinates() - other._coordinates()).max() <= SAME_SIZE)
+
+    def _coordinates(self) -> Array:
+        return np.sort((np.array([self.start, self.end]) / self.direction).real)
 
 
 @dataclass(frozen=True, eq=False)
 class Callout:
-    """A radius or a diameter, shown by a leader on any one of some equal arcs."""
+    """A radius or a diameter. Its leader may point at any of some equal arcs."""
 
     arcs: list[Profile]
     form: Literal["radius", "diameter"]
@@ -57,41 +79,41 @@ class Callout:
 
 @dataclass(frozen=True, eq=False)
 class Angle:
-    """Shown at any one of some places: a vertex, and two rays from it to where the extension lines start."""
+    """An angle that may stand at any of some places."""
 
     places: list[tuple[complex, complex, complex]]
+    """Each is a vertex, and two vectors from it to the starts of the extension lines."""
     template: str = "<>"
     clear_of: float = 0.0
-    """The radius outside which its arc stands."""
+    """Its arc stands outside this radius."""
 
     @property
     def size(self) -> float:
+        """What it measures, in degrees."""
         _, first, second = self.places[0]
         return abs(float(np.angle(second / first, deg=True)))
 
 
 @dataclass
 class Sizes:
+    """All that is added to one view."""
+
     spans: list[Span] = field(default_factory=list)
     callouts: list[Callout] = field(default_factory=list)
     angles: list[Angle] = field(default_factory=list)
     edges: list[Plane] = field(default_factory=list)
-    """Those that have a size. They are drawn dashed if they are hidden."""
+    """The edges that have a size. Those that are hidden are drawn dashed."""
     center_lines: list[tuple[complex, complex]] = field(default_factory=list)
-    """They are drawn a little longer."""
+    """They are drawn a little longer than given."""
     center_circles: list[float] = field(default_factory=list)
+    """Radii about the axis."""
     notes: list[str] = field(default_factory=list)
-
-    def texts(self) -> list[str]:
-        return [*(span.template for span in self.spans), *(callout.template for callout in self.callouts), *self.notes]
+    has_angles_in_text: bool = False
+    """Whether a text gives an angle about the axis, so that the sheet must say where such angles start."""
+    shown: set[Feature] = field(default_factory=set)
+    """The declared features whose size and fit are among these sizes."""
 
     def add(self, span: Span) -> None:
-        """Nothing is dimensioned twice."""
-
-        def ends(span: Span) -> Array:
-            return np.sort((np.array([span.start, span.end]) / span.direction).real)
-
-        alike = [other for other in self.spans if (other.edge, other.template) == (span.edge, span.template)]
-        alike = [other for other in alike if abs(other.tilt - span.tilt) < EXACT]
-        if span.size > 5e-4 and all(abs(ends(span) - ends(other)).max() > 5e-4 for other in alike):
+        """Add a span, unless it measures nothing or is there already."""
+        if span.size > SAME_SIZE and not any(map(span.repeats, self.spans)):
             self.spans.append(span)

@@ -1,4 +1,4 @@
-"""What stands on a sheet, in mm on paper, before it becomes DXF. Points are x + iy."""
+"""The lines and texts of a sheet, before they become DXF. Lengths are in mm on paper, and points are x + iy."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -6,41 +6,51 @@ from typing import Literal
 import numpy as np
 import shapely
 
-from geomgen.export.drawing.lettering import SMALL, literal, width
+from geomgen.export.drawing.lettering import SMALL, literal, text_width
 from geomgen.export.regions import Region, vertices, xy
 from geomgen.geometry.numbers import Plane
 
 ARROW = 2.5
+"""The length of an arrowhead."""
 Layer = Literal["OUTLINE", "THIN", "CENTER", "HIDDEN", "FRAME", "TABLE"]
 
 
 @dataclass(frozen=True)
 class Label:
+    """One line of text."""
+
     text: str
     at: complex
     """The left end of its baseline."""
     height: float = SMALL
     heading: complex = 1
+    """The unit vector along which it reads."""
 
     @property
     def length(self) -> float:
-        return width(self.text, self.height)
+        """The length of its baseline."""
+        return text_width(self.text, self.height)
 
     @property
     def middle(self) -> complex:
+        """The middle of its box."""
         return self.at + self.heading * complex(self.length, self.height) / 2
 
     def box(self, margin: float = 0.5) -> Region:
-        low, high = -complex(margin, margin), complex(self.length + margin, self.height + margin)
+        """Return a rectangle round its capital letters."""
+        low = -complex(margin, margin)
+        high = complex(self.length + margin, self.height + margin)
         corners = np.array([low, complex(high.real, low.imag), high, complex(low.real, high.imag)])
         return shapely.Polygon(xy(self.at + self.heading * corners))
 
 
 @dataclass(frozen=True, eq=False)
 class Dimension:
+    """A dimension as it is laid out, with its lines, arrows and text."""
+
     form: Literal["linear", "radius", "diameter", "angular"]
     ends: tuple[complex, complex]
-    """The measured points: of a radius, the center first."""
+    """The measured points. For a radius, the first is the center."""
     base: complex
     """A point on its line or arc."""
     template: str
@@ -49,11 +59,13 @@ class Dimension:
     lines: list[Plane]
     arrows: list[Plane]
     vertex: complex = 0j
-    """Of an angle, which runs counterclockwise from one end to the other."""
+    """The vertex of an angle, which runs counterclockwise from the first end to the second."""
 
 
 @dataclass
 class Sketch:
+    """A view, a table or a whole sheet."""
+
     lines: list[tuple[Layer, Plane]] = field(default_factory=list)
     circles: list[tuple[Layer, complex, float]] = field(default_factory=list)
     hatched: list[list[Plane]] = field(default_factory=list)
@@ -65,31 +77,38 @@ class Sketch:
     """Other sketches, each with the place of its origin."""
 
     def line(self, layer: Layer, *points: complex) -> None:
+        """Add a line through some points."""
         self.lines.append((layer, np.array(points, complex)))
 
     def rectangle(self, layer: Layer, low: complex, high: complex) -> None:
+        """Add a rectangle, given its lower left and upper right corners."""
         self.line(layer, low, complex(high.real, low.imag), high, complex(low.real, high.imag), low)
 
     def write(self, text: str, at: complex, height: float = SMALL, align: float = 0, room: float = np.inf) -> None:
-        """`align` is 0 for left, 0.5 for centered and 1 for right. Text that is longer than its room shrinks."""
+        """Add a text, which shrinks if it is longer than its room. `align` is 0 (left), 0.5 or 1 (right)."""
         if text := literal(text):
-            height = min(height, room / max(width(text, 1), 1e-9))
-            self.labels.append(Label(text, at - align * width(text, height), height))
+            height = min(height, room / max(text_width(text, 1), 1e-9))
+            self.labels.append(Label(text, at - align * text_width(text, height), height))
 
     def shapes(self) -> list[Region]:
-        """All that text must keep clear of."""
+        """Return everything that a new text must not touch."""
         lines = [line for _, line in self.lines] + self.filled
-        lines += [line for dimension in self.dimensions for line in dimension.lines + dimension.arrows]
-        lines += [center + radius * np.exp(2j * np.pi * np.linspace(0, 1, 129)) for _, center, radius in self.circles]
-        labels = self.labels + [dimension.label for dimension in self.dimensions]
+        labels = list(self.labels)
+        for dimension in self.dimensions:
+            lines += dimension.lines + dimension.arrows
+            labels.append(dimension.label)
+        for _, center, radius in self.circles:
+            lines.append(center + radius * np.exp(2j * np.pi * np.linspace(0, 1, 129)))
         return [shapely.LineString(xy(line)) for line in lines] + [label.box(0.2) for label in labels]
 
     def bounds(self) -> tuple[complex, complex]:
-        """The lower left corner and the upper right one."""
-        insets = [origin + corner for origin, sketch in self.insets for corner in sketch.bounds()]
-        points = np.append(vertices(self.shapes()), insets)
+        """Return the lower left and the upper right corner of a box round the sketch and its insets."""
+        points = vertices(self.shapes())
+        for origin, inset in self.insets:
+            points = np.append(points, origin + np.array(inset.bounds()))
         return complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
 
 
 def arrow(tip: complex, heading: complex, length: float = ARROW) -> Plane:
+    """Return the corners of an arrowhead that points along a unit vector."""
     return tip - heading * length * np.array([0, 1 + 0.16j, 1 - 0.16j])

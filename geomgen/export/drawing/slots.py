@@ -1,103 +1,122 @@
-"""The flat walls of the face view: keyways, slots and lugs."""
-
-from collections.abc import Iterator
-from itertools import combinations
-from math import pi, sqrt
+"""The flat walls in the face view: the declared keyways, keyseats and slots, and the lugs. Lengths are in mm."""
 
 import numpy as np
 
-from geomgen.export.drawing.lettering import times
+from geomgen.export.drawing.lettering import count_prefix, fit_suffix
+from geomgen.export.drawing.placing import extent_along, farthest_along, is_upright, moved_profile
 from geomgen.export.drawing.sizes import Angle, Sizes, Span
-from geomgen.export.drawing.subject import Subject, along, moved
-from geomgen.geometry.pose import to_plane, to_space
-from geomgen.geometry.shape import Wall
-from geomgen.geometry.surfaces import EXACT, Profile, Surface, farthest
+from geomgen.export.drawing.subject import Subject
+from geomgen.export.located import floor_offset, mouth_offset
+from geomgen.geometry.pose import Pose, to_plane, to_space, transform
+from geomgen.geometry.surfaces import EXACT, Profile
+from geomgen.model.features import Feature, KeySlot, Slot
 
 
-def add_flats(subject: Subject, sizes: Sizes) -> None:
-    flats = [(s, s.plan) for s in subject.surfaces if s.plan and s.plan.center is None and s not in subject.toothed]
-    keyed = {floor.wall for floor, line in flats if _add_keyway(floor, line, subject, sizes)}
-    for wall in dict.fromkeys(surface.wall for surface, _ in flats if surface.wall not in keyed):
-        _add_slots(wall, [(surface, line) for surface, line in flats if surface.wall is wall], subject, sizes)
-    for lug, axis, count in subject.lugs:
-        ways = to_space(np.array([axis, 1j * axis]))
-        low, high = (complex(*(farthest(lug, along(sign * way)) @ way for way in ways)) for sign in (-1, 1))
-        middle, size = axis * (low + high) / 2, high - low
-        for arm in (axis * size.real / 2, 1j * axis * size.imag / 2):
-            sizes.add(Span.between(middle - arm, middle + arm, times(count) + "<>"))
-        _locate(middle, axis, size, subject, sizes)
+def add_flat_walls(subject: Subject, sizes: Sizes, in_section: set[Feature]) -> None:
+    """Add the sizes of the lugs, and of the keyways, keyseats and slots that the section does not show."""
+    for feature in subject.features:
+        if feature in in_section:
+            continue
+        if isinstance(feature, KeySlot) and is_upright(feature.frames):
+            _add_key_slot(feature, sizes)
+        elif isinstance(feature, Slot) and abs(feature.frames[:, 2, 1]).max() < 1e-9:  # Its walls are upright.
+            _add_slot(feature, subject, sizes)
+    for lug in subject.lugs:
+        back, front = extent_along(lug.surfaces, to_space(np.array(lug.normal)))
+        start, end = extent_along(lug.surfaces, to_space(np.array(1j * lug.normal)))
+        middle = lug.normal * complex(back + front, start + end) / 2
+        size = complex(front - back, end - start)
+        for arm in (lug.normal * size.real / 2, 1j * lug.normal * size.imag / 2):
+            sizes.add(Span.between(middle - arm, middle + arm, count_prefix(lug.count) + "<>"))
+        _locate_rectangle(middle, lug.normal, size, subject, sizes)
 
 
 def locate(point: complex, subject: Subject, sizes: Sizes, heading: complex = 1) -> None:
-    """Along a heading and across it: from the axis, or where there is none, from the part's edges."""
-    for way in (heading, 1j * heading):
-        span = Span.toward(0j, point, way)
-        if not subject.has_axis:
-            edge = farthest(subject.body, along(to_space(np.array(-span.direction + 0j))))
-            span = Span.toward(complex(to_plane(edge)), point, way)
-        sizes.add(span)
+    """Add the coordinates of a point along a heading and across it."""
+    _locate_along(heading, point, subject, sizes)
+    _locate_along(1j * heading, point, subject, sizes)
 
 
-def _add_keyway(floor: Surface, line: Profile, subject: Subject, sizes: Sizes) -> bool:
-    """A keyway's floor is a plane square to a radius, in the wall of a bore or a shaft, or cut into a shaft."""
-    for seat in subject.surfaces:
-        arc = seat.plan
-        if not (arc and arc.center is not None and arc.sweep > pi):
-            continue
-        shared = min(seat.heights[1], floor.heights[1]) - max(seat.heights[0], floor.heights[0])
-        if seat.wall is not floor.wall and (arc.hollow or floor in subject.body or shared < EXACT):
-            continue
-        place, half = (line.middle - arc.center) / line.outward, abs(line.end - line.start) / 2
-        square = abs(place.imag) < EXACT and (place.real < 0) == arc.hollow
-        if not (square and (abs(place) > arc.radius) == arc.hollow and half < 0.95 * arc.radius):
-            continue
-        way = line.outward * (-1 if arc.hollow else 1)
-        fit = subject.facts.setting("keyway_fit") or ("JS9" if arc.hollow else "N9")
-        sizes.add(Span.between(line.start, line.end, f"<> {fit}", way))
-        sizes.add(Span.between(arc.center - arc.radius * way, line.middle))
-        to_mouth = way * (sqrt(arc.radius**2 - half**2) - abs(place))
-        sizes.edges.append(np.array([line.start + to_mouth, line.start, line.end, line.end + to_mouth]))
-        return True
+def _locate_along(direction: complex, point: complex, subject: Subject, sizes: Sizes) -> None:
+    """Add one coordinate of a point. It is measured from the axis, or if there is none, from the part's edge."""
+    span = Span.along(direction, 0j, point)
+    if not subject.has_axis:
+        edge = farthest_along(subject.body, to_space(np.array(-span.direction + 0j)))
+        span = Span.along(direction, complex(to_plane(edge)), point)
+    sizes.add(span)
+
+
+def _add_key_slot(groove: KeySlot, sizes: Sizes) -> None:
+    """Add the width with its fit, and the size from the floor to the opposite side of the bore or the shaft."""
+    frame = groove.frames[0]
+    center = complex(*frame[:2, 3])
+    outward = complex(*frame[:2, 0])
+    floor = center + outward * floor_offset(groove)
+    mouth = center + outward * mouth_offset(groove)
+    half_width = 1j * outward * groove.width / 2
+    template = f"{count_prefix(len(groove.frames))}<>{fit_suffix(groove.fit)}"
+    sizes.add(Span.between(floor - half_width, floor + half_width, template, side=outward))
+    sizes.add(Span.between(center - outward * groove.diameter / 2, floor))
+    sizes.edges.append(np.array([mouth - half_width, floor - half_width, floor + half_width, mouth + half_width]))
+    sizes.shown.add(groove)
+
+
+def _add_slot(slot: Slot, subject: Subject, sizes: Sizes) -> None:
+    """Add the width with its fit. A single slot also gets its place. Round ends are left to the radii of the view."""
+    frame = min(slot.frames, key=_slant_and_height)
+    across = complex(*frame[:2, 1])
+    heading = across / 1j
+    corners = np.array([[x, 0, z] for x in (-slot.length / 2, slot.length / 2) for z in (0, slot.depth)])
+    center_line = to_plane(transform(frame, corners))
+    middle = complex(center_line.mean())
+    length = float(np.ptp((center_line / heading).real))
+    half_width = across * slot.width / 2
+    half_length = heading * length / 2
+    count = count_prefix(len(slot.frames))
+    sizes.add(Span.between(middle - half_width, middle + half_width, f"{count}<>{fit_suffix(slot.fit)}", side=middle))
+    for wall_middle in (middle - half_width, middle + half_width):
+        sizes.edges.append(np.array([wall_middle - half_length, wall_middle + half_length]))
+    sizes.shown.add(slot)
+
+    if len(slot.frames) > 1:
+        return
+    flats = _flat_walls(subject)
+    if _is_on_flat(middle - half_length, heading, flats) and _is_on_flat(middle + half_length, heading, flats):
+        sizes.add(Span.between(middle - half_length, middle + half_length, side=middle))
+        _locate_rectangle(middle, across, complex(slot.width, length), subject, sizes)
+    else:
+        _locate_along(across, middle, subject, sizes)
+
+
+def _slant_and_height(frame: Pose) -> tuple[float, float]:
+    """Order the slots of a pattern: the first is the lowest of those that lie most nearly square to the page."""
+    across = complex(*frame[:2, 1])
+    return round(abs((across**2).imag), 6), round(frame[1, 3], 6)
+
+
+def _flat_walls(subject: Subject) -> list[Profile]:
+    lines = []
+    for surface in subject.surfaces:
+        if surface.plan and surface.plan.center is None:
+            for pose in surface.copies:
+                lines.append(moved_profile(surface.plan, pose))
+    return lines
+
+
+def _is_on_flat(point: complex, normal: complex, flats: list[Profile]) -> bool:
+    for line in flats:
+        if abs((line.outward / normal).imag) < EXACT and line.distances(np.array([point]))[0] < EXACT:
+            return True
     return False
 
 
-def _add_slots(wall: Wall, flats: list[tuple[Surface, Profile]], subject: Subject, sizes: Sizes) -> None:
-    """Of a slot that repeats, one that lies square to the page if there is one."""
-    pitch = [moved(line, pose) for surface, line in flats for pose in surface.copies[:2]]
-    pairs = [*_facing(pitch)]
-    if wall.count > 1 and pairs:
-        pairs = [
-            (moved(first, pose), moved(second, pose)) for first, second in pairs[:1] for pose in flats[0][0].copies
-        ]
-        pairs = [
-            min(pairs, key=lambda pair: (round(abs((pair[0].outward ** 2).imag), 6), round(pair[0].middle.imag, 6)))
-        ]
-    for first, second in pairs:
-        opposite = first.middle + first.outward * ((second.middle - first.middle) / first.outward).real
-        sizes.add(Span.between(first.middle, opposite, times(wall.count) + "<>", first.middle + opposite))
-        sizes.edges += [np.array([line.start, line.end]) for line in (first, second)]
-    if len(pairs) == 2 and abs((pairs[0][0].outward / pairs[1][0].outward).real) < EXACT:
-        ways = [first.outward for first, _ in pairs]
-        middle = sum(way * ((a.middle + b.middle) / way).real / 2 for way, (a, b) in zip(ways, pairs, strict=True))
-        gaps = [((b.middle - a.middle) / a.outward).real for a, b in pairs]
-        _locate(middle, ways[0], complex(*gaps), subject, sizes)
-
-
-def _facing(lines: list[Profile]) -> Iterator[tuple[Profile, Profile]]:
-    """Parallel walls that look at each other."""
-    for first, second in combinations(lines, 2):
-        apart = (second.middle - first.middle) / first.outward
-        reach = (abs(first.end - first.start) + abs(second.end - second.start)) / 2
-        if abs(first.outward + second.outward) < EXACT and apart.real > EXACT and abs(apart.imag) < reach - EXACT:
-            yield first, second
-
-
-def _locate(middle: complex, heading: complex, size: complex, subject: Subject, sizes: Sizes) -> None:
-    """A rectangle, by its center lines. Its size is along the heading, and across it."""
-    arms = heading * size.real / 2, 1j * heading * size.imag / 2
-    sizes.center_lines += [(middle - arm, middle + arm) for arm in arms]
+def _locate_rectangle(middle: complex, heading: complex, size: complex, subject: Subject, sizes: Sizes) -> None:
+    """Add a rectangle's center lines, its place and any slant. `size` is its side along the heading + i the other."""
+    arms = [heading * size.real / 2, 1j * heading * size.imag / 2]
+    for arm in arms:
+        sizes.center_lines.append((middle - arm, middle + arm))
     locate(middle, subject, sizes, heading)
     if abs((heading**2).imag) > EXACT:
-        arm = max(arms, key=abs)
-        square = arm / Span.between(0j, arm).tilt
-        sizes.angles.append(Angle([(middle, square, arm), (middle, -square, -arm)]))
+        long_arm = max(arms, key=abs)
+        square_to_page = long_arm / Span.between(0j, long_arm).tilt
+        sizes.angles.append(Angle([(middle, square_to_page, long_arm), (middle, -square_to_page, -long_arm)]))

@@ -1,270 +1,274 @@
-"""A part as it lies on its drawing, with all that the views and the dimensions are taken from."""
+"""A part as it lies on its drawing, with everything that the views and the dimensions are taken from.
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+Lengths are in mm. The face view looks down from +Z, and a point in it is x + iy. In the section a point is z + iy.
+"""
+
+from dataclasses import dataclass
 from functools import cached_property
 from math import pi
-from typing import Literal
 
 import numpy as np
 import shapely
 from trimesh import Trimesh
 
+from geomgen.export.drawing.placing import (
+    X_AXIS,
+    extent_along,
+    farthest_along,
+    is_upright,
+    moved_wall,
+    radius_of,
+    repeats_round_axis,
+)
 from geomgen.export.drawing.views import View, face_view, section_view
-from geomgen.export.particulars import Particulars
 from geomgen.export.regions import Region, swept_zone
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import IDENTITY, Pose, rotation, to_plane, transform
-from geomgen.geometry.shape import Boolean, CutterPath, Patch, Shape, Strip, Wall, moved_strip
-from geomgen.geometry.surfaces import EXACT, Profile, Surface, farthest, surfaces
+from geomgen.geometry.shape import Shape, Wall
+from geomgen.geometry.surfaces import EXACT, Surface, farthest, surfaces
 from geomgen.meshes.build import build_mesh
+from geomgen.model.features import Feature, Teeth
+from geomgen.model.part import Part, SomeFeature
 
 FINENESS = 3000
-"""The part's size over the error of its views."""
+"""The size of a part, divided by the error of its views."""
+MIN_FACE_SIZE = 15
+"""In errors of the views. A face with less area than a square of this size gets no dimension."""
 
 
 @dataclass(frozen=True, eq=False)
-class Recess:
-    """A feature that does not run along Z, such as a cross hole, a slot or a pin, and how many are at its height."""
+class Lug:
+    """Equal plates that are joined to the part and stand upright in the face view."""
 
     surfaces: list[Surface]
+    """Of the first plate."""
+    normal: complex
+    """Of its two faces."""
     count: int
-    shape: Literal["Hole", "Slot", "Pin"]
-    closed: bool
-    """Whether it has metal all round."""
-    axis: Array
-    angle: float
-    """Of the first from the top of the face view, counterclockwise, in degrees."""
 
 
 @dataclass(eq=False)
 class Subject:
-    part: Shape
-    facts: Particulars
-    tracks: list[CutterPath]
+    """The part of one drawing. Its mesh, surfaces and features are all turned as the sheet shows them."""
+
+    part: Part
+
+    @property
+    def shape(self) -> Shape:
+        """The part's shape, in the part's own frame."""
+        return self.part.shape
 
     @cached_property
     def tolerance(self) -> float:
-        found = [
-            transform(s.copies, s.points[::2, ::2].reshape(-1, 3)).reshape(-1, 3) for s in surfaces(self.part.walls)
-        ]
-        return float(np.ptp(np.concatenate(found), axis=0).max()) / FINENESS
+        """The error of the views."""
+        points = []
+        for surface in surfaces(self.shape.walls):
+            points.append(transform(surface.copies, surface.points[::2, ::2].reshape(-1, 3)).reshape(-1, 3))
+        return float(np.ptp(np.concatenate(points), axis=0).max()) / FINENESS
 
-    @cached_property
-    def _unmoved(self) -> Trimesh:
-        return build_mesh(self.part, self.tolerance)
+    @property
+    def min_face_area(self) -> float:
+        """The least area in mm² of a face that gets a dimension."""
+        return (MIN_FACE_SIZE * self.tolerance) ** 2
 
     @cached_property
     def is_fragment(self) -> bool:
         """Whether it is a small piece cut from the side of a larger shape, as a plug is."""
-        return bool(self.part.cuts) and self._unmoved.extents[:2].max() < abs(to_plane(self._unmoved.bounds.mean(0)))
+        distance_from_axis = radius_of(self._own_mesh.bounds.mean(0))
+        return bool(self.shape.cuts and self._own_mesh.extents[:2].max() < distance_from_axis)
 
     @cached_property
     def pose(self) -> Pose:
-        """+X points up the page, which puts a keyway on top; but a long part lies down."""
-        length, height, _ = self._unmoved.extents
+        """How the part lies on the sheet. Its +X points up, which puts a keyway on top, unless the part is long."""
         if self.is_fragment:
-            cut = self.part.cuts[-1].poses.reshape(-1, 4, 4)[0]
-            toward = to_plane(cut[:3, 3]) or to_plane(self._unmoved.bounds.mean(0))
-            return rotation(pi / 2 - np.angle(toward))
-        return IDENTITY if length > 1.3 * height and not self.part.cuts else rotation(pi / 2).round()
+            last_cut = self.shape.cuts[-1].poses.reshape(-1, 4, 4)[0]
+            direction = to_plane(last_cut[:3, 3]) or to_plane(self._own_mesh.bounds.mean(0))
+            return rotation(pi / 2 - np.angle(direction))
+        length, height, _ = self._own_mesh.extents
+        if length > 1.3 * height and not self.shape.cuts:
+            return IDENTITY
+        return rotation(pi / 2).round()
 
     @cached_property
     def mesh(self) -> Trimesh:
-        return self._unmoved.copy().apply_transform(self.pose)
+        """The mesh from which the views are drawn. No figure is taken from it."""
+        return self._own_mesh.copy().apply_transform(self.pose)
+
+    @cached_property
+    def features(self) -> list[Feature]:
+        """The declared features."""
+        return [feature.moved(self.pose) for feature in self.part.features]
+
+    def features_of(self, kind: type[SomeFeature]) -> list[SomeFeature]:
+        """Return the declared features of a class, and of its subclasses."""
+        return [feature for feature in self.features if isinstance(feature, kind)]
 
     @cached_property
     def body(self) -> list[Surface]:
-        """The part's own walls, and those of what is joined to it."""
-        joined = [(join.shape, pose) for join in self.part.joins for pose in join.poses.reshape(-1, 4, 4)]
-        placed = [_placed(shape.walls, self.pose @ pose, False) for shape, pose in [(self.part, IDENTITY), *joined]]
-        return [surface for found in placed for surface in found if self._remains(surface)]
-
-    @cached_property
-    def _cuts(self) -> tuple[list[Surface], list[Recess]]:
-        plain, recesses = [], []
-        for cut, hollow in [*((cut, True) for cut in self.part.cuts), *_round_across(self.part.joins)]:
-            poses = self.pose @ cut.poses.reshape(-1, 4, 4)
-            if abs(poses[:, 2, 2]).min() > 1 - 1e-9:
-                plain += [s for pose in poses for s in _placed(cut.shape.walls, pose, True) if self._remains(s)]
-                continue
-            levels = np.unique(poses[:, 2].round(5) + 0.0, return_inverse=True, axis=0)[1]
-            middle = np.array([surface.points[:-1] for surface in surfaces(cut.shape.walls)]).mean((0, 1, 2))
-            for level in range(levels.max() + 1):
-                row = poses[levels == level]
-                angles = np.degrees(np.angle(to_plane(transform(row, middle[None])[:, 0]) / 1j)).round(4) % 360
-                pose, count = row[angles.argmin()], len(row)
-                own = [surface for surface in surfaces(cut.shape.walls) if self._remains(surface, pose)]
-                if walls := [*dict.fromkeys(surface.wall for surface in own)]:
-                    is_round = all(surface.whole and surface.plan for surface in own)
-                    shape: Literal["Hole", "Slot", "Pin"] = "Pin" if not hollow else "Hole" if is_round else "Slot"
-                    closed = len(own) == len(surfaces(walls)) and all(surface.plan for surface in own)
-                    recesses.append(Recess(_placed(walls, pose, True), count, shape, closed, pose[:3, 2], angles.min()))
-        return plain, recesses
-
-    @cached_property
-    def lugs(self) -> list[tuple[list[Surface], complex, int]]:
-        """Plates that are joined on upright: the first of each kind, the normal of its faces, and their number."""
-        found = []
-        for join in self.part.joins:
-            poses = self.pose @ join.poses.reshape(-1, 4, 4)
-            if abs(poses[:, 2, 2]).max() < 1e-9 and not all(surface.whole for surface in surfaces(join.shape.walls)):
-                found.append((_placed(join.shape.walls, poses[0], False), complex(*poses[0, :2, 2]), len(poses)))
+        """The surfaces of the part's own walls, and of what is joined to it."""
+        found = self._place(self.shape, IDENTITY)
+        for join in self.shape.joins:
+            for pose in join.poses.reshape(-1, 4, 4):
+                found += self._place(join.shape, pose)
         return found
 
-    def _remains(self, surface: Surface, pose: Pose = IDENTITY) -> bool:
-        """Whether the booleans have left any of a plain surface."""
-        profile = surface.meridian or surface.plan
-        if not profile or not (self.part.cuts or self.part.joins):
-            return True
-        points = transform(np.linalg.inv(pose), self.mesh.triangles_center)
-        flat = abs(to_plane(points)) + 1j * points[:, 2] if surface.meridian else to_plane(points)
-        low, high = surface.heights
-        level = (low - EXACT < points[:, 2]) & (points[:, 2] < high + EXACT)
-        on = self.mesh.area_faces[level & (profile.distances(flat) < 1.5 * self.tolerance)].sum()
-        return bool(on > (15 * self.tolerance) ** 2) or len(surface.copies) > 1
+    @cached_property
+    def upright_cuts(self) -> list[Surface]:
+        """The surfaces that cuts along Z leave."""
+        found = []
+        for cut in self.shape.cuts:
+            if is_upright(cut.poses):
+                for pose in cut.poses.reshape(-1, 4, 4):
+                    found += self._place(cut.shape, pose, inside_out=True)
+        return found
 
     @cached_property
-    def rims(self) -> list[float]:
-        """The heights at which any wall may meet a flat face."""
-        rows = [
-            row for surface in surfaces(self.part.walls) + self.surfaces for row in surface.points[..., 2].T[[0, -1]]
-        ]
-        return sorted({float(row[0]) for row in rows if np.ptp(row) < EXACT})
-
-    @cached_property
-    def cut_ends(self) -> list[float]:
-        """The heights at which round cuts along Z end in the metal."""
-        ends = {z for surface in self._cuts[0] if surface.plan and surface.whole for z in surface.heights}
-        return [z for z in ends if abs(self.mesh.vertices[:, 2] - z).min() < EXACT]
-
-    @property
     def surfaces(self) -> list[Surface]:
-        return self.body + self._cuts[0]
-
-    @property
-    def recesses(self) -> list[Recess]:
-        return self._cuts[1]
+        """All surfaces apart from those of cuts across Z."""
+        return self.body + self.upright_cuts
 
     @cached_property
-    def toothed(self) -> list[Surface]:
-        """Of a gear, the surfaces of its teeth."""
-        walls = {surface.wall for surface in self.body if surface.wall.count > 1 and not surface.turned}
-        return [surface for surface in self.body if surface.wall in walls and self.facts.own("teeth")]
+    def lugs(self) -> list[Lug]:
+        """The joined plates that stand upright."""
+        found = []
+        for join in self.shape.joins:
+            poses = self.pose @ join.poses.reshape(-1, 4, 4)
+            is_round = all(surface.whole for surface in surfaces(join.shape.walls))
+            if abs(poses[:, 2, 2]).max() < 1e-9 and not is_round:
+                walls = [moved_wall(wall, poses[0]) for wall in join.shape.walls]
+                found.append(Lug(surfaces(walls), complex(*poses[0, :2, 2]), len(poses)))
+        return found
+
+    def remains(self, surface: Surface, pose: Pose = IDENTITY) -> bool:
+        """Return whether the joins and cuts have left some of a surface. Only a plain surface can be found gone."""
+        profile = surface.meridian or surface.plan
+        if not profile or len(surface.copies) > 1 or not (self.shape.cuts or self.shape.joins):
+            return True
+        centers = transform(np.linalg.inv(pose), self.mesh.triangles_center)
+        points = to_plane(centers)
+        if surface.meridian:
+            points = abs(points) + 1j * centers[:, 2]
+        low, high = surface.heights
+        in_height = (low - EXACT < centers[:, 2]) & (centers[:, 2] < high + EXACT)
+        on_surface = in_height & (profile.distances(points) < 1.5 * self.tolerance)
+        return bool(self.mesh.area_faces[on_surface].sum() > self.min_face_area)
+
+    def surfaces_of(self, teeth: Teeth) -> list[Surface]:
+        """Return the surfaces in the walls of some declared teeth."""
+        return [surface for surface in self.surfaces if self._original_walls[surface.wall] in teeth.walls]
 
     @cached_property
-    def hand(self) -> str:
-        """Of helical teeth, at their lower end. It is measured, since a spec gives that of one gear only."""
-        flanks = [surface for surface in self.body if not surface.turned and surface.heights[1] > surface.heights[0]]
-        flanks = [surface for surface in flanks if surface in self.toothed] or flanks
-        lowest = min((surface.heights[0] for surface in flanks), default=0)
-        twist = 0.0
-        for surface in flanks:
-            if surface.heights[0] < lowest + np.ptp(surface.heights) / 2:
-                start, end = surface.points[4, [3, 5]]
-                slides = not turns(surface.wall) and surface.wall.count > 1
-                forward = to_plane(surface.wall.step[:3, 3]) if slides else 1j * to_plane(start + end)
-                twist += (to_plane(end - start) * np.conj(forward)).real * np.sign(end[2] - start[2])
-        return "right hand" if twist > 0 else "left hand"
+    def tooth_walls(self) -> set[Wall]:
+        """The walls that hold declared teeth."""
+        walls: set[Wall] = set()
+        for teeth in self.features_of(Teeth):
+            walls.update(surface.wall for surface in self.surfaces_of(teeth))
+        return walls
 
     @cached_property
-    def teeth(self) -> Region:
-        """As z + i radius."""
-        turning = [surface for surface in self.toothed if turns(surface.wall)]
-        return swept_zone(turning, self.tolerance) if turning else shapely.Polygon()
+    def tooth_zones(self) -> dict[Teeth, Region]:
+        """For each set of teeth about Z, the region of z + i radius that it sweeps as the part turns."""
+        zones = {}
+        for teeth in self.features_of(Teeth):
+            round_axis = [surface for surface in self.surfaces_of(teeth) if repeats_round_axis(surface.wall)]
+            zone = swept_zone(round_axis, self.tolerance)
+            if not zone.is_empty:
+                zones[teeth] = zone
+        return zones
 
     @cached_property
     def extremes(self) -> Array:
-        """The points of least and of greatest x, y and z, with shape (3, 2, 3)."""
-        return np.array([[self._extreme(sign * axis) for sign in (-1, 1)] for axis in np.eye(3)])
+        """For each of x, y and z, the points at which it is least and greatest. The shape is (3, 2, 3)."""
+        return np.array([[self._extreme(-axis), self._extreme(axis)] for axis in np.eye(3)])
 
-    def is_exact(self, axis: int) -> bool:
-        """Whether the extent along an axis is known from the surfaces, and not from the mesh alone."""
-        direction = np.eye(3)[axis]
-        whole = [farthest(self.body, along(sign * direction))[axis] for sign in (-1, 1)] if self.part.cuts else None
-        return whole is None or bool(abs(self.extremes[axis, :, axis] - whole).max() < EXACT)
+    @property
+    def bottom(self) -> float:
+        """The least z, which is the left end of the section."""
+        return float(self.extremes[2, 0, 2])
 
-    def _extreme(self, direction: Array) -> Array:
-        """The mesh has to tell where a boolean has taken it away."""
-        exact, rough = (
-            farthest(self.body, along(direction)),
-            self.mesh.vertices[(self.mesh.vertices @ direction).argmax()],
-        )
-        return exact if abs((exact - rough) @ direction) < 2 * self.tolerance else np.array(rough)
+    @property
+    def top(self) -> float:
+        """The greatest z."""
+        return float(self.extremes[2, 1, 2])
+
+    def extent_is_exact(self, axis: int) -> bool:
+        """Return whether the extent along an axis is known from the surfaces, and not only from the mesh."""
+        if not self.shape.cuts:
+            return True
+        before_cuts = extent_along(self.body, np.eye(3)[axis])
+        return bool(abs(self.extremes[axis, :, axis] - before_cuts).max() < EXACT)
 
     @cached_property
-    def outermost(self) -> Array:
-        return farthest(self.body, radius_of)
+    def outer_radius(self) -> float:
+        """The greatest distance from the Z axis."""
+        return float(radius_of(farthest(self.body, radius_of)))
 
     @cached_property
     def has_axis(self) -> bool:
-        return not self.is_fragment and any(
-            turns(s.wall) or (s.meridian and abs(s.meridian.outward.real) > EXACT) for s in self.surfaces
-        )
+        """Whether anything on the part is round about Z, or repeats round it."""
+        if self.is_fragment:
+            return False
+        for surface in self.surfaces:
+            is_round = surface.meridian and abs(surface.meridian.outward.real) > EXACT
+            if is_round or repeats_round_axis(surface.wall):
+                return True
+        return False
 
     @cached_property
-    def cut_at(self) -> float:
-        """Through the axis; where there is none, the first lug, or else the tallest place near the middle."""
+    def section_x(self) -> float:
+        """Where the section cuts: through the axis, or else a lug, or else the tallest place near the middle."""
         if self.has_axis or self.is_fragment:
             return 0.0
         if self.lugs:
-            extents = ([farthest(lug, along(np.array([way, 0.0, 0])))[0] for way in (-1, 1)] for lug, *_ in self.lugs)
-            return float(min(map(sum, extents)) / 2)
+            return min(sum(extent_along(lug.surfaces, X_AXIS)) / 2 for lug in self.lugs)
         left, right = self.mesh.bounds[:, 0]
-        places = (left + right) / 2 + (right - left) * np.array(sorted(np.linspace(-0.1, 0.1, 201), key=abs))
-        lines = shapely.linestrings([[(x, y) for y in self.mesh.bounds[:, 1]] for x in places])
+        bottom, top = self.mesh.bounds[:, 1]
+        fractions = np.array(sorted(np.linspace(-0.1, 0.1, 201), key=abs))
+        places = (left + right) / 2 + (right - left) * fractions
+        lines = shapely.linestrings([[(x, bottom), (x, top)] for x in places])
         heights = shapely.length(shapely.intersection(lines, self.face.covered))
         return float(places[np.argmax(heights > heights.max() - self.tolerance)])
 
     @cached_property
     def face(self) -> View:
+        """The view from +Z."""
         return face_view(self.mesh, self.tolerance)
 
     @cached_property
     def section(self) -> View:
-        return section_view(self.mesh, self.cut_at, self.teeth, self.tolerance)
+        """The section A-A."""
+        teeth = shapely.union_all([shapely.Polygon(), *self.tooth_zones.values()])
+        return section_view(self.mesh, self.section_x, teeth, self.tolerance)
 
-    def ordinates(self, z: float) -> Array:
-        """Those of the section's corners at a height of the part, or else those of its edges."""
+    def section_ordinates(self, z: float) -> Array:
+        """Return the y of the section's corners at some z. If there is none, return its least and greatest y."""
         points = np.concatenate(self.section.edges + self.section.in_front)
-        near = points.imag[abs(points.real - z) < 2 * self.tolerance]
-        return near if len(near) else np.array(self.section.covered.bounds[1::2])
+        ordinates = points.imag[abs(points.real - z) < 2 * self.tolerance]
+        if len(ordinates):
+            return ordinates
+        return np.array(self.section.covered.bounds[1::2])
 
+    @cached_property
+    def _own_mesh(self) -> Trimesh:
+        return build_mesh(self.shape, self.tolerance)
 
-def turns(wall: Wall) -> bool:
-    """Whether a wall repeats round Z."""
-    return wall.count > 1 and bool(abs(wall.step[:2, 3]).max() < EXACT and wall.step[2, 2] > 1 - EXACT)
+    @cached_property
+    def _original_walls(self) -> dict[Wall, Wall]:
+        """For each wall on the sheet, the wall of the shape that it is a moved copy of. `_place` fills it."""
+        return {}
 
+    def _place(self, shape: Shape, pose: Pose, inside_out: bool = False) -> list[Surface]:
+        """Return the surfaces that remain of a shape at a pose in the part."""
+        walls = []
+        for wall in shape.walls:
+            walls.append(moved_wall(wall, self.pose @ pose, inside_out))
+            self._original_walls[walls[-1]] = wall
+        return list(filter(self.remains, surfaces(walls)))
 
-def moved(profile: Profile, pose: Pose) -> Profile:
-    """In plan."""
-    spin, shift = complex(pose[0, 0], pose[1, 0]), complex(pose[0, 3], pose[1, 3])
-    start, middle, end = (point * spin + shift for point in (profile.start, profile.middle, profile.end))
-    center = None if profile.center is None else profile.center * spin + shift
-    return Profile(start, middle, end, profile.outward * spin, center, profile.sweep)
-
-
-def radius_of(points: Array) -> Array:
-    return np.asarray(abs(to_plane(points)))
-
-
-def along(direction: Array) -> Callable[[Array], Array]:
-    return lambda points: points @ direction
-
-
-def _round_across(joins: Sequence[Boolean]) -> Iterator[tuple[Boolean, bool]]:
-    """Pins that are joined on sideways, and the holes in lugs that are; and whether each is a hole."""
-    for join in joins:
-        for surface in surfaces(join.shape.walls) if abs(join.poses[..., 2, 2]).max() < 1 - 1e-9 else ():
-            if surface.whole and surface.plan:
-                yield Boolean(Shape([surface.wall]), join.poses), surface.plan.hollow
-
-
-def _placed(walls: Sequence[Wall], pose: Pose, inside_out: bool) -> list[Surface]:
-    def mirrored(patch: Patch) -> Patch:
-        return lambda u, v: patch(1 - u, v)
-
-    def placed(strip: Strip) -> Strip:
-        return moved_strip([*map(mirrored, strip)] if inside_out else strip, pose)
-
-    return surfaces([replace(wall.map(placed), step=pose @ wall.step @ np.linalg.inv(pose)) for wall in walls])
+    def _extreme(self, direction: Array) -> Array:
+        """Return the farthest point in a direction. Where a cut has taken that away, only the mesh can give it."""
+        exact = farthest_along(self.body, direction)
+        on_mesh = self.mesh.vertices[(self.mesh.vertices @ direction).argmax()]
+        if abs((exact - on_mesh) @ direction) < 2 * self.tolerance:
+            return exact
+        return np.array(on_mesh)

@@ -1,138 +1,137 @@
-"""The data table of a part, and the tables of its motion."""
+"""The tables that a part declares, as sketches. Sizes on paper are in mm."""
 
-import re
-from collections.abc import Mapping, Sequence
-from itertools import zip_longest
+from collections.abc import Sequence
+from math import ceil
 from typing import Any
 
 import numpy as np
 
-from geomgen.export.drawing.lettering import SMALL, figure, literal, width
+from geomgen.export.drawing.lettering import SMALL, figure, literal, text_width
 from geomgen.export.drawing.sketch import Sketch
-from geomgen.export.drawing.subject import Subject
-from geomgen.export.model import Model
-from geomgen.export.particulars import Group, groups, starts_with, words
 from geomgen.export.report import plain
-from geomgen.geometry.numbers import Array
+from geomgen.model.part import ColumnTable, DataTable, Part
+from geomgen.model.results import Quantity
 
-ROW = 5.0
-MOST_ROWS = 38
-WIDEST_CELL = 60.0
-_ELSEWHERE = re.compile(
-    r"kind|(mesh_)?tolerance|kerf|dxf_version|material|\w+_fit|bore|keyway\w*|hub_\w+|holes?(_\w+)?|chamfer"
-    r"|outside_diameter|length|input|output|fixed|housing|x|y"
-)
-"""Keys that are about files, or that the title block and the dimensions show."""
-_RUNNING = re.compile(
-    r"efficiency|sliding|friction|stress|force|torque|speed|power|load|allowable|locking|velocity|acceleration|jerk"
-    r"|contact_ratio|overlap_ratio|safety|spring|mass|thrust"
-)
-"""Figures of the mechanism at work, which the shop can neither make nor measure."""
-_FIRST = ("teeth", "starts", "module", "diametral_pitch", "pressure_angle", "helix_angle", "profile_shift")
-_HANDED = ("helix_angle", "spiral_angle")
-_ZERO_MATTERS = ("profile_shift", "backlash")
+Row = list[str]
+
+ROW_HEIGHT = 5.0
+CELL_PADDING = 1.5
+MAX_CELL_WIDTH = 75.0
+"""The text of a wider cell is made smaller."""
+MAX_ROWS = 38
+"""A table with more rows is split into blocks."""
+MIN_EXCERPT_ROWS = 12
+MAX_FOLDED_COLUMNS = 3
+"""A long table with up to so many columns is folded into two halves, side by side."""
+_ROUND_STEPS = (1, 2, 5, 10, 20, 30, 50, 100)
 
 
-def data_tables(model: Model, name: str, subject: Subject) -> list[Sketch]:
-    """A part with no working surface, such as a pin or a cover, lists only what is its own."""
-    facts, parts = subject.facts, model.mechanism.parts
-    shaped = any(surface.wall.count > 1 or not (surface.turned or surface.plan) for surface in subject.body)
-    working = (shaped or bool(subject.tracks)) and not subject.is_fragment
-    lent = 0 if (working and not facts.apart) or len(parts) == 1 else 1
-    values = _merged([*facts.keys.values()][lent:], [*facts.results.values()][lent:])
-    if working and (hand := next((key for key in _HANDED if values.get(key)), None)):
-        values |= {hand: f"{figure(abs(values[hand]), 4)}° {subject.hand}", "hand": None}
-    tables = _listed("Data", values)
-    # Such as the second gear of a stepped planet.
-    for prefix, start, group in groups(model.keys):
-        if words(start)[1:] == words(name) and not any(starts_with(part, start) for part in parts):
-            results = [found for at, _, found in groups(model.mechanism.results.as_dict()) if at == prefix]
-            tables += _listed(_heading(start.strip()), _merged([group], results))
-    for key, items in values.items():
-        if isinstance(items, list) and items and _is_program(key, items, model):
-            columns = [*dict.fromkeys(column for item in items for column in item if _is_scalar(item[column]))]
-            rows = [[_cell(column, item.get(column, "")) for column in columns] for item in items]
-            tables += _split(_heading(key), [*map(_heading, columns)], rows) if len(rows) <= 2 * MOST_ROWS else []
-    for title, table in model.mechanism.tables.items():
-        owners = sorted((part for part in parts if starts_with(title, part)), key=len)
-        if working and (owners[-1:] == [name] or len(parts) == 1):
-            tables += _excerpt(table)
-    return tables
+def data_tables(part: Part) -> list[Sketch]:
+    """Return a sketch for each of a part's tables, or several for one that is long."""
+    sketches = []
+    for table in part.data:
+        if isinstance(table, DataTable):
+            rows = [[quantity.label, _with_unit(quantity)] for quantity in table.rows]
+            sketches += _in_blocks(table.title, [], rows)
+        elif table.columns:
+            sketches += _column_table(table)
+    return sketches
 
 
-def _merged(keys: list[Group], results: list[Group]) -> dict[str, Any]:
-    """Results override keys, and what is nearer to the part overrides both."""
-    layers = [group for pair in zip_longest(keys, results) for group in pair if group]
-    return plain({key: value for group in layers for key, value in group.items() if value is not None})
+def _column_table(table: ColumnTable) -> list[Sketch]:
+    headings = list(map(_heading, table.columns))
+    columns = [plain(column.value) for column in table.columns]
+    title = table.title
+    length = len(columns[0])
+    can_fold = len(columns) <= MAX_FOLDED_COLUMNS
+    indices = list(range(length))
+    if length > 2 * MAX_ROWS:
+        indices = _excerpt(columns[0], 2 * MAX_ROWS if can_fold else MAX_ROWS)
+        title += f" ({len(indices)} of {length} rows)"
+    rows = []
+    for index in indices:
+        rows.append([_cell(column[index]) for column in columns])
+    if can_fold and len(rows) > MAX_ROWS / 2:
+        half = ceil(len(rows) / 2)
+        right_half = [*rows[half:], [""] * len(columns)]
+        rows = [left + right for left, right in zip(rows[:half], right_half, strict=False)]
+        headings *= 2
+    return _in_blocks(title, headings, rows)
 
 
-def _listed(title: str, values: Mapping[str, Any]) -> list[Sketch]:
-    shown = [key for key, value in values.items() if _is_shown(key, value)]
-    shown.sort(key=lambda key: _FIRST.index(key) if key in _FIRST else len(_FIRST))
-    return _split(title, [], [[_heading(key), _cell(key, values[key])] for key in shown])
+def _excerpt(first_column: Sequence[Any], max_rows: int) -> list[int]:
+    """Return the indices of the rows to show: those with round values in the first column, or else evenly spaced."""
+    values = np.asarray(first_column)
+    if values.dtype.kind in "fi":
+        for step in _ROUND_STEPS:
+            indices = np.flatnonzero(abs(values / step - np.round(values / step)) < 1e-9)
+            is_even = len(indices) >= MIN_EXCERPT_ROWS and np.allclose(abs(np.diff(values[indices])), step)
+            if is_even and len(indices) <= max_rows:
+                return indices.tolist()
+    return list(range(0, len(values), ceil(len(values) / max_rows)))
 
 
-def _is_scalar(value: Any) -> bool:
-    return not isinstance(value, Mapping | list)
+def _heading(column: Quantity) -> str:
+    return f"{column.label}, {column.unit}" if column.unit else column.label
 
 
-def _is_shown(key: str, value: Any) -> bool:
-    short_list = isinstance(value, list) and len(value) <= 4 and all(map(_is_scalar, value))
-    matters = bool(value) or (value is not None and key in _ZERO_MATTERS)
-    return (_is_scalar(value) or short_list) and matters and not (_ELSEWHERE.fullmatch(key) or _RUNNING.search(key))
-
-
-def _is_program(key: str, items: list[Any], model: Model) -> bool:
-    """A list of tables in the spec that describes no other parts, such as the segments of a motion."""
-    about_parts = any(starts_with(part, key.removesuffix("s")) for part in model.mechanism.parts)
-    return key in model.keys and isinstance(items[0], Mapping) and not about_parts
-
-
-def _heading(key: str) -> str:
-    return key.replace("_", " ").capitalize()
-
-
-def _cell(key: str, value: Any) -> str:
+def _with_unit(quantity: Quantity) -> str:
+    value = plain(quantity.value)
+    text = _cell(value)
+    if not text or not quantity.unit:
+        return text
+    if quantity.unit != "deg":
+        return f"{text} {quantity.unit}"
     if isinstance(value, list):
-        return ", ".join(_cell(key, item) for item in value)
+        return ", ".join(f"{_cell(item)}°" for item in value)
+    return f"{text}°"
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, list):
+        return ", ".join(map(_cell, value))
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, str):
         return value.replace("_", " ")
-    return figure(value, 4) + ("°" if key.endswith("angle") else "")
+    return figure(value, 4)
 
 
-def _excerpt(table: Mapping[str, Array]) -> list[Sketch]:
-    """The first two columns, at round values of the first where it has them."""
-    keys = [*table][:2]
-    first = np.asarray(table[keys[0]])
-    if len(keys) < 2 or first.dtype.kind not in "fi" or not (np.diff(first) > 0).all():
+def _in_blocks(title: str, headings: Row, rows: list[Row]) -> list[Sketch]:
+    """Return a table in blocks of equal length, each with the title and any headings."""
+    if not rows:
         return []
-    rounded = (np.flatnonzero(abs(first / step - np.round(first / step)) < 1e-9) for step in (5, 10, 20, 50))
-    even = np.arange(0, len(first), len(first) // (2 * MOST_ROWS) + 1)
-    picked = next((rows for rows in rounded if 12 <= len(rows) <= 2 * MOST_ROWS), even)
-    rows = [[figure(table[key][row], 4) for key in keys] for row in picked]
-    half = (len(rows) + 1) // 2
-    folded = [left + right for left, right in zip(rows[:half], [*rows[half:], ["", ""]], strict=False)]
-    return _split(f"{_heading(keys[1])} table", [*map(_heading, keys)] * 2, folded)
+    block_length = ceil(len(rows) / ceil(len(rows) / MAX_ROWS))
+    blocks = []
+    for start in range(0, len(rows), block_length):
+        block = rows[start : start + block_length]
+        if headings:
+            block.insert(0, headings)
+        blocks.append(_draw_table(title, block))
+    return blocks
 
 
-def _split(title: str, headings: list[str], rows: list[list[str]]) -> list[Sketch]:
-    count = -(-len(rows) // MOST_ROWS)
-    each = -(-len(rows) // max(count, 1))
-    return [_table(title, [headings] * bool(headings) + rows[each * n : each * (n + 1)]) for n in range(count)]
+def _draw_table(title: str, rows: Sequence[Row]) -> Sketch:
+    widths = []
+    for column in zip(*rows, strict=True):
+        widest = max(text_width(literal(cell)) for cell in column)
+        widths.append(min(widest, MAX_CELL_WIDTH) + 2 * CELL_PADDING)
+    title_width = min(text_width(literal(title)), MAX_CELL_WIDTH) + 2 * CELL_PADDING
+    widths[-1] += max(title_width - sum(widths), 0)
+    edges = np.append(0, np.cumsum(widths))
+    right = edges[-1]
+    bottom = -1j * ROW_HEIGHT * len(rows)
 
-
-def _table(title: str, rows: Sequence[Sequence[str]]) -> Sketch:
-    widths = [min(max(width(literal(cell)) for cell in column), WIDEST_CELL) + 3 for column in zip(*rows, strict=True)]
-    edges, sketch, bottom = np.append(0, np.cumsum(widths)), Sketch(), -1j * ROW * len(rows)
-    sketch.rectangle("TABLE", bottom, edges[-1] + 1j * ROW)
-    sketch.write(title, complex(edges[-1], ROW - SMALL) / 2, align=0.5, room=edges[-1] - 2)
+    sketch = Sketch()
+    sketch.rectangle("TABLE", bottom, right + 1j * ROW_HEIGHT)
+    sketch.write(title, complex(right, ROW_HEIGHT - SMALL) / 2, align=0.5, room=right - 2)
     for x in edges[1:-1]:
         sketch.line("THIN", x, x + bottom)
     for index, row in enumerate(rows):
-        top = -1j * ROW * index
-        sketch.line("THIN" if index else "TABLE", top, top + edges[-1])
+        top = -1j * ROW_HEIGHT * index
+        sketch.line("TABLE" if index == 0 else "THIN", top, top + right)
         for x, cell in zip(edges, row, strict=False):
-            sketch.write(cell, top + complex(x + 1.5, -(ROW + SMALL) / 2 + 0.1), room=WIDEST_CELL)
+            sketch.write(cell, top + complex(x + CELL_PADDING, -(ROW_HEIGHT + SMALL) / 2 + 0.1), room=MAX_CELL_WIDTH)
     return sketch

@@ -1,4 +1,4 @@
-"""The face view and the section, from a mesh: visible edges alone, at full size."""
+"""The visible edges of the face view and the section, found on a mesh. Lengths are in mm, at full size."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,87 +15,112 @@ from geomgen.geometry.pose import to_plane
 from geomgen.meshes.convert import from_manifold, to_manifold
 
 _FROM_THE_LEFT = np.array([[0, 0, 1, 0], [0, 1, 0, 0], [-1, 0, 0, 0]], float)
-_CHUNK = 2000
+_POINTS_PER_QUERY = 2000
 
 
 @dataclass(frozen=True, eq=False)
 class View:
+    """The lines and regions of one view."""
+
     edges: list[Plane]
     covered: Region
-    """Where the part is."""
+    """The region that the part covers."""
     cut: Region = field(default_factory=shapely.Polygon)
+    """The region that is hatched."""
     in_front: list[Plane] = field(default_factory=list)
-    """The outline of what the section has taken away, if that would make the part look shorter than it is."""
+    """The outline of what the section has taken away, if the part would look too short without it."""
 
     @cached_property
     def lines(self) -> Region:
-        lines = shapely.MultiLineString([*map(xy, self.edges)])
+        """The edges as lines of shapely."""
+        lines = shapely.MultiLineString(list(map(xy, self.edges)))
         shapely.prepare(lines)
         return lines
 
 
 def face_view(mesh: Trimesh, tolerance: float) -> View:
-    """From +Z."""
+    """Return the view from +Z. The tolerance is that of the mesh."""
     return View(_joined(_visible_edges(mesh, tolerance), tolerance), region(to_manifold(mesh).project()))
 
 
 def section_view(mesh: Trimesh, x: float, teeth: Region, tolerance: float) -> View:
-    """What lies beyond a plane of constant x, as z + iy. Teeth are shown whole and unhatched, as ISO 2203 asks."""
-    x += tolerance / 50  # seams lie on the plane through the axis
+    """Return the view of what lies beyond a plane of constant x, with points of z + iy.
+
+    `teeth` is the region of z + i radius that teeth sweep. They are shown whole and not hatched, as ISO 2203 asks.
+    """
+    x += tolerance / 50  # The seams of the mesh lie on the plane through the axis.
     metal = to_manifold(mesh).transform(_FROM_THE_LEFT)
     half = metal.trim_by_plane((0, 0, -1), x)
-    cut, covered = region(metal.slice(-x)), region(half.project())
+    cut = region(metal.slice(-x))
+    covered = region(half.project())
     segments = _visible_edges(from_manifold(half), tolerance)
-    segments = segments[(abs(segments[..., 2] + x) > tolerance / 100).any(1)]
-    if teeth.is_empty:
-        shorter = np.ptp(covered.bounds[::2]) < mesh.extents[2] - 2 * tolerance
-        lost = _opened(region(metal.project()).difference(covered), 2 * tolerance) if shorter else shapely.Polygon()
-        edges = _joined(segments, tolerance) + rings(cut.simplify(tolerance / 4))
-        return View(edges, covered.union(lost), cut, rings(lost))
-    near_teeth, middles = teeth.buffer(3 * tolerance), segments.mean(1)
+    segments = segments[(abs(segments[..., 2] + x) > tolerance / 100).any(1)]  # The cut has its own outline.
+    if not teeth.is_empty:
+        return _section_with_teeth(segments, covered, cut, teeth, tolerance)
+    in_front = shapely.Polygon()
+    if np.ptp(covered.bounds[::2]) < mesh.extents[2] - 2 * tolerance:
+        in_front = _without_slivers(region(metal.project()).difference(covered), 2 * tolerance)
+    edges = _joined(segments, tolerance) + rings(cut.simplify(tolerance / 4))
+    return View(edges, covered.union(in_front), cut, rings(in_front))
+
+
+def _section_with_teeth(segments: Array, covered: Region, cut: Region, teeth: Region, tolerance: float) -> View:
+    """Return a section in which the zone of the teeth, above and below the axis, replaces the single teeth."""
+    near_teeth = teeth.buffer(3 * tolerance)
+    middles = segments.mean(1)
     segments = segments[~shapely.contains_xy(near_teeth, middles[:, 0], np.hypot(middles[:, 1], middles[:, 2]))]
-    both = shapely.union(teeth, shapely.transform(teeth, lambda points: points * [1, -1]))
-    cut = _opened(cut.difference(both), 2 * tolerance)
+    both_zones = shapely.union(teeth, shapely.transform(teeth, lambda points: points * [1, -1]))
+    cut = _without_slivers(cut.difference(both_zones), 2 * tolerance)
+    # Each side of the zone, turned about the axis, covers the band between itself and its mirror image.
     sides = np.concatenate([np.stack([ring[:-1], ring[1:]], 1) for ring in rings(teeth)])
-    turned = shapely.convex_hull(shapely.multipoints(xy(np.concatenate([sides, sides.conj()], 1))))
-    covered = shapely.union_all([covered, *turned[shapely.area(turned) > 0]])
+    bands = shapely.convex_hull(shapely.multipoints(xy(np.concatenate([sides, sides.conj()], 1))))
+    covered = shapely.union_all([covered, *bands[shapely.area(bands) > 0]])
     covered = covered.buffer(tolerance, join_style="mitre").buffer(-tolerance, join_style="mitre")
-    outlines = [ring for shape in (cut, both, covered) for ring in rings(shape.simplify(tolerance))]
-    return View(_joined(segments, tolerance) + outlines, covered, cut)
+    edges = _joined(segments, tolerance)
+    for shape in (cut, both_zones, covered):
+        edges += rings(shape.simplify(tolerance))
+    return View(edges, covered, cut)
 
 
-def _opened(shape: Region, distance: float) -> Region:
-    """Without its slivers."""
+def _without_slivers(shape: Region, distance: float) -> Region:
+    """Return a region without the pieces that are narrower than twice a distance."""
     return shape.buffer(-distance, join_style="mitre").buffer(distance, join_style="mitre")
 
 
 def _visible_edges(mesh: Trimesh, tolerance: float) -> Array:
-    """The creases and the silhouette that are seen from +Z, as short segments of shape (n, 2, 3)."""
-    pairs, ends = mesh.face_adjacency, mesh.vertices[mesh.face_adjacency_edges]
+    """Return the creases and the silhouette that are seen from +Z, as short segments of shape (n, 2, 3)."""
+    pairs = mesh.face_adjacency
+    ends = mesh.vertices[mesh.face_adjacency_edges]
     lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
-    up, angles = mesh.face_normals[:, 2] > 1e-4, mesh.face_adjacency_angles
+    faces_up = mesh.face_normals[:, 2] > 1e-4
+    angles = mesh.face_adjacency_angles
     widths = 2 * mesh.area_faces[pairs].min(1) / np.maximum(lengths, 1e-12)
     # A shallow bend is a crease only if facets of a smooth surface could not bend so much within the tolerance.
     creased = (angles > radians(40)) | ((angles > radians(6)) & (angles * widths > 16 * tolerance))
-    ends = ends[(up[pairs].sum(1) == 1) | (creased & up[pairs].all(1))]
+    on_silhouette = faces_up[pairs].sum(1) == 1
+    ends = ends[on_silhouette | (creased & faces_up[pairs].all(1))]
+    # Each edge is divided into short segments, because only some of it may be hidden.
     chords = ends[:, 1] - ends[:, 0]
     counts = (abs(to_plane(chords)) / (8 * tolerance)).astype(int) + 1
     owners = np.repeat(np.arange(len(ends)), counts)
-    shares = ((np.arange(len(owners)) - (counts.cumsum() - counts)[owners])[:, None] + [0, 1]) / counts[owners, None]
-    segments = ends[owners, None, 0] + chords[owners, None] * shares[..., None]
-    return segments[~_hidden(segments.mean(1), mesh.triangles[up], 2 * tolerance)]
+    index_in_edge = np.arange(len(owners)) - (counts.cumsum() - counts)[owners]
+    fractions = (index_in_edge[:, None] + [0, 1]) / counts[owners, None]
+    segments = ends[owners, None, 0] + chords[owners, None] * fractions[..., None]
+    return segments[~_hidden(segments.mean(1), mesh.triangles[faces_up], 2 * tolerance)]
 
 
 def _hidden(points: Array, triangles: Array, margin: float) -> NDArray[np.bool]:
-    """Whether any of some triangles, all facing up, stands over each point by more than a margin."""
+    """Return for each point whether a triangle lies above it by more than a margin. All triangles face up."""
     low, high = triangles.min(1) - 1e-7, triangles.max(1) + 1e-7
-    tree, corners = shapely.STRtree(shapely.box(*low.T[:2], *high.T[:2])), to_plane(triangles)
+    tree = shapely.STRtree(shapely.box(*low.T[:2], *high.T[:2]))
+    corners = to_plane(triangles)
     hidden = np.zeros(len(points), bool)
-    for first in range(0, len(points), _CHUNK):
-        point, triangle = tree.query(shapely.points(points[first : first + _CHUNK, :2]))
+    for first in range(0, len(points), _POINTS_PER_QUERY):
+        point, triangle = tree.query(shapely.points(points[first : first + _POINTS_PER_QUERY, :2]))
         point += first
         higher = high[triangle, 2] > points[point, 2] + margin
         point, triangle = point[higher], triangle[higher]
+        # The barycentric weights say whether the point is under the triangle, and give the height there.
         rays = corners[triangle] - to_plane(points[point])[:, None]
         weights = (np.roll(rays, -1, 1).conj() * np.roll(rays, -2, 1)).imag
         weights /= np.maximum(weights.sum(1, keepdims=True), 1e-300)
@@ -105,7 +130,7 @@ def _hidden(points: Array, triangles: Array, margin: float) -> NDArray[np.bool]:
 
 
 def _joined(segments: Array, tolerance: float) -> list[Plane]:
-    """Segments end to end as lines, without the specks that a facet's edge leaves on a silhouette."""
+    """Return segments joined into lines, without the specks that the edges of triangles leave on a silhouette."""
     flat = segments[..., :2].round(7)
     merged = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(flat[(flat[:, 0] != flat[:, 1]).any(1)])))
     lines = shapely.simplify(shapely.get_parts(merged), tolerance / 100, preserve_topology=False)

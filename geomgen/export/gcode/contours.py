@@ -1,6 +1,6 @@
-"""Plane contours: which of them a cutter reaches, from which side, and its path round them."""
+"""Plane contours: from which side each is cut, and the cutter's path round it. Lengths are in mm."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from math import pi
@@ -9,20 +9,24 @@ import numpy as np
 import shapely
 from trimesh import Trimesh
 
-from geomgen.export.gcode.program import Program, Tool, number
-from geomgen.export.gcode.stock import MESH_TOLERANCE, SLACK, Stock, as_lines
+from geomgen.export.gcode.metal import MESH_MARGIN, MESH_TOLERANCE, Metal
+from geomgen.export.gcode.paths import (
+    MAX_GOUGE,
+    STEP_OVER,
+    as_lines,
+    is_circle_about_axis,
+    left_in_corners,
+    reversed_path,
+    with_lead,
+)
+from geomgen.export.gcode.program import Program, Tool, format_number
 from geomgen.export.regions import Region
 from geomgen.geometry.arcs import Arcs, contour_arcs
 from geomgen.geometry.contour import signed_area
-from geomgen.geometry.offset import corners, distances, flattened, offset
+from geomgen.geometry.offset import flattened, offset
 from geomgen.geometry.pose import rotation
 from geomgen.geometry.shape import Section
 
-REACH = 0.002
-"""A cutter that comes this near, in mm, to every point of a contour reaches it."""
-GOUGE = 0.0008
-STEP_OVER = 0.85
-"""Between rings that clear a floor, in radii of the cutter."""
 TURNED_OVER = rotation(pi, (1, 0, 0)).round()
 
 
@@ -36,177 +40,162 @@ class Edge:
 
     @cached_property
     def is_hole(self) -> bool:
+        """Whether the metal lies outside the contour."""
         return signed_area(flattened(self.chain, 1e-3)) < 0
 
     @cached_property
     def line(self) -> Region:
-        line = as_lines([self.chain], GOUGE / 4)
+        """The contour as a line of shapely."""
+        line = as_lines([self.chain], MAX_GOUGE / 4)
         shapely.prepare(line)
         return line
 
     def turned_over(self) -> "Edge":
+        """Return the edge as it lies after the part is turned over about X."""
         return Edge(Arcs(self.chain.points.conj()[::-1], self.chain.turns[::-1]), -self.top, -self.bottom)
 
-    def same_plan(self, other: "Edge") -> bool:
-        ours, theirs = self.chain, other.chain
-        return (
-            len(ours.turns) == len(theirs.turns) and abs(ours.at(np.array(0.3)) - theirs.at(np.array(0.3))).max() < 1e-6
-        )
+    def has_same_contour(self, other: "Edge") -> bool:
+        """Return whether two edges differ only in their heights."""
+        if len(self.chain.turns) != len(other.chain.turns):
+            return False
+        fraction = np.array(0.3)
+        return bool(abs(self.chain.at(fraction) - other.chain.at(fraction)).max() < 1e-6)
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """The paths of the cutter's center along one edge. There are none if it would gouge, or cannot reach."""
+
+    paths: Sequence[Arcs] = ()
+    left_in_corners: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Side:
     """The contours that are cut while one face of the part is up."""
 
-    stock: Stock
+    metal: Metal
     edges: Sequence[Edge]
     turned_over: bool
-    _paths: dict[tuple[Edge, float], tuple[list[Arcs], float]] = field(default_factory=dict)
-    _others: dict[float, Region] = field(default_factory=dict)
+    _routes: dict[tuple[Edge, float], Route] = field(default_factory=dict)
+    _other_outlines: dict[float, Region] = field(default_factory=dict)
 
     def reaches(self, diameter: float) -> bool:
-        return all(self.paths(edge, diameter / 2)[0] for edge in self.edges)
+        """Return whether a cutter can follow all edges."""
+        return all(self.route(edge, diameter / 2).paths for edge in self.edges)
 
-    def paths(self, edge: Edge, radius: float) -> tuple[list[Arcs], float]:
-        """Of the cutter's center, and what it leaves in sharp corners. No paths if it would gouge, or cannot reach."""
-        if (edge, radius) not in self._paths:
-            paths = offset(edge.chain, radius)
-            left = _left_in_corners(edge.chain, paths, radius) if paths else None
-            clear = left is not None and self._clears(as_lines(paths, GOUGE / 4), edge.bottom, radius)
-            self._paths[edge, radius] = (paths, left or 0) if clear else ([], 0)
-        return self._paths[edge, radius]
-
-    def _clears(self, path: Region, z: float, radius: float) -> bool:
-        """The contours are known exactly. Other metal, known from the mesh alone, is given a wider berth."""
-        lines = [edge.line for edge in self.edges if edge.top > z + 1e-6]
-        if z not in self._others:
-            self._others[z] = self.stock.outline_apart_from(lines, z)
-        return (
-            not shapely.dwithin(lines, path, radius - GOUGE).any()
-            and not shapely.dwithin(self._others[z], path, radius + MESH_TOLERANCE)
-            and self.stock.clears(path, z, radius)
-        )
+    def route(self, edge: Edge, cutter_radius: float) -> Route:
+        """Return the route of a cutter along an edge."""
+        if (edge, cutter_radius) not in self._routes:
+            self._routes[edge, cutter_radius] = self._find_route(edge, cutter_radius)
+        return self._routes[edge, cutter_radius]
 
     def program(self, tool: Tool, name: str) -> Program:
-        low, high = self.stock.mesh.bounds[:, 2]
-        lying = "turned over about X: its +Z points down" if self.turned_over else "with its +Z up"
-        holding = {
-            "Zero": f"G54 X0 Y0 Z0 is the origin of {name}.step, {lying}",
-            "Blank": f"from Z{number(low)} to Z{number(high)}, with hubs and chamfers turned as the drawing shows",
+        """Return the program for this side of the part of a name: holes first, then floors, then outlines."""
+        low, high = map(format_number, self.metal.mesh.bounds[:, 2])
+        position = "turned over about X: its +Z points down" if self.turned_over else "with its +Z up"
+        header = {
+            "Zero": f"G54 X0 Y0 Z0 is the origin of {name}.step, {position}",
+            "Blank": f"from Z{low} to Z{high}, with hubs and chamfers turned as the drawing shows",
         }
-        program, radius = Program(tool, holding, self.stock.top), tool.diameter / 2
+        program = Program(tool, header, self.metal.top)
         highest = max(edge.top for edge in self.edges)
-        for holes in (True, False):
-            for edge in sorted((edge for edge in self.edges if edge.is_hole == holes), key=lambda edge: -edge.bottom):
-                for path in self.paths(edge, radius)[0]:
-                    path = led(climbing(path), radius, partial(self._has_room, edge.bottom))
-                    top = max(highest, self.stock.turned_top(flattened(path, SLACK, radius), radius))
-                    program.mill("hole" if holes else "outline", path, top, edge.bottom)
-            if holes:
-                self._clear_floors(program, highest)
-        program.notes.append(
-            "slugs and the part come free in their last pass. Hold them, over a plate that may be marked"
-        )
+        edges = sorted(self.edges, key=lambda edge: -edge.bottom)
+        for edge in edges:
+            if edge.is_hole:
+                self._mill_edge(program, "hole", edge, highest)
+        self._clear_floors(program, highest)
+        for edge in edges:
+            if not edge.is_hole:
+                self._mill_edge(program, "outline", edge, highest)
+        program.notes.append("slugs and the part come free in their last pass. Hold them down on a waste plate")
         return program
 
+    def _find_route(self, edge: Edge, radius: float) -> Route:
+        paths = offset(edge.chain, radius)
+        if not paths:
+            return Route()
+        left = left_in_corners(edge.chain, paths, radius)
+        if left is None or not self._is_clear(as_lines(paths, MAX_GOUGE / 4), edge.bottom, radius):
+            return Route()
+        return Route(paths, left)
+
+    def _is_clear(self, path: Region, z: float, radius: float) -> bool:
+        """Return whether a cutter can follow a path with its tip at a height.
+
+        The contours are known exactly. Other metal is known only from the mesh, so the cutter stays farther from it.
+        """
+        lines = [edge.line for edge in self.edges if edge.top > z + 1e-6]
+        if z not in self._other_outlines:
+            self._other_outlines[z] = self.metal.outline_apart_from(lines, z)
+        if shapely.dwithin(lines, path, radius - MAX_GOUGE).any():
+            return False
+        if shapely.dwithin(self._other_outlines[z], path, radius + MESH_TOLERANCE):
+            return False
+        return self.metal.is_clear(path, z, radius)
+
     def _has_room(self, z: float, center: complex, radius: float) -> bool:
-        return self._clears(shapely.Point(center.real, center.imag), z, radius)
+        return self._is_clear(shapely.Point(center.real, center.imag), z, radius)
+
+    def _mill_edge(self, program: Program, label: str, edge: Edge, highest: float) -> None:
+        radius = program.tool.diameter / 2
+        for offset_path in self.route(edge, radius).paths:
+            path = with_lead(reversed_path(offset_path), radius, partial(self._has_room, edge.bottom))
+            top = max(highest, self.metal.turned_top(flattened(path, MESH_MARGIN, radius), radius))
+            program.mill(label, path, top, edge.bottom)
 
     def _clear_floors(self, program: Program, top: float) -> None:
-        """Waste that stands on the part does not fall away: mill it off in rings, from the middle of it outward."""
+        """Mill off the waste that stands on the part and so cannot fall away, in rings from its middle outward."""
         radius = program.tool.diameter / 2
         for z in sorted({edge.bottom for edge in self.edges}, reverse=True):
-            walls = [edge.line for edge in self.edges if edge.bottom == z and not is_turned(edge.chain)]
-            floors = [floor for floor in self.stock.floors(z) if shapely.dwithin(walls, floor, SLACK).any()]
+            walls = [edge.line for edge in self.edges if edge.bottom == z and not is_circle_about_axis(edge.chain)]
+            floors = [floor for floor in self.metal.floors(z) if shapely.dwithin(walls, floor, MESH_MARGIN).any()]
             if not floors:
                 continue
-            room = shapely.union_all(floors).difference(self.stock.shadow(z).buffer(1.02 * radius + 2 * SLACK))
+            forbidden = self.metal.shadow(z).buffer(1.02 * radius + 2 * MESH_MARGIN)
+            room = shapely.union_all(floors).difference(forbidden)
             rings: list[Region] = []
             while not room.is_empty:
-                rings[:0] = shapely.get_rings(shapely.get_parts(room.simplify(min(SLACK, radius / 20))))
+                outlines = shapely.get_rings(shapely.get_parts(room.simplify(min(MESH_MARGIN, radius / 20))))
+                rings = [*outlines, *rings]
                 room = room.buffer(-STEP_OVER * radius, quad_segs=4)
             for ring in rings:
                 points = shapely.get_coordinates(ring) @ [1, 1j]
                 program.mill("floor", Arcs(points, np.zeros(len(points) - 1)), top, z)
 
 
-def sides(sections: Sequence[Section], mesh: Trimesh, tolerance: float) -> list[Side]:
-    """Each contour is cut from above if nothing overhangs it, else from below; one that is in several levels, once."""
-    waiting = [
-        Edge(contour_arcs(contour, tolerance), section.bottom, section.top)
-        for section in sections
-        for contour in section.contours
-    ]
-    found = []
-    for turned_over in (False, True):
-        if not waiting:
-            break
-        if turned_over:
-            waiting, mesh = [edge.turned_over() for edge in waiting], mesh.copy().apply_transform(TURNED_OVER)
-        stock, hidden = Stock(mesh), []
-        edges: list[Edge] = []
-        for edge in sorted(waiting, key=lambda edge: edge.bottom):
-            twin = next((index for index, other in enumerate(edges) if edge.same_plan(other)), None)
-            if twin is not None:
-                edges[twin] = replace(edges[twin], top=max(edge.top, edges[twin].top))
-            elif stock.clears(as_lines(offset(edge.chain, 2 * SLACK), SLACK / 10), edge.bottom, 2 * SLACK):
-                edges.append(edge)
-            else:
-                hidden.append(edge)
-        # Circles about the axis alone are no reason to turn the part over: the lathe makes those.
-        if edges and not (turned_over and all(is_turned(edge.chain) for edge in edges)):
-            found.append(Side(stock, edges, turned_over))
-        waiting = hidden
-    return found
+def find_sides(sections: Sequence[Section], mesh: Trimesh, tolerance: float) -> list[Side]:
+    """Return the sides from which a part is cut. A contour is cut from above unless metal overhangs it."""
+    edges = []
+    for section in sections:
+        for contour in section.contours:
+            edges.append(Edge(contour_arcs(contour, tolerance), section.bottom, section.top))
+    sides = []
+    metal = Metal(mesh)
+    reachable, overhung = _split_by_overhang(edges, metal)
+    if reachable:
+        sides.append(Side(metal, reachable, turned_over=False))
+    if overhung:
+        metal = Metal(mesh.copy().apply_transform(TURNED_OVER))
+        reachable, _ = _split_by_overhang([edge.turned_over() for edge in overhung], metal)
+        # The lathe makes circles about the axis, so those alone are no reason to turn the part over.
+        if not all(is_circle_about_axis(edge.chain) for edge in reachable):
+            sides.append(Side(metal, reachable, turned_over=True))
+    return sides
 
 
-def climbing(path: Arcs) -> Arcs:
-    """A path that has the metal on its left, run the other way."""
-    return Arcs(path.points[::-1], -path.turns[::-1])
-
-
-def led(path: Arcs, radius: float, has_room: Callable[[complex, float], bool]) -> Arcs:
-    """The path from a point in the waste and back to it, by half circles that are tangent to the path."""
-    halves = _halved(path)
-    starts = 2 * np.argsort(-path.lengths.round(6), kind="stable")[:12] + 1
-    for lead in radius / 2.0 ** np.arange(1, 8):
-        for start in starts:
-            point, heading = halves.points[start], halves.headings[start]
-            center = point + 1j * heading * lead
-            if has_room(center, radius + lead):
-                circle = center + lead * heading * np.array([1j, -1, 1])
-                rest = np.roll(path.points[:-1], -(start // 2 + 1))
-                turns = np.roll(path.turns, -(start // 2))
-                return Arcs(
-                    np.array([*circle[:2], point, *rest, point, *circle[[2, 0]]]),
-                    np.array([pi / 2, pi / 2, turns[0] / 2, *turns[1:], turns[0] / 2, pi / 2, pi / 2]),
-                )
-    return path  # a groove of the cutter's own width
-
-
-def _halved(chain: Arcs) -> Arcs:
-    return Arcs(np.append(chain.at(np.array([[0], [0.5]])).T, chain.points[0]), np.repeat(chain.turns / 2, 2))
-
-
-def is_turned(chain: Arcs) -> bool:
-    circle = chain.circle()
-    return circle is not None and abs(circle[0]) < 1e-6
-
-
-def _left_in_corners(chain: Arcs, paths: Sequence[Arcs], radius: float) -> float | None:
-    """No cutter reaches into a sharp corner. The most that it leaves in one; None if it misses anything else."""
-    points = flattened(_halved(chain), REACH / 8, max(radius / 2, chain.lengths.sum() / 20_000))[:-1]
-    left = np.min([distances(path, points, 1.01 * radius + 2 * REACH) for path in paths], 0) - radius
-    missed = left > REACH
-    if not missed.any():
-        return 0.0
-    runs = (~missed).cumsum() % max((~missed).sum(), 1)
-    bends = corners(chain)
-    tips, bends = chain.points[1:][bends < -1e-3], bends[bends < -1e-3]
-    places = np.array([abs(points - tip).argmin() for tip in tips], int)
-    tips, bends, places = tips[missed[places]], bends[missed[places]], places[missed[places]]
-    if sorted(runs[places]) != sorted(set(runs[missed])):
-        return None
-    depths = np.min([distances(path, tips, 10 * radius) for path in paths], 0) - radius
-    fillets = radius / np.cos(bends / 2) - radius
-    return float(depths.max()) if (depths < 1.5 * fillets + REACH).all() else None
+def _split_by_overhang(edges: Sequence[Edge], metal: Metal) -> tuple[list[Edge], list[Edge]]:
+    """Return the edges that are open from above, and the others. A contour in several levels becomes one edge."""
+    reachable: list[Edge] = []
+    overhung = []
+    for edge in sorted(edges, key=lambda edge: edge.bottom):
+        twin = next(filter(edge.has_same_contour, reachable), None)
+        if twin:
+            reachable[reachable.index(twin)] = replace(twin, top=max(edge.top, twin.top))
+            continue
+        thin_cutter_path = as_lines(offset(edge.chain, 2 * MESH_MARGIN), MESH_MARGIN / 10)
+        if metal.is_clear(thin_cutter_path, edge.bottom, 2 * MESH_MARGIN):
+            reachable.append(edge)
+        else:
+            overhung.append(edge)
+    return reachable, overhung

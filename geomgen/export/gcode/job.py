@@ -1,6 +1,6 @@
-"""All that is milled on one part, and what has to be said about the rest."""
+"""All that is milled on one part: its tracks, its pockets and its plane contours. Lengths are in mm."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,178 +10,172 @@ from manifold3d import Manifold
 from numpy.typing import NDArray
 from trimesh import Trimesh
 
-from geomgen.export.gcode.contours import REACH, Side, is_turned, sides
-from geomgen.export.gcode.pockets import Pocket, pocket, prism
-from geomgen.export.gcode.program import Program, Tool
-from geomgen.export.gcode.stock import MESH_TOLERANCE
-from geomgen.export.gcode.tracks import Holding, follow, form_cutter, holdings, left_by
+from geomgen.export.gcode.contours import Side, find_sides
+from geomgen.export.gcode.holding import Holding
+from geomgen.export.gcode.metal import MESH_TOLERANCE
+from geomgen.export.gcode.paths import REACH
+from geomgen.export.gcode.pockets import Pocket, cut_pockets, hole_pockets
+from geomgen.export.gcode.program import CutterKeys, Program, Tool
+from geomgen.export.gcode.tracks import TrackSetup, distances_from_cut, find_setups, mill_track
 from geomgen.export.regions import swept_zone
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.offset import distances
-from geomgen.geometry.pose import IDENTITY, to_plane
-from geomgen.geometry.shape import CutterPath, Shape
-from geomgen.geometry.surfaces import surfaces
+from geomgen.geometry.pose import to_plane
+from geomgen.geometry.surfaces import Surface, surfaces
 from geomgen.meshes.build import build_mesh
 from geomgen.meshes.convert import to_manifold
+from geomgen.model.features import Hole, Track
+from geomgen.model.part import Part
 
-TRUE = 0.005
-"""A face is made if the cutter comes this near it, in mm."""
-SLENDER = 10
-"""A cutter that goes more diameters deep than this is hard to come by, and bends."""
+FINISHED = 0.005
+"""A face counts as finished if the cutter comes this near to it."""
 
 
 @dataclass(eq=False)
 class Job:
+    """The milling of one part."""
+
     name: str
-    part: Shape
+    part: Part
     make_mesh: Callable[[], Trimesh]
     tolerance: float
-    paths: list[CutterPath]
+    """Of the arcs that stand for the contours."""
 
     @cached_property
     def mesh(self) -> Trimesh:
+        """The mesh of the finished part."""
         return self.make_mesh()
 
     @cached_property
-    def sides(self) -> list[Side]:
-        prismatic = [section for section in self.part.sections if section.prismatic]
-        return sides(prismatic, self.mesh, self.tolerance) if prismatic else []
-
-    @cached_property
-    def tracks(self) -> list[tuple[CutterPath, Holding]]:
-        """Those that can be reached, and are not cut as plane contours already."""
-        if not self.paths:
-            return []
-        unmade = self._probes[~self._on_contours()]
-        needed = [track for track in self.paths if (left_by(track, unmade) < TRUE).any()]
-        ways = holdings(needed, self.mesh) if needed else []
-        return [(track, way) for track, way in zip(needed, ways, strict=True) if way]
-
-    @cached_property
     def blank(self) -> Trimesh:
-        return build_mesh(replace(self.part, cuts=()), MESH_TOLERANCE) if self.part.cuts else self.mesh
+        """The mesh of the part before its cuts, such as cross holes and slots, are made."""
+        if not self.part.shape.cuts:
+            return self.mesh
+        return build_mesh(replace(self.part.shape, cuts=()), MESH_TOLERANCE)
 
     @cached_property
-    def cuts(self) -> list[Pocket | None]:
-        """One for each of the part's; None for those that cannot be milled."""
-        found: list[Pocket | None] = []
-        for cut in self.part.cuts:
-            plain = len(cut.shape.walls) == 1 and not (cut.shape.cuts or cut.shape.joins)
-            shape = prism(cut.shape.walls[0], self.tolerance) if plain else None
-            found += [pocket(shape, pose, self._metal) if shape else None for pose in cut.poses.reshape(-1, 4, 4)]
-        return found
+    def surfaces(self) -> list[Surface]:
+        """The surfaces of the part's own walls."""
+        return surfaces(self.part.shape.walls)
+
+    @cached_property
+    def sides(self) -> list[Side]:
+        """The plane contours, grouped by the face that is up while they are cut."""
+        prismatic = [section for section in self.part.shape.sections if section.prismatic]
+        if not prismatic:
+            return []
+        return find_sides(prismatic, self.mesh, self.tolerance)
+
+    @cached_property
+    def tracks(self) -> list[TrackSetup]:
+        """The declared tracks that a cutter can follow, without those that are already cut as plane contours."""
+        declared = self.part.features_of(Track)
+        if not declared:
+            return []
+        unfinished = self.test_points[~self.on_contours()]
+        needed = []
+        for track in declared:
+            if (distances_from_cut(track.path, unfinished) < FINISHED).any():
+                needed.append(track.path)
+        if not needed:
+            return []
+        return find_setups(needed, self.mesh)
+
+    @cached_property
+    def cuts(self) -> list[list[Pocket | None]]:
+        """For each cut of the part's shape, the pocket at each of its poses, or None where it cannot be milled."""
+        return [cut_pockets(cut, lambda: self._blank_metal, self.tolerance) for cut in self.part.shape.cuts]
 
     @cached_property
     def holes(self) -> list[Pocket]:
-        """Those off the axis of a part that has no plane contours."""
-        shapes = (prism(wall, self.tolerance) for wall in self.part.walls if not self.sides and wall.count == 1)
-        holes = [each for each in shapes if each and each.chain.turns.sum() < 0 and not is_turned(each.chain)]
-        return [found for each in holes if (found := pocket(each, IDENTITY, self._metal))]
+        """The declared holes beside the axis of a part that has no plane contours, such as bolt holes."""
+        if self.sides:
+            return []
+        pockets = []
+        for hole in self.part.features_of(Hole):
+            pockets += hole_pockets(hole, lambda: self._blank_metal, self.tolerance)
+        return pockets
 
     @cached_property
     def pockets(self) -> list[Pocket]:
-        """None for a part whose working surfaces have no program: one that made its holes alone would mislead."""
-        if not (self.sides or self.tracks or all(each.turned or each.plan for each in surfaces(self.part.walls))):
+        """The holes and cuts that can be milled, in the order of milling.
+
+        A part whose working surfaces get no program has none, because a program for its holes alone would mislead.
+        """
+        is_plain = all(surface.turned or surface.plan for surface in self.surfaces)
+        if not (self.sides or self.tracks or is_plain):
             return []
-        return sorted([*self.holes, *filter(None, self.cuts)], key=lambda each: (-round(each.bottom, 6), each.angle))
+        pockets = list(self.holes)
+        for cut in self.cuts:
+            pockets += filter(None, cut)
+        return sorted(pockets, key=lambda pocket: (-round(pocket.bottom, 6), pocket.angle))
+
+    @cached_property
+    def test_points(self) -> Array:
+        """Points on all faces of the part's own walls that a lathe cannot make."""
+        zone = swept_zone(self.surfaces, MESH_TOLERANCE)
+        found = [np.empty((0, 3))]
+        for surface in self.surfaces:
+            points = surface.points[1::3, 1::3].reshape(-1, 3)
+            if not surface.turned:
+                found.append(points)
+            elif surface.meridian:
+                # A round face cannot be turned where the rest of the part would strike the tool, as beside a face cam.
+                tool = abs(to_plane(points)) + 1j * points[:, 2] + 10 * MESH_TOLERANCE * surface.meridian.outward
+                found.append(points[shapely.contains_xy(zone, tool.imag, tool.real)])
+        return np.concatenate(found)
+
+    def on_contours(self) -> NDArray[np.bool]:
+        """Return for each test point whether the cutting of the plane contours finishes it."""
+        finished = np.zeros(len(self.test_points), bool)
+        if not len(finished):
+            return finished
+        for side in self.sides:
+            points = self.test_points
+            if side.turned_over:
+                points = points * [1, -1, -1]
+            for edge in side.edges:
+                on_edge = distances(edge.chain, to_plane(points), 2 * FINISHED) < FINISHED
+                finished |= on_edge & (points[:, 2] > edge.bottom - 1e-6)
+        return finished
 
     def fits_pockets(self, diameter: float) -> bool:
-        return all(diameter < each.width - 2 * REACH for each in self.pockets)
+        """Return whether a cutter fits into all pockets."""
+        return all(diameter < pocket.max_cutter - 2 * REACH for pocket in self.pockets)
 
     def reaches(self, diameter: float) -> bool:
+        """Return whether a cutter reaches all plane contours, apart from their sharp inside corners."""
         return all(side.reaches(diameter) for side in self.sides)
 
     def left_in_corners(self, diameter: float) -> float:
-        return max((side.paths(edge, diameter / 2)[1] for side in self.sides for edge in side.edges), default=0)
-
-    def programs(self, diameter: float, in_pockets: float | None, keys: dict[str, float]) -> list[Program]:
-        """Tracks and pockets first, while the blank is still whole."""
-        made: dict[tuple[Holding, float, bool], Program] = {}
-        for track, holding in self.tracks:
-            tool = form_cutter(track, keys)
-            fresh = Program(tool, holding.header(self.name), holding.top(self.blank))
-            follow(made.setdefault((holding, tool.diameter, tool.ball_ended), fresh), holding, track)
-        for each in self.pockets if in_pockets else ():
-            tool = Tool(in_pockets or 0, False, keys)
-            fresh = Program(tool, each.holding.header(self.name), each.holding.top(self.blank))
-            each.mill(made.setdefault((each.holding, tool.diameter, False), fresh))
-        return [*made.values(), *(side.program(Tool(diameter, False, keys), self.name) for side in self.sides)]
-
-    def shortfalls(self, diameter: float, in_pockets: float | None, programs: list[Program]) -> Iterator[str]:
-        """Each reads on from the part's name."""
-        if left := self.left_in_corners(diameter):
-            yield (
-                f"has sharp inside corners, in which the cutter of {diameter:g} leaves up to {left:.3f}. "
-                "Broach, slot or file them."
-            )
-        for program in programs:
-            if program.deepest > SLENDER * program.tool.diameter:
-                yield (
-                    f"needs a cutter of {program.tool.diameter:g} that reaches {program.deepest:.4g} deep. "
-                    "One so slender bends: expect less accuracy, or cut it by wire."
-                )
-        made = self._on_contours()
-        for track, _ in self.tracks:
-            floor = 0.0 if track.ball_ended else self._left_on_floor(track)
-            made |= left_by(track, self._probes) < TRUE + floor
-            if floor > TRUE:
-                yield f"has a track with a round floor, in whose corners the flat cutter leaves up to {floor:.3f}."
-        for each in self.holes if in_pockets else ():
-            plan = to_plane(each.holding.to_machine(self._probes, np.zeros(1)))
-            made |= distances(each.chain, plan, 0.01) < TRUE
-        if not made.all():
-            place = ", ".join(f"{value + 0.0:.1f}" for value in self._probes[~made][0].round(1))
-            yield f"has faces that its G-code does not make, as at {place}. See its drawing."
-        if self.part.joins or not all(self.cuts) or (self.pockets and not in_pockets):
-            yield "has holes, slots or lugs that its G-code does not make. See its drawing."
-
-    def hindrance(self) -> str:
-        """Why there is no program."""
-        if self.paths:
-            return "no straight cutter on three axes, or with one rotary axis, can follow its track without gouging"
-        if any(section.prismatic for section in self.part.sections):
-            return "its contours are overhung from both sides"
-        if self.part.sections:
-            return "its outline changes with height"
-        if all(surface.turned for surface in surfaces(self.part.walls)):
-            featured = self.part.cuts or self.part.joins
-            return (
-                "it is turned, and an end mill cannot make its slots or lugs whole"
-                if featured
-                else "it is a turned part"
-            )
-        return "it has no plane contour and no track"
-
-    @cached_property
-    def _metal(self) -> Manifold:
-        return to_manifold(self.blank)
-
-    def _left_on_floor(self, track: CutterPath) -> float:
-        """A flat end touches a cylinder or a cone along one line only, which does not span a groove where it climbs."""
-        turned = [surface for surface in surfaces(self.part.walls) if surface.turned and not surface.whole]
-        floors = [
-            surface for surface in turned if (left_by(track, surface.points[3:6, 3:6].reshape(-1, 3)) < TRUE).all()
-        ]
-        return max((left_by(track, floor.grid(21).reshape(-1, 3)).max() for floor in floors), default=0.0)
-
-    @cached_property
-    def _probes(self) -> Array:
-        """Points on the faces that no lathe makes."""
-        every = surfaces(self.part.walls)
-        zone, found = swept_zone(every, MESH_TOLERANCE), []
-        for surface in every:
-            points = surface.points[1::3, 1::3].reshape(-1, 3)
-            if surface.turned:  # unless the rest of the part would strike the tool, as beside a face cam
-                outward = surface.meridian.outward if surface.meridian else 0
-                beside = abs(to_plane(points)) + 1j * points[:, 2] + 10 * MESH_TOLERANCE * outward
-                points = points[shapely.contains_xy(zone, beside.imag, beside.real) & bool(outward)]
-            found.append(points)
-        return np.concatenate(found)
-
-    def _on_contours(self) -> NDArray[np.bool]:
-        made = np.zeros(len(self._probes), bool)
-        for side in self.sides if len(made) else ():
-            points = self._probes * ([1, -1, -1] if side.turned_over else 1)
+        """Return the most metal that a cutter leaves in a sharp inside corner of the plane contours."""
+        left = 0.0
+        for side in self.sides:
             for edge in side.edges:
-                made |= (distances(edge.chain, to_plane(points), 0.01) < TRUE) & (points[:, 2] > edge.bottom - 1e-6)
-        return made
+                left = max(left, side.route(edge, diameter / 2).left_in_corners)
+        return left
+
+    def programs(self, contour_cutter: float, pocket_cutter: float | None, keys: CutterKeys) -> list[Program]:
+        """Return a program for each tool and holding. Tracks and pockets come first, while the blank is still whole."""
+        by_setup: dict[tuple[Holding, float, bool], Program] = {}
+
+        def program_for(holding: Holding, diameter: float, ball_ended: bool) -> Program:
+            setup = holding, diameter, ball_ended
+            if setup not in by_setup:
+                tool = Tool(diameter, ball_ended, keys)
+                by_setup[setup] = Program(tool, holding.header(self.name), holding.top(self.blank))
+            return by_setup[setup]
+
+        for track in self.tracks:
+            mill_track(program_for(track.holding, round(track.path.diameter, 6), track.path.ball_ended), track)
+        if pocket_cutter:
+            for pocket in self.pockets:
+                pocket.mill(program_for(pocket.holding, pocket_cutter, ball_ended=False))
+        programs = list(by_setup.values())
+        for side in self.sides:
+            programs.append(side.program(Tool(contour_cutter, False, keys), self.name))
+        return programs
+
+    @cached_property
+    def _blank_metal(self) -> Manifold:
+        return to_manifold(self.blank)

@@ -1,4 +1,7 @@
-"""Tracks: a cutter of the rolling body's shape follows that body, on three axes or with a rotary one."""
+"""Tracks: a cutter with the shape of the ball or roller follows it, on three axes or with a rotary axis.
+
+Lengths are in mm. A place on a track is a fraction of its whole path, from 0 to 1.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,176 +12,186 @@ import numpy as np
 from scipy.spatial import KDTree
 from trimesh import Trimesh
 
-from geomgen.export.gcode.program import Program, Tool, number, words
-from geomgen.export.gcode.stock import SLACK
+from geomgen.export.gcode.holding import Holding
+from geomgen.export.gcode.metal import MESH_MARGIN
+from geomgen.export.gcode.program import Program, format_number, format_words
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import to_plane, to_space
 from geomgen.geometry.shape import CutterPath
 
-CHORD = 0.0004
-"""How far, in mm, a straight move may leave the track."""
-_STATIONS = np.linspace(0, 1, 1010)
-_GOUGE = 0.002
+MAX_CHORD_ERROR = 0.0004
+"""How far a straight move may leave the track."""
+MAX_SHANK_GOUGE = 0.002
+MAX_REFINEMENTS = 14
+_TEST_PLACES = np.linspace(0, 1, 1010)
+"""Their number is such that they do not repeat with the waves of a track."""
 
 
-@dataclass(frozen=True)
-class Holding:
-    """How the part lies under the spindle."""
+@dataclass(frozen=True, eq=False)
+class TrackSetup:
+    """A track, and how the part is held while it is cut."""
 
-    rotary: bool
-    tilt: float
-    """The angle, in degrees, from the part's XY plane up to the tool's axis: 90 or -90 on three axes."""
+    path: CutterPath
+    holding: Holding
 
-    def tool_axes(self, track: CutterPath, shares: Array) -> Array:
-        """In the part's frame."""
-        return to_space(cos(radians(self.tilt)) * np.exp(1j * self._angles(track, shares)), sin(radians(self.tilt)))
+    def rotary_angles(self, fractions: Array) -> Array:
+        """Return the angle of the rotary axis in radians. It grows without jumps."""
+        if not self.holding.rotary:
+            return np.zeros(len(fractions))
+        return np.unwrap(np.angle(to_plane(_track_axes(self.path, fractions))))
 
-    def positions(self, track: CutterPath, shares: Array) -> Array:
-        """X, Y and Z of the tool's tip, and A in radians."""
-        tips = track.center(shares) - self.tool_axes(track, shares) * track.ball_ended * track.diameter / 2
-        angles = self._angles(track, shares)
-        return np.c_[self.to_machine(tips, angles), angles]
+    def tool_axes(self, fractions: Array) -> Array:
+        """Return the direction of the tool's shank in the part's frame."""
+        tilt = radians(self.holding.tilt)
+        return to_space(cos(tilt) * np.exp(1j * self.rotary_angles(fractions)), sin(tilt))
 
-    def to_machine(self, points: Array, angles: Array) -> Array:
-        """Points of the part, each with the rotary axis at an angle."""
-        if not self.rotary:
-            return points * [1, np.sign(self.tilt), np.sign(self.tilt)]
-        plan = to_plane(points) * np.exp(-1j * angles)
-        upright = (points[:, 2] + 1j * plan.real) * np.exp(1j * radians(self.tilt))
-        return np.c_[upright.real, -plan.imag, upright.imag]
-
-    def top(self, mesh: Trimesh) -> float:
-        tilt = radians(self.tilt)
-        return float((mesh.vertices[:, 2] * sin(tilt) + abs(to_plane(mesh.vertices)) * cos(tilt)).max())
-
-    def header(self, name: str) -> dict[str, str]:
-        zero, blank = f"G54 X0 Y0 Z0 is the origin of {name}.step", "as the drawing shows, but for what is milled"
-        if not self.rotary:
-            lying = "with its +Z up" if self.tilt > 0 else "turned over about X: its +Z points down"
-            return {"Zero": f"{zero}, {lying}", "Blank": blank}
-        raised = f", with that end {'raised' if self.tilt > 0 else 'lowered'} by {abs(self.tilt):g} degrees"
-        return {
-            "Zero": f"{zero}, on the rotary axis. At A0 the part's +X is up",
-            "Rotary": f"the part's +Z points along +X{raised if self.tilt else ''}. As A grows the part turns "
-            "clockwise, seen from +X. A must not be wrapped",
-            "Blank": blank,
-        }
-
-    def _angles(self, track: CutterPath, shares: Array) -> Array:
-        return np.unwrap(np.angle(to_plane(_axes(track, shares)))) if self.rotary else np.zeros(len(shares))
+    def positions(self, fractions: Array) -> Array:
+        """Return rows of the machine's X, Y and Z at the tool's tip, and its A in radians."""
+        tips = self.path.center(fractions)
+        if self.path.ball_ended:
+            tips = tips - self.tool_axes(fractions) * self.path.diameter / 2
+        angles = self.rotary_angles(fractions)
+        return np.c_[self.holding.to_machine(tips, angles), angles]
 
 
-def holdings(tracks: Sequence[CutterPath], mesh: Trimesh) -> list[Holding | None]:
-    """For each track, the simplest way to hold the part so that the cutter and its shank touch nothing else."""
+def find_setups(paths: Sequence[CutterPath], mesh: Trimesh) -> list[TrackSetup]:
+    """Return for each track the simplest setup in which the cutter's shank touches nothing, if there is one."""
     model = fcl.BVHModel()
     model.beginModel(len(mesh.vertices), len(mesh.faces))
     model.addSubModel(np.array(mesh.vertices), np.array(mesh.faces))
     model.endModel()
     metal = fcl.CollisionObject(model)
-    return [next((way for way in _ways(track) if _clears(way, track, mesh, metal)), None) for track in tracks]
+    setups = []
+    for path in paths:
+        for holding in _possible_holdings(path):
+            setup = TrackSetup(path, holding)
+            if _shank_is_clear(setup, mesh, metal):
+                setups.append(setup)
+                break
+    return setups
 
 
-def follow(program: Program, holding: Holding, track: CutterPath) -> None:
-    shares = _fine_shares(holding, track)
-    positions = holding.positions(track, shares)
-    lengths = np.linalg.norm(np.diff(track.center(shares), axis=0), axis=1)
-    # Where the tool leans far from the track's own axis, it meets the blank long before the track's depth.
-    lean = (holding.tool_axes(track, shares) * _axes(track, shares)).sum(1).min()
-    whole = program.top - positions[:, 2].min()
-    depth = min(track.depth / lean, whole) if lean > 0.5 else whole
-    axes = positions[:, : 4 if holding.rotary else 3] * [1, 1, 1, degrees(1)][: 4 if holding.rotary else 3]
-    program.enter("track", **{name: at for name, at in zip("xyza", axes[0], strict=False) if name != "z"})
-    for lift in program.passes(depth, len(shares)):
-        program.plunge(axes[0, 2] + lift)
-        rows = (axes[1:] + lift * np.eye(axes.shape[1])[2]).tolist()
-        if holding.rotary:
-            rates = program.tool.feed / np.maximum(lengths, 1e-4)
-            moves = [
-                f"G1 {words(x=x, y=y, z=z, a=a, f=f)}" for (x, y, z, a), f in zip(rows, rates.tolist(), strict=True)
-            ]
-            program.lines += ["G93", *moves, "G94"]
-            axes[:, 3] += axes[-1, 3] - axes[0, 3]
+def mill_track(program: Program, setup: TrackSetup) -> None:
+    """Add all passes along a track to a program."""
+    fractions = _move_ends(setup)
+    positions = setup.positions(fractions)
+    positions[:, 3] *= degrees(1)
+    depth = _depth_to_cut(setup, fractions, full_depth=program.top - positions[:, 2].min())
+    move_lengths = np.linalg.norm(np.diff(setup.path.center(fractions), axis=0), axis=1)
+    moves_per_minute = (program.tool.feed / np.maximum(move_lengths, 1e-4)).tolist()
+
+    x, y, _, a = positions[0]
+    program.approach("track", complex(x, y), a if setup.holding.rotary else None)
+    for lift in program.passes(depth, len(fractions)):
+        program.plunge(positions[0, 2] + lift)
+        rows = (positions[1:] + np.array([0, 0, lift, 0])).tolist()
+        if setup.holding.rotary:
+            program.lines.append("G93")  # Inverse time: F is the number of such moves in a minute.
+            for (x, y, z, a), rate in zip(rows, moves_per_minute, strict=True):
+                program.lines.append(f"G1 {format_words(x=x, y=y, z=z, a=a, f=rate)}")
+            program.lines.append("G94")
+            positions[:, 3] += positions[-1, 3] - positions[0, 3]  # The next pass goes on turning the same way.
         else:
-            program.lines += [f"F{number(program.tool.feed)}", *(f"G1 {words(x=x, y=y, z=z)}" for x, y, z in rows)]
-    program.leave()
+            program.lines.append(f"F{format_number(program.tool.feed)}")
+            for x, y, z, _ in rows:
+                program.lines.append(f"G1 {format_words(x=x, y=y, z=z)}")
+    program.retract()
 
 
-def form_cutter(track: CutterPath, keys: dict[str, float]) -> Tool:
-    return Tool(round(track.diameter, 6), track.ball_ended, keys)
-
-
-def left_by(track: CutterPath, points: Array) -> Array:
-    """How far some points lie from all that the cutter sweeps."""
-    shares = np.linspace(0, 1, 6007)
-    centers, axes, found = track.center(shares), _axes(track, shares), [np.empty(0)]
+def distances_from_cut(path: CutterPath, points: Array) -> Array:
+    """Return how far each point lies from the volume that the cutter and its shank sweep. Inside it is negative."""
+    fractions = np.linspace(0, 1, 6007)
+    centers = path.center(fractions)
+    axes = _track_axes(path, fractions)
+    found = []
     for chunk in np.array_split(points, len(points) // 200 + 1):
-        along = chunk @ axes.T - (centers * axes).sum(1)
+        along_axis = chunk @ axes.T - (centers * axes).sum(1)
         squared = (chunk**2).sum(1)[:, None] - 2 * chunk @ centers.T + (centers**2).sum(1)
-        shank = np.maximum(along, 0) if track.ball_ended else along
-        beside = np.sqrt(np.maximum(squared - shank**2, 0)) - track.diameter / 2
-        found.append((beside if track.ball_ended else np.maximum(beside - CHORD, -along)).min(1))
+        if path.ball_ended:
+            gaps = np.sqrt(np.maximum(squared - np.maximum(along_axis, 0) ** 2, 0)) - path.diameter / 2
+        else:
+            beside = np.sqrt(np.maximum(squared - along_axis**2, 0)) - path.diameter / 2
+            gaps = np.maximum(beside - MAX_CHORD_ERROR, -along_axis)
+        found.append(gaps.min(1))
     return np.concatenate(found)
 
 
-def _axes(track: CutterPath, shares: Array) -> Array:
-    return np.broadcast_to(track.axis(shares), (len(shares), 3))
+def _track_axes(path: CutterPath, fractions: Array) -> Array:
+    return np.broadcast_to(path.axis(fractions), (len(fractions), 3))
 
 
-def _ways(track: CutterPath) -> Iterator[Holding]:
-    """A roller's axis must be the tool's. A ball can be reached from any side that is open."""
-    tilts = np.degrees(np.arcsin(np.clip(_axes(track, _STATIONS)[:, 2], -1, 1)))
-    middle = round(float(tilts.min() + tilts.max()) / 2, 4) + 0.0
-    if not track.ball_ended:
+def _depth_to_cut(setup: TrackSetup, fractions: Array, full_depth: float) -> float:
+    """Return the depth over which passes are needed. `full_depth` counts from the highest metal."""
+    # Where the tool leans away from the track's own axis, it meets the blank earlier.
+    cosine = (setup.tool_axes(fractions) * _track_axes(setup.path, fractions)).sum(1).min()
+    if cosine <= 0.5:
+        return full_depth
+    return float(min(setup.path.depth / cosine, full_depth))
+
+
+def _possible_holdings(path: CutterPath) -> Iterator[Holding]:
+    """Yield holdings, the simplest first. A flat cutter must lie on the roller's axis, but a ball cutter may lean."""
+    tilts = np.degrees(np.arcsin(np.clip(_track_axes(path, _TEST_PLACES)[:, 2], -1, 1)))
+    mean_tilt = round(float(tilts.min() + tilts.max()) / 2, 4) + 0.0
+    if not path.ball_ended:
         if np.ptp(tilts) < 1e-4:
-            yield Holding(abs(middle) < 90, middle)
+            yield Holding(rotary=abs(mean_tilt) < 90, tilt=mean_tilt)
         return
-    if abs(middle) > 60:
-        yield Holding(False, float(np.copysign(90, middle)))
+    if abs(mean_tilt) > 60:
+        yield Holding(rotary=False, tilt=float(np.copysign(90, mean_tilt)))
     if abs(tilts).max() < 89:
-        yield from (Holding(True, tilt) for tilt in dict.fromkeys([0.0, float(round(middle))]))
-    yield from (Holding(False, 90.0), Holding(False, -90.0))
+        yield Holding(rotary=True, tilt=0.0)
+        if round(mean_tilt):
+            yield Holding(rotary=True, tilt=float(round(mean_tilt)))
+    yield Holding(rotary=False, tilt=90.0)
+    yield Holding(rotary=False, tilt=-90.0)
 
 
-def _clears(holding: Holding, track: CutterPath, mesh: Trimesh, metal: fcl.CollisionObject) -> bool:
-    radius, length = track.diameter / 2, 2 * float(mesh.scale)
-    centers, axes = track.center(_STATIONS), holding.tool_axes(track, _STATIONS)
-    shank = fcl.CollisionObject(fcl.Cylinder(max(radius - SLACK, radius / 2), length))
+def _shank_is_clear(setup: TrackSetup, mesh: Trimesh, metal: fcl.CollisionObject) -> bool:
+    radius = setup.path.diameter / 2
+    length = 2 * float(mesh.scale)
+    centers = setup.path.center(_TEST_PLACES)
+    axes = setup.tool_axes(_TEST_PLACES)
+    shank = fcl.CollisionObject(fcl.Cylinder(max(radius - MESH_MARGIN, radius / 2), length))
     for center, axis in zip(centers[::3], axes[::3], strict=True):
         across = np.cross(axis, np.eye(3)[abs(axis).argmin()])
         across /= np.linalg.norm(across)
-        turned = np.stack([across, np.cross(axis, across), axis], 1)
-        shank.setTransform(fcl.Transform(turned, center + axis * (length / 2 + SLACK)))
+        orientation = np.stack([across, np.cross(axis, across), axis], 1)
+        shank.setTransform(fcl.Transform(orientation, center + axis * (length / 2 + MESH_MARGIN)))
         if fcl.collide(shank, metal, fcl.CollisionRequest(), fcl.CollisionResult()):
             return False
-    if not track.ball_ended:
+    if not setup.path.ball_ended:
         return True
-    # The mesh's faces are too rough to show a shank that shaves the groove's lip, but its vertices are exact.
-    near = KDTree(mesh.vertices).query_ball_point(centers, 1.2 * radius)
-    return all(
-        _from_shanks(mesh.vertices[indices], center, axis).min(initial=np.inf) > radius - _GOUGE
-        for indices, center, axis in zip(near, centers, axes, strict=True)
-    )
+    # The mesh's triangles are too coarse to show a shank that shaves the groove's edge, but its vertices are exact.
+    nearby = KDTree(mesh.vertices).query_ball_point(centers, 1.2 * radius)
+    for indices, center, axis in zip(nearby, centers, axes, strict=True):
+        if _distances_from_ray(mesh.vertices[indices], center, axis).min(initial=np.inf) <= radius - MAX_SHANK_GOUGE:
+            return False
+    return True
 
 
-def _from_shanks(points: Array, centers: Array, axes: Array) -> Array:
-    """The distances of points from rays, pair by pair."""
-    rays = points - centers
-    along = np.maximum((rays * axes).sum(-1, keepdims=True), 0)
-    return np.linalg.norm(rays - along * axes, axis=-1)
+def _distances_from_ray(points: Array, start: Array, direction: Array) -> Array:
+    offsets = points - start
+    along = np.maximum((offsets * direction).sum(-1, keepdims=True), 0)
+    return np.linalg.norm(offsets - along * direction, axis=-1)
 
 
-def _fine_shares(holding: Holding, track: CutterPath) -> Array:
-    """Halve the moves until the machine, going evenly on all axes, keeps to the track."""
-    shares = np.linspace(0, 1, 361)
-    arm = float(abs(to_plane(track.center(shares))).max()) + track.depth
-    for _ in range(14):
-        thirds = np.interp(np.arange(3 * len(shares) - 2) / 3, np.arange(len(shares)), shares)
-        at = holding.positions(track, thirds) * [1, 1, 1, arm]
-        start, chord = at[:-1:3], at[3::3] - at[:-1:3]
-        squared = np.maximum((chord**2).sum(1, keepdims=True), 1e-30)
-        rays = np.stack([at[1::3], at[2::3]]) - start
-        misses = np.linalg.norm(rays - chord * (rays * chord).sum(-1, keepdims=True) / squared, axis=-1).max(0)
-        if misses.max() <= CHORD:
+def _move_ends(setup: TrackSetup) -> Array:
+    """Return the places at which moves end. Moves are halved until even motion on all axes stays on the track."""
+    fractions = np.linspace(0, 1, 361)
+    # An error of the rotary axis counts as the arc at the greatest radius.
+    greatest_radius = float(abs(to_plane(setup.path.center(fractions))).max()) + setup.path.depth
+    for _ in range(MAX_REFINEMENTS):
+        thirds = np.interp(np.arange(3 * len(fractions) - 2) / 3, np.arange(len(fractions)), fractions)
+        positions = setup.positions(thirds) * [1, 1, 1, greatest_radius]
+        starts = positions[:-1:3]
+        chords = positions[3::3] - starts
+        squared_lengths = np.maximum((chords**2).sum(1, keepdims=True), 1e-30)
+        offsets = np.stack([positions[1::3], positions[2::3]]) - starts
+        along_chords = chords * (offsets * chords).sum(-1, keepdims=True) / squared_lengths
+        errors = np.linalg.norm(offsets - along_chords, axis=-1).max(0)
+        if errors.max() <= MAX_CHORD_ERROR:
             break
-        shares = np.sort(np.append(shares, ((shares[:-1] + shares[1:]) / 2)[misses > CHORD]))
-    return shares
+        middles = (fractions[:-1] + fractions[1:]) / 2
+        fractions = np.sort(np.append(fractions, middles[errors > MAX_CHORD_ERROR]))
+    return fractions

@@ -1,4 +1,4 @@
-"""report.html: one page that needs no network, with the assembly in motion above its results and plots."""
+"""report.html: one page that needs no network. It shows the assembly in motion, the results and the charts."""
 
 import json
 from base64 import b64encode
@@ -18,22 +18,30 @@ SCRIPTS = ("unpack.js", "camera.js", "shaders.js", "renderer.js", "viewer.js")
 
 
 def write(model: Model, folder: Folder) -> None:
-    """A kind that only calculates, and has no parts, has no viewer and no check."""
-    report, script = summary(model), "\n".join(map(_asset, SCRIPTS))
-    verdict = model.checked["verdict"] if model.checked else "unchecked"
-    limits = model.checked.get("warnings", []) if model.checked else []
-    assembled = bool(model.mechanism.instances)
+    """Write report.html. For a kind that has no parts, the page has no viewer and no check."""
+    report = summary(model)
+    script = "\n".join(map(_asset, SCRIPTS))
+    warnings = report["warnings"] + [warning.as_problem().message for warning in folder.warnings]
+    verdict = "unchecked"
+    if model.checked:
+        verdict = model.checked["verdict"]
+        warnings += model.checked.get("warnings", [])
+    badge = viewer = check = ""
+    if model.mechanism.instances:
+        badge = f'<a class="verdict {verdict}" href="#check">{verdict}</a>'
+        viewer = _viewer(model, script)
+        check = check_section(model.checked)
     sections = [
-        section("Warnings", warning_list(report["warnings"] + folder.warnings + limits)),
+        section("Warnings", warning_list(warnings)),
         section("Results", value_tables(model.mechanism.results.entries())),
         section("Plots", "".join(map(draw, all_charts(model.mechanism)))),
-        section("Check in motion", check_section(model.checked) if assembled else ""),
+        section("Check in motion", check),
         section("Spec", spec_section(report["spec"])),
     ]
     page = Template(_asset("page.html")).substitute(
         title=escape(report["kind"].replace("_", " ").capitalize()),
-        verdict=f'<a class="verdict {verdict}" href="#check">{verdict}</a>' if assembled else "",
-        viewer=_viewer(model, script) if assembled else "",
+        verdict=badge,
+        viewer=viewer,
         sections="\n".join(filter(None, sections)),
         style=_asset("page.css"),
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
@@ -42,8 +50,9 @@ def write(model: Model, folder: Folder) -> None:
 
 
 def _viewer(model: Model, script: str) -> str:
-    shown = json.dumps(scene(model), separators=(",", ":"))  # numbers and base64: none of the user's text
-    return Template(_asset("viewer.html")).substitute(parts=part_list(model.mechanism), scene=shown, script=script)
+    # The scene needs no escaping: it holds numbers and base64, and none of the user's text.
+    data = json.dumps(scene(model), separators=(",", ":"))
+    return Template(_asset("viewer.html")).substitute(parts=part_list(model.mechanism), scene=data, script=script)
 
 
 def _asset(name: str) -> str:

@@ -1,20 +1,20 @@
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
-// A point under a matrix that is given column by column.
+// Returns a point moved by a matrix that is given column by column.
 const transform = (matrix, point) =>
   [0, 1, 2].map((row) => dot([matrix[row], matrix[row + 4], matrix[row + 8]], point) + matrix[row + 12]);
 
-// Azimuth and elevation of the eye.
+// The azimuth and the elevation of the eye, in radians.
 const VIEWS = { oblique: [-1.15, 0.65], top: [-Math.PI / 2, Math.PI / 2], front: [-Math.PI / 2, 0], side: [0, 0] };
 
-// A parallel projection with Z up, as on a drawing. `reach` is half the height that it shows, in mm.
+// A parallel projection with Z up, as on a drawing. `halfHeight` is half the height that it shows, in mm.
 class Camera {
   constructor([low, high], canvas) {
     this.canvas = canvas;
     this.center = low.map((value, axis) => (value + high[axis]) / 2);
-    this.halves = low.map((value, axis) => (high[axis] - value) / 2);
-    this.radius = Math.hypot(...this.halves);
+    this.halfSizes = low.map((value, axis) => (high[axis] - value) / 2);
+    this.radius = Math.hypot(...this.halfSizes);
     this.look("oblique");
   }
 
@@ -30,7 +30,7 @@ class Camera {
   }
 
   get matrix() {
-    const scales = [1 / (this.reach * this.aspect), 1 / this.reach, -1 / (2 * this.radius)];
+    const scales = [1 / (this.halfHeight * this.aspect), 1 / this.halfHeight, -1 / (2 * this.radius)];
     const rows = this.axes.map((axis, row) => axis.map((value) => value * scales[row]));
     const shift = rows.map((row, index) => -dot(row, index < 2 ? this.target : this.center));
     return [...[0, 1, 2].flatMap((column) => [...rows.map((row) => row[column]), 0]), ...shift, 1];
@@ -38,12 +38,12 @@ class Camera {
 
   look(view) {
     [this.azimuth, this.elevation] = VIEWS[view];
-    const [width, height] = this.axes.map((axis) => dot(axis.map(Math.abs), this.halves));
+    const [width, height] = this.axes.map((axis) => dot(axis.map(Math.abs), this.halfSizes));
     this.target = this.center;
-    this.reach = (view === "oblique" ? 1 : 1.08) * Math.max(height, width / this.aspect);
+    this.halfHeight = (view === "oblique" ? 1 : 1.08) * Math.max(height, width / this.aspect);
   }
 
-  // The arguments of these three are in pixels.
+  // For orbit, pan and zoom, `right` and `down` are in pixels.
   orbit(right, down) {
     this.azimuth -= right / 150;
     this.elevation = clamp(this.elevation + down / 150, -Math.PI / 2, Math.PI / 2);
@@ -51,20 +51,20 @@ class Camera {
 
   pan(right, down) {
     const [across, up] = this.axes;
-    const unit = (2 * this.reach) / this.canvas.clientHeight;
-    this.target = this.target.map((value, axis) => value + unit * (down * up[axis] - right * across[axis]));
+    const mmPerPixel = (2 * this.halfHeight) / this.canvas.clientHeight;
+    this.target = this.target.map((value, axis) => value + mmPerPixel * (down * up[axis] - right * across[axis]));
   }
 
-  // Keeps a point in its place, which is given from the middle of the picture.
+  // One point stays in its place. It is measured from the middle of the picture.
   zoom(factor, right = 0, down = 0) {
     this.pan(-right, -down);
-    this.reach = clamp(this.reach / factor, this.radius / 2000, this.radius * 10);
+    this.halfHeight = clamp(this.halfHeight / factor, this.radius / 2000, this.radius * 10);
     this.pan(right, down);
   }
 }
 
 // Lets the mouse, fingers and keys move a camera.
-function steer(camera, changed) {
+function addCameraControls(camera, changed) {
   const { canvas } = camera;
   const pointers = new Map();
   const listen = (name, handle) => canvas.addEventListener(name, handle, { passive: false });
@@ -80,7 +80,7 @@ function steer(camera, changed) {
     if (!last) return;
     const [right, down] = [event.clientX - last.clientX, event.clientY - last.clientY];
     const other = [...pointers.values()].find((pointer) => pointer !== last);
-    if (other) {
+    if (other) { // Two fingers.
       const spread = (pointer) => 1 + Math.hypot(pointer.clientX - other.clientX, pointer.clientY - other.clientY);
       camera.pan(right / 2, down / 2);
       camera.zoom(spread(event) / spread(last));

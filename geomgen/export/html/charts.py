@@ -1,4 +1,4 @@
-"""Plots as SVG, which needs no script and prints sharply."""
+"""Charts as SVG, which needs no script and prints sharply."""
 
 from collections.abc import Iterator, Sequence
 from html import escape
@@ -11,91 +11,125 @@ from geomgen.geometry.contour import Curve
 from geomgen.geometry.numbers import Array, Plane
 from geomgen.model.mechanism import Chart, Mechanism
 
+# The size of the picture, and the place of the frame in it, in pixels.
 WIDTH, HEIGHT = 560, 340
 LEFT, RIGHT, TOP, BOTTOM = 64, 544, 10, 294
-"""The frame inside the picture."""
 COLORS = ("#0b6fb8", "#d9730d", "#1a8a5a", "#c2364d", "#7d56b0", "#8a6a3b", "#1799a8", "#5b6670")
+_ANGLE_STEPS = (15, 30, 45, 90, 180, 360)
 
 
 def all_charts(mechanism: Mechanism) -> Iterator[Chart]:
+    """Yield the charts of the kind, and then the unrolled view of each part that has one."""
     yield from mechanism.charts()
-    for name, part in mechanism.shapes.items():
-        if part.unrolled:
-            lines = {layer.lower().replace("_", " "): _traced(chains) for layer, chains in part.unrolled.items()}
-            yield Chart(f"{name}, unrolled", "mm", "mm", lines, true_shape=True)
+    for name, shape in mechanism.shapes.items():
+        lines = {}
+        for layer, chains in shape.unrolled.items():
+            lines[layer.lower().replace("_", " ")] = _sample_chains(chains)
+        if lines:
+            yield Chart(f"{name}, unrolled", "X, mm", "Y, mm", lines, true_shape=True)
 
 
 def draw(chart: Chart) -> str:
-    lines = {name: np.asarray(line, complex).ravel() for name, line in chart.lines.items()}
-    lines = {name: line for name, line in lines.items() if np.isfinite(line).any()}
+    """Return a chart as a figure of HTML, or nothing if it has no points."""
+    lines = {}
+    for name, values in chart.lines.items():
+        line = np.asarray(values, complex).ravel()
+        if np.isfinite(line).any():
+            lines[name] = line
     if not lines:
         return ""
-    points = np.concatenate([line[np.isfinite(line)] for line in lines.values()])
-    xs, ys = _range(points.real, 0.03 * chart.true_shape), _range(points.imag, 0.05)
-    if chart.true_shape:
-        unit = max(np.ptp(xs) / (RIGHT - LEFT), np.ptp(ys) / (BOTTOM - TOP)) * np.array([-0.5, 0.5])
-        xs, ys = xs.mean() + unit * (RIGHT - LEFT), ys.mean() + unit * (BOTTOM - TOP)
-    drawn, legend = [], []
+    x_range, y_range = _ranges(np.concatenate(list(lines.values())), chart.true_shape)
+    shapes = list(_axes(chart, x_range, y_range))
+    legend = []
     for index, (name, line) in enumerate(lines.items()):
-        x, y = np.interp(line.real, xs, [LEFT, RIGHT]), np.interp(line.imag, ys, [BOTTOM, TOP])
-        color, mark = COLORS[index % len(COLORS)], "mark" if np.isfinite(line).sum() == 1 else "line"
-        dashed = " dashed" * (index // len(COLORS) % 2)
-        drawn.append(f'<g color="{color}" class="data{dashed}">{_strokes(x, y, np.isfinite(line))}</g>')
-        legend.append(f'<span><i class="{mark}{dashed}" style="color:{color}"></i>{escape(name)}</span>')
+        x = np.interp(line.real, x_range, [LEFT, RIGHT])
+        y = np.interp(line.imag, y_range, [BOTTOM, TOP])
+        finite = np.isfinite(line)
+        times_round, color_index = divmod(index, len(COLORS))
+        color = COLORS[color_index]
+        dashed = " dashed" if times_round % 2 else ""  # When the colors run out, they are used again with dashes.
+        symbol = "mark" if finite.sum() == 1 else "line"
+        shapes.append(f'<g color="{color}" class="data{dashed}">{_strokes(x, y, finite)}</g>')
+        legend.append(f'<span><i class="{symbol}{dashed}" style="color:{color}"></i>{escape(name)}</span>')
     return (
         f"<figure><figcaption>{escape(chart.title)}</figcaption>"
         f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{escape(chart.title)}">'
-        f'{"".join(_axes(chart, xs, ys))}{"".join(drawn)}</svg><div class="legend">{"".join(legend)}</div></figure>'
+        f'{"".join(shapes)}</svg><div class="legend">{"".join(legend)}</div></figure>'
     )
 
 
-def _traced(chains: Sequence[Sequence[Curve]]) -> Plane:
-    pieces = []
+def _sample_chains(chains: Sequence[Sequence[Curve]]) -> Plane:
+    """Return points along chains of curves, with NaN after each chain."""
+    pieces: list[Plane] = [np.empty(0, complex)]
     for chain in chains:
-        shares = np.linspace(0, 1, max(1500 // max(len(chain), 1), 16))
-        pieces += [*(curve(shares) for curve in chain), np.array([np.nan])]
-    return np.concatenate(pieces or [np.empty(0)])
+        fractions = np.linspace(0, 1, max(1500 // max(len(chain), 1), 16))
+        for curve in chain:
+            pieces.append(curve(fractions))
+        pieces.append(np.array([np.nan], complex))
+    return np.concatenate(pieces)
+
+
+def _ranges(points: Plane, true_shape: bool) -> tuple[Array, Array]:
+    """Return the limits of the two axes."""
+    points = points[np.isfinite(points)]
+    y_range = _range(points.imag, margin=0.05)
+    if not true_shape:
+        return _range(points.real, margin=0), y_range
+    x_range = _range(points.real, margin=0.03)
+    per_pixel = max(np.ptp(x_range) / (RIGHT - LEFT), np.ptp(y_range) / (BOTTOM - TOP))
+    sides = per_pixel * np.array([-0.5, 0.5])
+    return x_range.mean() + sides * (RIGHT - LEFT), y_range.mean() + sides * (BOTTOM - TOP)
 
 
 def _range(values: Array, margin: float) -> Array:
-    """Rounding noise about a constant is not blown up to fill the frame."""
     low, high = values.min(), values.max()
-    flat = high - low <= 1e-9 * max(abs(high), 1)
-    room = max(abs(high) / 10, 0.1) if flat else (high - low) * margin
+    room = (high - low) * margin
+    if high - low <= 1e-9 * max(abs(high), 1):  # The rounding errors of a constant must not fill the frame.
+        room = max(abs(high) / 10, 0.1)
     return np.array([low - room, high + room])
 
 
-def _axes(chart: Chart, xs: Array, ys: Array) -> Iterator[str]:
-    for value in _ticks(xs, 8, turns=not chart.true_shape and "deg" in chart.x_label.lower()):
-        x = np.interp(value, xs, [LEFT, RIGHT])
-        yield f'<path class="{"grid" if value else "zero"}" d="M{x:.1f} {TOP}V{BOTTOM}"/>'
+def _axes(chart: Chart, x_range: Array, y_range: Array) -> Iterator[str]:
+    x_in_degrees = not chart.true_shape and "deg" in chart.x_label.lower()
+    for value in _ticks(x_range, 8, x_in_degrees):
+        x = np.interp(value, x_range, [LEFT, RIGHT])
+        yield _grid_line(value, f"M{x:.1f} {TOP}V{BOTTOM}")
         yield f'<text x="{x:.1f}" y="{BOTTOM + 17}">{value:.10g}</text>'
-    for value in _ticks(ys, 7):
-        y = np.interp(value, ys, [BOTTOM, TOP])
-        yield f'<path class="{"grid" if value else "zero"}" d="M{LEFT} {y:.1f}H{RIGHT}"/>'
+    for value in _ticks(y_range, 7):
+        y = np.interp(value, y_range, [BOTTOM, TOP])
+        yield _grid_line(value, f"M{LEFT} {y:.1f}H{RIGHT}")
         yield f'<text class="end" x="{LEFT - 6}" y="{y + 4:.1f}">{value:.10g}</text>'
     yield f'<rect x="{LEFT}" y="{TOP}" width="{RIGHT - LEFT}" height="{BOTTOM - TOP}"/>'
     yield f'<text x="{(LEFT + RIGHT) // 2}" y="{HEIGHT - 7}">{escape(chart.x_label)}</text>'
     yield f'<text transform="translate(13 {(TOP + BOTTOM) // 2}) rotate(-90)">{escape(chart.y_label)}</text>'
 
 
-def _ticks(limits: Array, most: int, turns: bool = False) -> list[float]:
-    """Round values. Angles are marked in parts of a turn."""
-    least = np.ptp(limits) / most / 1.02
-    steps = (
-        [15, 30, 45, 90, 180, 360] if turns and 10 < least <= 360 else 10.0 ** floor(log10(least)) * np.r_[1, 2, 5, 10]
-    )
-    step = next(step for step in steps if step >= least)
-    return [step * count for count in range(ceil(limits[0] / step - 1e-6), floor(limits[1] / step + 1e-6) + 1)]
+def _grid_line(value: float, path: str) -> str:
+    style = "zero" if value == 0 else "grid"
+    return f'<path class="{style}" d="{path}"/>'
+
+
+def _ticks(limits: Array, max_steps: int, in_degrees: bool = False) -> list[float]:
+    """Return round values between two limits. Angles in degrees are marked at simple fractions of a turn."""
+    min_step = np.ptp(limits) / max_steps / 1.02
+    steps = 10.0 ** floor(log10(min_step)) * np.array([1, 2, 5, 10])
+    if in_degrees and 10 < min_step <= 360:
+        steps = np.array(_ANGLE_STEPS)
+    step = steps[steps >= min_step][0]
+    counts = np.arange(ceil(limits[0] / step - 1e-6), floor(limits[1] / step + 1e-6) + 1)
+    return (step * counts).tolist()
 
 
 def _strokes(x: Array, y: Array, finite: NDArray[np.bool_]) -> str:
-    path, marks = [], []
+    """Return one line as a path that is broken where it is not finite. A point that stands alone becomes a mark."""
+    path = []
+    marks = []
     for run in np.split(np.arange(len(x)), np.flatnonzero(~finite)):
-        if len(kept := run[finite[run]]) == 1:
-            marks.append(f'<circle cx="{x[kept[0]]:.1f}" cy="{y[kept[0]]:.1f}" r="4.5"/>')
-        elif len(kept):
-            corners = np.c_[x[kept], y[kept]].round(1)
-            corners = corners[np.r_[True, np.diff(corners, axis=0).any(1)]]
-            path.append("M" + " ".join(f"{across:g},{down:g}" for across, down in corners))
+        indices = run[finite[run]]
+        if len(indices) == 1:
+            marks.append(f'<circle cx="{x[indices[0]]:.1f}" cy="{y[indices[0]]:.1f}" r="4.5"/>')
+        elif len(indices):
+            points = np.c_[x[indices], y[indices]].round(1)
+            has_moved = np.r_[True, np.diff(points, axis=0).any(1)]
+            path.append("M" + " ".join(f"{right:g},{down:g}" for right, down in points[has_moved]))
     return f'<path d="{"".join(path)}"/>{"".join(marks)}'

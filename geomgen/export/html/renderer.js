@@ -1,18 +1,18 @@
-const ALARM = [0.85, 0.08, 0.14];
+const COLLISION_COLOR = [0.85, 0.08, 0.14];
 const NO_CUT = [0, 0, 0, -1];
 
-// Bits of the stencil: the section passes through this instance here; it passed through an earlier one.
+// The bits of the stencil. They say that the section lies inside this instance, or inside a colliding one before it.
 const INSIDE = 1;
-const TAKEN = 2;
+const INSIDE_EARLIER = 2;
 
 class Renderer {
   constructor(gl, scene) {
     Object.assign(this, { gl, scene, uniforms: useShaders(gl) });
     const buffer = (target, data) => {
-      const made = gl.createBuffer();
-      gl.bindBuffer(target, made);
+      const created = gl.createBuffer();
+      gl.bindBuffer(target, created);
       gl.bufferData(target, data, gl.STATIC_DRAW);
-      return made;
+      return created;
     };
     const indices = (data) => ({ buffer: buffer(gl.ELEMENT_ARRAY_BUFFER, data), count: data.length });
     const upload = ({ vertices, faces, edges = faces }) =>
@@ -24,7 +24,7 @@ class Renderer {
     });
     this.bodies = scene.instances.map((instance) => {
       const part = scene.parts[instance.part];
-      const own = instance.shapes ? { vertices: buffer(gl.ARRAY_BUFFER, part.vertices) } : {};
+      const own = instance.modes ? { vertices: buffer(gl.ARRAY_BUFFER, part.vertices) } : {};
       return { instance, part, mesh: { ...meshes[instance.part], ...own } };
     });
     gl.enableVertexAttribArray(0);
@@ -32,7 +32,7 @@ class Renderer {
     gl.depthFunc(gl.LEQUAL);
   }
 
-  // A section is { axis, at }. It takes away the side that is nearer to the eye.
+  // A section is { axis, at }: the plane across an axis at a coordinate. The side nearer to the eye is removed.
   draw(camera, { frame, hidden, section }) {
     const { gl, uniforms } = this;
     const [right, up, eye] = camera.axes;
@@ -42,7 +42,7 @@ class Renderer {
       cut[3] = -cut[section.axis] * section.at;
     }
     gl.viewport(0, 0, gl.drawingBufferWidth, gl.drawingBufferHeight);
-    gl.stencilMask(INSIDE | TAKEN);
+    gl.stencilMask(INSIDE | INSIDE_EARLIER);
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT | gl.STENCIL_BUFFER_BIT);
     gl.enable(gl.DEPTH_TEST);
     gl.uniformMatrix4fv(uniforms.camera, false, camera.matrix);
@@ -53,7 +53,7 @@ class Renderer {
     const shown = this.bodies.filter(({ instance }) => !hidden.has(instance.part));
     for (const body of shown) this.drawBody(body, frame);
     if (section) {
-      gl.disable(gl.DEPTH_TEST); // nothing is left in front of the section
+      gl.disable(gl.DEPTH_TEST); // Nothing is left in front of the section.
       gl.enable(gl.STENCIL_TEST);
       for (const body of shown) this.drawCutFace(body, frame, section, cut);
       gl.disable(gl.STENCIL_TEST);
@@ -63,16 +63,17 @@ class Renderer {
   drawBody(body, frame) {
     const { gl } = this;
     const { instance, part, mesh } = body;
-    if (instance.shapes && body.bentAt !== frame) {
+    if (instance.modes && body.bentForFrame !== frame) {
       gl.bindBuffer(gl.ARRAY_BUFFER, mesh.vertices);
       gl.bufferSubData(gl.ARRAY_BUFFER, 0, bentVertices(instance, part.vertices, frame));
-      body.bentAt = frame;
+      body.bentForFrame = frame;
     }
     this.place(mesh, poseOf(instance, frame));
-    gl.enable(gl.POLYGON_OFFSET_FILL); // faces give way to their own edges
-    this.paint(gl.TRIANGLES, mesh.faces, FINISH.shaded, part.color);
+    gl.enable(gl.POLYGON_OFFSET_FILL); // Faces are pushed back a little, so that their edges show.
+    this.paint(gl.TRIANGLES, mesh.faces, STYLE.shaded, part.color);
     gl.disable(gl.POLYGON_OFFSET_FILL);
-    this.paint(gl.LINES, mesh.edges, FINISH.plain, instance.collides ? ALARM : part.color.map((value) => 0.4 * value));
+    const darker = part.color.map((value) => 0.4 * value);
+    this.paint(gl.LINES, mesh.edges, STYLE.plain, instance.collides ? COLLISION_COLOR : darker);
   }
 
   // The section is in the metal wherever an odd number of the body's faces lie behind it.
@@ -82,36 +83,39 @@ class Renderer {
     const center = transform(pose, part.center);
     const size = 1.2 * part.radius;
     if (Math.abs(center[axis] - at) > size) return;
-    const unseen = (draw) => {
+    const stencilOnly = (draw) => {
       gl.colorMask(false, false, false, false);
       draw();
       gl.colorMask(true, true, true, true);
     };
 
+    // First, mark where the section is inside this body.
     gl.uniform4fv(uniforms.cut, cut);
     gl.stencilMask(INSIDE);
     gl.stencilFunc(gl.ALWAYS, 0, 0);
     gl.stencilOp(gl.KEEP, gl.KEEP, gl.INVERT);
     this.place(mesh, pose);
-    unseen(() => this.paint(gl.TRIANGLES, mesh.faces, FINISH.plain, ALARM));
+    stencilOnly(() => this.paint(gl.TRIANGLES, mesh.faces, STYLE.plain, COLLISION_COLOR));
 
-    const along = (turn) => [0, 1, 2, 3].map((row) => (row === (axis + turn) % 3 ? size : 0));
+    // Then draw a square in the plane of the section, through that mark.
+    const along = (offset) => [0, 1, 2, 3].map((row) => (row === (axis + offset) % 3 ? size : 0));
     center[axis] = at;
     gl.uniform4fv(uniforms.cut, NO_CUT);
     this.place(this.square, [...along(1), ...along(2), ...along(0), ...center, 1]);
-    const fill = (finish, color) => this.paint(gl.TRIANGLES, this.square.faces, finish, color);
+    const fill = (style, color) => this.paint(gl.TRIANGLES, this.square.faces, style, color);
     gl.stencilOp(gl.KEEP, gl.KEEP, gl.KEEP);
     gl.stencilFunc(gl.EQUAL, INSIDE, INSIDE);
-    fill(instance.part % 2 ? FINISH.crossHatched : FINISH.hatched, part.color);
+    fill(instance.part % 2 ? STYLE.crossHatched : STYLE.hatched, part.color);
     if (instance.collides) {
-      gl.stencilFunc(gl.EQUAL, INSIDE | TAKEN, INSIDE | TAKEN);
-      fill(FINISH.plain, ALARM);
+      gl.stencilFunc(gl.EQUAL, INSIDE | INSIDE_EARLIER, INSIDE | INSIDE_EARLIER);
+      fill(STYLE.plain, COLLISION_COLOR);
     }
 
-    gl.stencilMask(instance.collides ? INSIDE | TAKEN : INSIDE);
-    gl.stencilFunc(gl.NOTEQUAL, TAKEN, INSIDE);
+    // Last, clear the mark. A colliding body leaves INSIDE_EARLIER in its place.
+    gl.stencilMask(instance.collides ? INSIDE | INSIDE_EARLIER : INSIDE);
+    gl.stencilFunc(gl.NOTEQUAL, INSIDE_EARLIER, INSIDE);
     gl.stencilOp(gl.KEEP, gl.KEEP, gl.REPLACE);
-    unseen(() => fill(FINISH.plain, ALARM));
+    stencilOnly(() => fill(STYLE.plain, COLLISION_COLOR));
   }
 
   place(mesh, pose) {
@@ -121,9 +125,9 @@ class Renderer {
     gl.uniformMatrix4fv(this.uniforms.pose, false, pose);
   }
 
-  paint(mode, { buffer, count }, finish, color) {
+  paint(mode, { buffer, count }, style, color) {
     const { gl, uniforms } = this;
-    gl.uniform1i(uniforms.finish, finish);
+    gl.uniform1i(uniforms.style, style);
     gl.uniform3fv(uniforms.color, color);
     gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, buffer);
     if (count) gl.drawElements(mode, count, gl.UNSIGNED_INT, 0);

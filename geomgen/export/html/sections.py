@@ -1,7 +1,7 @@
-"""The page's tables and lists. All text passes through `escape` here."""
+"""The page's tables and lists, as HTML. All text is escaped here."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -9,77 +9,110 @@ from geomgen.check import Check, Pair
 from geomgen.export.figures import figure, result_tables
 from geomgen.model.mechanism import Mechanism
 
-MOST_PAIRS = 24
+MAX_PAIRS = 24
+MAX_SPEC_ROWS = 8
+"""A longer table of numbers in the spec is shown only by its number of rows."""
+_CHECK_HEADINGS = ("", "", "Verdict", "Gap, mm", "Depth, mm", "Volume, mm³", "Input angle, deg", "", "")
 
 
 def section(title: str, content: str) -> str:
-    return f'<section id="{title.split()[0].lower()}"><h2>{title}</h2><div>{content}</div></section>' if content else ""
+    """Return a section with a heading, or nothing if it has no content. Its id is the first word of its title."""
+    if not content:
+        return ""
+    return f'<section id="{title.split()[0].lower()}"><h2>{title}</h2><div>{content}</div></section>'
 
 
 def part_list(mechanism: Mechanism) -> str:
-    quantities, items = Counter(instance.part for instance in mechanism.instances), []
-    for name, part in mechanism.shapes.items():
-        color = "".join(f"{round(255 * share):02x}" for share in part.color)
-        count = f" <small>&times;{quantities[name]}</small>" if quantities[name] != 1 else ""
-        items.append(
-            f'<label><input type="checkbox" checked><i style="background:#{color}"></i>{escape(name)}{count}</label>'
-        )
+    """Return a check box for each part, with its color and its quantity."""
+    quantities = Counter(instance.part for instance in mechanism.instances)
+    items = []
+    for name, shape in mechanism.shapes.items():
+        color = bytes(round(255 * channel) for channel in shape.color).hex()
+        label = escape(name)
+        if quantities[name] != 1:
+            label += f" <small>&times;{quantities[name]}</small>"
+        items.append(f'<label><input type="checkbox" checked><i style="background:#{color}"></i>{label}</label>')
     return "\n".join(items)
 
 
 def warning_list(warnings: Iterable[str]) -> str:
+    """Return a paragraph for each warning."""
     return "".join(f"<p>{escape(warning)}</p>" for warning in warnings)
 
 
 def value_tables(values: Mapping[str, Any]) -> str:
-    single, *groups = result_tables(values, labeled=True)
-    return _table([], single) + "".join(_table(header, rows) for header, *rows in groups)
+    """Return tables of nested values. A `Quantity` is shown with its label, its unit, and its name in small type."""
+    tables = []
+    for index, (labeled, named) in enumerate(
+        zip(result_tables(values, labeled=True), result_tables(values), strict=True)
+    ):
+        headings: list[str] = []
+        if index > 0:  # Only the first table, that of the single values, has no headings.
+            headings = labeled.pop(0)
+            named.pop(0)
+        rows = []
+        for (label, *texts), (name, *_) in zip(labeled, named, strict=True):
+            rows.append(f"<tr>{_row_heading(label, name)}{_cells('td', texts)}</tr>")
+        tables.append(_table(headings, rows))
+    return "".join(tables)
 
 
 def spec_section(keys: Mapping[str, Any]) -> str:
-    """A key's own digits and letters are kept, as they are to be typed again."""
-    return value_tables(_spelled(keys))
+    """Return the keys of a spec, with all of their digits, so that they can be typed again."""
+    return value_tables(_as_typed(keys))
 
 
 def shown_pairs(check: Check | None) -> list[Pair]:
-    return check["pairs"][:MOST_PAIRS] if check else []
+    """Return the worst pairs of the check, which are those that the page lists."""
+    if not check:
+        return []
+    return check["pairs"][:MAX_PAIRS]
 
 
 def check_section(check: Check | None) -> str:
-    if not check or not check["pairs"]:
-        return "<p>No two parts come near each other.</p>" if check else "<p>The check was skipped.</p>"
-    header = ["", "", "verdict", "gap", "depth", "volume", "input angle", "", ""]
-    rows = "".join(
-        f'<tr class="{pair["verdict"]}">{"".join(_cells(_findings(pair), 2))}<td><button>Show</button></td></tr>'
-        for pair in shown_pairs(check)
-    )
-    more = len(check["pairs"]) - MOST_PAIRS
-    rest = f"<p>{more} more pairs, none worse, are in report.json.</p>" if more > 0 else ""
-    return f"<table>{_head(header)}<tbody>{rows}</tbody></table>{rest}"
+    """Return the table of the pairs of parts that come near each other."""
+    if not check:
+        return "<p>The check was skipped.</p>"
+    if not check["pairs"]:
+        return "<p>No two parts come near each other.</p>"
+    content = _table(_CHECK_HEADINGS, [_pair_row(pair) for pair in shown_pairs(check)])
+    not_shown = len(check["pairs"]) - MAX_PAIRS
+    if not_shown > 0:
+        content += f"<p>{not_shown} more pairs are in report.json. None of them is worse.</p>"
+    return content
 
 
-def _findings(pair: Pair) -> list[str]:
-    sizes = pair["gap"], pair["depth"], pair["volume"], pair["input_angle"]
-    return [pair["a"], pair["b"], pair["verdict"], *map(figure, sizes), pair.get("note", "")]
+def _pair_row(pair: Pair) -> str:
+    names = _cells("th", [pair["a"], pair["b"]])
+    sizes = map(figure, [pair["gap"], pair["depth"], pair["volume"], pair["input_angle"]])
+    findings = _cells("td", [pair["verdict"], *sizes, pair.get("note", "")])
+    return f'<tr class="{pair["verdict"]}">{names}{findings}<td><button>Show</button></td></tr>'
 
 
-def _spelled(value: Any) -> Any:
+def _as_typed(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {key: _spelled(item) for key, item in value.items()}
+        return {key: _as_typed(item) for key, item in value.items()}
     if isinstance(value, list):
-        return f"{len(value)} rows" if len(value) > 8 and isinstance(value[0], list) else [*map(_spelled, value)]
-    return f"{value:.10g}" if isinstance(value, float) else value
+        if len(value) > MAX_SPEC_ROWS and isinstance(value[0], list):
+            return f"{len(value)} rows"
+        return list(map(_as_typed, value))
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return value
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    body = "".join(f"<tr>{''.join(_cells(row, 1))}</tr>" for row in rows)
-    return f"<table>{_head(header)}<tbody>{body}</tbody></table>" if rows else ""
+def _row_heading(label: str, name: str) -> str:
+    if label == name:
+        return f"<th>{escape(name)}</th>"
+    return f'<th>{escape(label)} <small title="Its name in report.json"><code>{escape(name)}</code></small></th>'
 
 
-def _head(header: Sequence[str]) -> str:
-    return f"<thead><tr>{''.join(_cells(header, len(header)))}</tr></thead>" if header else ""
+def _table(headings: Sequence[str], rows: Sequence[str]) -> str:
+    if not rows:
+        return ""
+    head = f"<thead><tr>{_cells('th', headings)}</tr></thead>" if headings else ""
+    return f"<table>{head}<tbody>{''.join(rows)}</tbody></table>"
 
 
-def _cells(texts: Sequence[str], headings: int) -> Iterator[str]:
-    for index, text in enumerate(texts):
-        yield f"<th>{escape(text)}</th>" if index < headings else f"<td>{escape(text)}</td>"
+def _cells(tag: str, texts: Iterable[str]) -> str:
+    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)

@@ -1,4 +1,4 @@
-// Undoes packing.py: gives the rows one after another, in a typed array.
+// Reverses packing.py. Returns the rows one after another, in a typed array.
 async function unpack({ columns, step, data }, ArrayType = Float32Array) {
   const packed = Uint8Array.from(atob(data), (letter) => letter.charCodeAt(0));
   const stream = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));
@@ -10,7 +10,7 @@ async function unpack({ columns, step, data }, ArrayType = Float32Array) {
     let value = 0;
     for (let index = column; index < count; index += columns, at++) {
       const word = bytes[at] | (bytes[at + count] << 8) | (bytes[at + 2 * count] << 16) | (bytes[at + 3 * count] << 24);
-      value += (word >>> 1) ^ -(word & 1);
+      value += (word >>> 1) ^ -(word & 1); // The lowest bit is the sign of the change.
       values[index] = value * step;
     }
   }
@@ -25,26 +25,27 @@ async function loadScene() {
     part.edges = await unpack(part.edges, Uint32Array);
   }
   for (const instance of scene.instances) {
-    for (const key of ["turns", "shifts", "shapes", "weights"]) {
+    for (const key of ["rotations", "translations", "modes", "weights"]) {
       if (instance[key]) instance[key] = await unpack(instance[key]);
     }
   }
   return scene;
 }
 
-// An instance's pose as WebGL wants it, column by column.
-function poseOf({ turns, shifts }, frame) {
-  const column = (index) => [0, 3, 6].map((row) => turns[9 * frame + row + index]);
-  return [...column(0), 0, ...column(1), 0, ...column(2), 0, ...shifts.subarray(3 * frame, 3 * frame + 3), 1];
+// Returns an instance's pose in a frame as a matrix for WebGL, column by column.
+function poseOf({ rotations, translations }, frame) {
+  const column = (index) => [0, 3, 6].map((row) => rotations[9 * frame + row + index]);
+  const translation = translations.subarray(3 * frame, 3 * frame + 3);
+  return [...column(0), 0, ...column(1), 0, ...column(2), 0, ...translation, 1];
 }
 
-// The vertices of an instance that bends: its part's, plus each of its shapes by that frame's weight.
-function bentVertices({ shapes, weights }, vertices, frame) {
+// Returns the vertices of an instance that bends: those of its part, plus each mode times its weight in the frame.
+function bentVertices({ modes, weights }, vertices, frame) {
   const bent = vertices.slice();
-  const modes = shapes.length / bent.length;
-  for (let mode = 0; mode < modes; mode++) {
-    const weight = weights[frame * modes + mode];
-    for (let index = 0; index < bent.length; index++) bent[index] += weight * shapes[mode * bent.length + index];
+  const modeCount = modes.length / bent.length;
+  for (let mode = 0; mode < modeCount; mode++) {
+    const weight = weights[frame * modeCount + mode];
+    for (let index = 0; index < bent.length; index++) bent[index] += weight * modes[mode * bent.length + index];
   }
   return bent;
 }

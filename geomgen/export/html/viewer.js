@@ -3,7 +3,7 @@ const FRAMES_PER_SECOND = 60;
 const byId = (id) => document.getElementById(id);
 const all = (selector) => [...document.querySelectorAll(selector)];
 
-// The form holds the state. Whatever changes it asks for a picture, which is drawn from the form.
+// The controls of the form hold the state. Each change asks for a new picture, which is drawn from those controls.
 class Viewer {
   constructor(gl, scene) {
     const { canvas } = gl;
@@ -13,7 +13,7 @@ class Viewer {
     if (scene.pairs[0]?.verdict === "collision") byId("angle").value = scene.pairs[0].frame;
 
     const refresh = () => this.refresh();
-    steer(this.camera, refresh);
+    addCameraControls(this.camera, refresh);
     new ResizeObserver(refresh).observe(canvas);
     byId("viewer").addEventListener("input", refresh);
     byId("angle").addEventListener("input", () => this.play(false));
@@ -22,7 +22,7 @@ class Viewer {
     for (const button of all("#views button")) {
       button.addEventListener("click", () => this.look(button.value));
     }
-    all("#check button").forEach((button, index) => button.addEventListener("click", () => this.visit(index)));
+    all("#check button").forEach((button, index) => button.addEventListener("click", () => this.showPair(index)));
     canvas.addEventListener("webglcontextlost", (event) => event.preventDefault());
     canvas.addEventListener("webglcontextrestored", () => {
       this.renderer = new Renderer(gl, scene);
@@ -50,29 +50,31 @@ class Viewer {
     const nudged = section && { ...section, at: section.at - 2e-5 * camera.radius };
     this.renderer.draw(camera, { frame, hidden, section: nudged });
     byId("degrees").value = `${scene.angles[frame].toFixed(1)}°`;
-    byId("height").value = section ? `${"xyz"[section.axis]} = ${section.at.toFixed(2)}` : "";
+    byId("height").value = section ? `${"xyz"[section.axis]} = ${section.at.toFixed(2)} mm` : "";
     scene.pairs.forEach((pair, index) => {
       const mark = this.marks[index];
       const [x, y] = transform(camera.matrix, pair.point);
-      mark.hidden = pair.verdict !== "collision" && !(index === this.visited && frame === pair.frame);
-      mark.className = `${pair.verdict} ${frame === pair.frame ? "" : "elsewhen"}`;
+      mark.hidden = pair.verdict !== "collision" && !(index === this.shownPair && frame === pair.frame);
+      mark.className = `${pair.verdict} ${frame === pair.frame ? "" : "at-other-angle"}`;
       Object.assign(mark.style, { left: `${50 + 50 * x}%`, top: `${50 - 50 * y}%` });
     });
     byId("viewer").ariaBusy = "false";
   }
 
   play(playing) {
-    this.playing = playing && { since: performance.now(), from: byId("angle").valueAsNumber };
+    this.playing = playing ? { startTime: performance.now(), startFrame: byId("angle").valueAsNumber } : null;
     byId("play").textContent = playing ? "Pause" : "Play";
     this.refresh();
   }
 
-  // What cannot make a whole turn goes to and fro.
+  // A whole turn starts again at its end. A shorter range is played forward and backward.
   advance(time) {
     const { angles } = this.scene;
     const last = angles.length - 1;
-    const step = this.playing.from + Math.round((Math.max(time - this.playing.since, 0) / 1000) * FRAMES_PER_SECOND);
-    byId("angle").value = angles[last] - angles[0] > 359.9 ? step % last : last - Math.abs((step % (2 * last)) - last);
+    const seconds = Math.max(time - this.playing.startTime, 0) / 1000;
+    const step = this.playing.startFrame + Math.round(seconds * FRAMES_PER_SECOND);
+    const isWholeTurn = angles[last] - angles[0] > 359.9;
+    byId("angle").value = isWholeTurn ? step % last : last - Math.abs((step % (2 * last)) - last);
     this.refresh();
   }
 
@@ -81,22 +83,23 @@ class Viewer {
     this.refresh();
   }
 
-  // Through the pair last shown or the worst collision, or else through the origin where that lies inside.
+  // Puts the section through the pair last shown, or the worst collision, or the Z axis, or else the middle.
   centerSection() {
     const { bounds, pairs } = this.scene;
     const axis = Number(byId("axis").value);
     const [min, max] = bounds.map((corner) => corner[axis]);
-    const pair = pairs[this.visited] ?? pairs.find(({ verdict }) => verdict === "collision");
-    const middle = Math.abs(min + max) < 0.8 * (max - min) && axis < 2 ? 0 : (min + max) / 2;
+    const pair = pairs[this.shownPair] ?? pairs.find(({ verdict }) => verdict === "collision");
+    const holdsZAxis = axis < 2 && Math.abs(min + max) < 0.8 * (max - min);
+    const middle = holdsZAxis ? 0 : (min + max) / 2;
     Object.assign(byId("depth"), { min, max, disabled: !byId("axis").value, value: pair?.point[axis] ?? middle });
   }
 
-  // Goes to where a pair of the check is worst off.
-  visit(index) {
+  // Goes to the input angle and the place at which a pair of the check is at its worst.
+  showPair(index) {
     const { frame, point } = this.scene.pairs[index];
-    this.visited = index;
+    this.shownPair = index;
     this.camera.target = point;
-    this.camera.reach = Math.min(this.camera.reach, this.camera.radius / 4);
+    this.camera.halfHeight = Math.min(this.camera.halfHeight, this.camera.radius / 4);
     byId("angle").value = frame;
     this.centerSection();
     this.play(false);

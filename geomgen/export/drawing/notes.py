@@ -1,0 +1,46 @@
+"""The notes above the title block."""
+
+from geomgen.export.drawing.lettering import count_prefix, figure, fit_suffix
+from geomgen.export.drawing.sizes import Sizes
+from geomgen.export.drawing.subject import Subject
+from geomgen.model.features import Cylinder, Feature, KeySlot, Slot, Sphere, Teeth
+
+
+def sheet_notes(name: str, subject: Subject, face: Sizes, section: Sizes) -> list[str]:
+    """Return the notes for the part of a name, given the sizes of its two views."""
+    notes = []
+    if subject.part.bought:
+        notes.append(f"Bought part: {subject.part.bought}.")
+    notes += face.notes + section.notes
+    for teeth in subject.features_of(Teeth):
+        if teeth.hand:
+            notes.append(f"{_title(teeth)}: {teeth.hand} hand, at the left end of section A-A.")
+    for feature in subject.features:
+        if feature not in face.shown | section.shown:
+            notes += _note_in_place_of_dimension(feature)
+    notes.append(f"Sizes that are not given follow {name}.step.")
+    notes.append("Fits to ISO 286. Remove burrs.")
+    if face.has_angles_in_text or section.has_angles_in_text:
+        start = "top" if subject.pose[1, 0] else "right"
+        notes.append(f"Angles count counterclockwise from the {start} of the face view.")
+    return list(dict.fromkeys(notes))
+
+
+def _note_in_place_of_dimension(feature: Feature) -> list[str]:
+    """Return a note for a fit, a keyway or a slot that neither view can show, so that none is ever lost."""
+    fit = fit_suffix(feature.fit)
+    if isinstance(feature, KeySlot | Slot):
+        size = f"{figure(feature.width)}{fit} wide"
+        if isinstance(feature, KeySlot):
+            size += f", {figure(feature.depth)} deep"
+    elif isinstance(feature, Cylinder) and fit:
+        size = f"Ø{figure(feature.diameter)}{fit}"
+    elif isinstance(feature, Sphere) and fit:
+        size = f"SØ{figure(feature.diameter)}{fit}"
+    else:
+        return []
+    return [f"{_title(feature)}: {count_prefix(len(feature.frames))}{size}."]
+
+
+def _title(feature: Feature) -> str:
+    return feature.name.replace("_", " ").capitalize()

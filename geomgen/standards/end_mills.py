@@ -1,0 +1,6 @@
+"""The stock sizes of end mills."""
+
+from geomgen.standards import read_table
+
+END_MILL_DIAMETERS = tuple(float(row["diameter"]) for row in read_table("end_mills"))
+"""In mm, the smallest first."""
