@@ -18,6 +18,7 @@ import psutil
 import pytest
 
 import geomgen
+from geomgen.problems import at_least
 from geomgen.workers import (
     Failure,
     WorkerError,
@@ -172,11 +173,15 @@ def test_an_exception_is_the_kernel_s_the_user_s_or_ours(nested):
 
     def refuse():
         with geomgen.SpecError.naming("a.step"):
-            raise geomgen.SpecError("is wrong.", "teeth", 3)
+            raise geomgen.SpecError("is wrong.", "teeth", 3, code="out_of_range", fixes=[at_least("teeth", 5)])
 
     assert run(kernel_error) == Failure("failed with Standard_Failure")
-    with pytest.raises(geomgen.SpecError, match=r"^a\.step: teeth = 3 is wrong\.$"):
+    with pytest.raises(geomgen.SpecError) as refused:
         run(refuse)
+    error = refused.value
+    assert (error.source, error.key, error.value) == ("a.step", "teeth", 3)
+    assert (error.code, error.fixes) == ("out_of_range", [{"teeth": 5}])
+    assert str(error).startswith("a.step: teeth = 3 ")
     with pytest.raises(ZeroDivisionError) as raised:
         run(lambda: 1 / 0)
     assert "in attempt" in str(raised.value.__cause__)
@@ -272,8 +277,9 @@ def test_a_worker_follows_the_caller_s_folder_and_import_path_and_leaves_no_file
     assert run_jobs(jobs, 60) == [tmp_path, 42, geomgen.__file__]
     assert not [*(tmp_path / "temporary").iterdir()]
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
-    with pytest.raises(geomgen.GeomgenError, match="Set TMPDIR"):
+    with pytest.raises(geomgen.GeomgenError) as caught:
         run_jobs(jobs, 60)
+    assert caught.value.code == "cannot_write"
 
 
 def test_warm_up_imports_in_every_worker_without_waiting_and_idle_workers_end(tmp_path, monkeypatch):

@@ -1,4 +1,4 @@
-"""Interference and clearance, at rest and in motion."""
+"""The check for interference and clearance, at rest and in motion. This module holds its results and its criteria."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -8,80 +8,107 @@ Verdict = Literal["clear", "contact", "collision"]
 _BY_SEVERITY = ("collision", "contact", "clear")
 
 TOLERANCE = 0.01
+"""The default for the gap or depth, in mm, up to which two parts are in contact."""
 VOLUME_ACCURACY = 0.02
 """As a fraction of the volume."""
 WORKER_MODULES = ["geomgen.check.mechanism", "geomgen.check.motion"]
-"""What the workers can import while the caller is still busy."""
-NOT_CHECKED = "not checked: "
-"""How the note of a pair without a verdict begins. Stored results are read by it, so it must stay as it is."""
+"""The modules that the workers can import while the caller is still busy."""
 PROMISED_BOUND = 10
-"""In tolerances. A pair in motion whose bound is greater draws a warning."""
+"""A pair in motion gets a warning if its bound exceeds this many tolerances."""
+
+_STORED_UNCHECKED_NOTE = "not checked: "
+"""Results that were saved before `Pair` had the field `unchecked` mark such a pair only by this start of its note."""
 
 
 @dataclass(frozen=True)
-class Demands:
+class Criteria:
+    """What the parts must satisfy to pass."""
+
     tolerance: float = TOLERANCE
+    """The gap or depth, in mm, up to which two parts are in contact."""
     clearance: float = 0.0
+    """The gap, in mm, that every pair must keep."""
     ignored: Callable[[str, str], bool] = lambda a, b: False
-    between: bool = True
-    """Whether the motion is known between its listed angles."""
+    """Tells from the names of two bodies whether their pair is left out."""
+    continuous: bool = True
+    """Whether the motion is also known between its listed angles."""
 
     @property
-    def least_gap(self) -> float:
-        """A gap that is just the clearance passes, though it is measured a hair short."""
-        return self.clearance - self.tolerance / 10 if self.clearance else float("-inf")
+    def min_gap(self) -> float:
+        """The smallest measured gap that passes, in mm. It allows for an exact clearance that measures a bit short."""
+        if not self.clearance:
+            return float("-inf")
+        return self.clearance - self.tolerance / 10
 
     def verdict(self, distance: float) -> Verdict:
-        """Judge a gap, or minus a depth, by the tolerance alone."""
-        return "contact" if round(abs(distance), 6) <= self.tolerance else "clear" if distance > 0 else "collision"
+        """Judge a gap, or a depth as a negative distance, in mm. The clearance is not considered."""
+        if round(abs(distance), 6) <= self.tolerance:
+            return "contact"
+        return "clear" if distance > 0 else "collision"
 
 
 class Pair(TypedDict):
-    """Two instances at the input angle where they are worst off. Lengths are in mm, and the angle in degrees."""
+    """The result for two parts, at the input angle where they are closest or overlap most. It is a plain dict."""
 
     a: str
+    """The name of the first part."""
     b: str
+    """The name of the second part."""
     verdict: Verdict
+    """One of "clear", "contact" and "collision"."""
     gap: float
+    """The smallest distance between the parts, in mm. It is 0 if they overlap."""
     depth: float
-    """How far under both surfaces together the deepest shared point lies. No shorter shift frees the parts."""
+    """The depth of the overlap in mm: how far the deepest shared point lies under one surface plus under the other."""
     volume: float
-    """What colliding parts share; 0 for any other verdict."""
+    """The volume that colliding parts share, in mm³. It is 0 for any other verdict."""
     point: list[float]
+    """The x, y and z, in mm, of the smallest gap or of a point inside the overlap."""
     input_angle: float | None
+    """The input angle in degrees to which these figures belong, or None if both parts stand still."""
     bound: NotRequired[float]
-    """In motion: no overlap deeper than this can have been missed."""
+    """Only in motion. No overlap deeper than this, in mm, can have been missed."""
     accepted: NotRequired[bool]
-    """Whether the collision is a known one, which does not fail the check."""
+    """True for a known collision, which does not fail the check."""
+    unchecked: NotRequired[bool]
+    """True if the pair could not be measured. It then counts as a collision, and can never be accepted."""
     note: NotRequired[str]
-    """What the figures alone do not say, such as that the pair could not be checked."""
+    """For people: what the figures alone do not say, such as why the pair could not be measured."""
 
 
 class Check(TypedDict):
+    """The result of a check of an assembly. It is a plain dict, the same as `check` in report.json."""
+
     verdict: Verdict
+    """That of the worst pair: "clear", "contact" or "collision"."""
     pairs: list[Pair]
-    """The worst first."""
+    """All pairs that come near each other, the worst first."""
     warnings: NotRequired[list[str]]
     """What limits the verdict, such as a part that is not closed."""
 
 
 def is_unchecked(pair: Pair) -> bool:
-    return pair.get("note", "").startswith(NOT_CHECKED)
+    """Return whether a pair, from this check or from a saved one, could not be measured."""
+    return pair.get("unchecked", False) or pair.get("note", "").startswith(_STORED_UNCHECKED_NOTE)
 
 
 def fails(pair: Pair) -> bool:
+    """Return whether a pair makes the check fail."""
     return pair["verdict"] == "collision" and not pair.get("accepted")
 
 
 def severity(pair: Pair) -> tuple[bool, int, float, float]:
+    """Return the key that sorts the worst pair first."""
     return not fails(pair), _BY_SEVERITY.index(pair["verdict"]), -pair["depth"], pair["gap"]
 
 
 def overall(pairs: Iterable[Pair], warnings: Iterable[str] = ()) -> Check:
-    """The verdict is that of the worst pair. An accepted collision counts as contact."""
+    """Return the result of a check, with the verdict of its worst pair. An accepted collision counts as contact."""
     ranked = sorted(pairs, key=severity)
-    verdict = "clear" if not ranked else "contact" if ranked[0].get("accepted") else ranked[0]["verdict"]
-    check: Check = {"verdict": verdict, "pairs": ranked}
-    if unique := [*dict.fromkeys(warnings)]:
-        check["warnings"] = unique
+    check: Check = {"verdict": "clear", "pairs": ranked}
+    if ranked:
+        check["verdict"] = "contact" if ranked[0].get("accepted") else ranked[0]["verdict"]
+    unique_warnings = list(dict.fromkeys(warnings))
+    if unique_warnings:
+        check["warnings"] = unique_warnings
     return check

@@ -1,4 +1,4 @@
-"""A solid's mesh, made ready for tests against others, and the places where it stands."""
+"""A body is the mesh of one solid, prepared for the check. This module also places bodies in an assembly."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -23,20 +23,22 @@ Flags = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Ball:
+    """A body that is an exact sphere. Its center and radius are in mm."""
+
     center: Array
     radius: float
 
 
 @dataclass(frozen=True, eq=False)
-class Exact:
-    """The true faces for which a coarse mesh stands."""
+class ExactFaces:
+    """The exact faces that a coarse mesh represents."""
 
     shape: bytes
     """The solid, for the kernel."""
     table: Array
     """Its surfaces and edges, as `compiled.surfaces` reads them."""
     pieces: Any
-    """The body's triangles as curved ones, and with them those that have no area while they are flat, as at a pole."""
+    """The body's triangles as curved ones. They include those that have no area while they are flat, as at a pole."""
     triangles: Indices
     """The vertices of each piece."""
     level: int
@@ -45,11 +47,13 @@ class Exact:
 
 @dataclass(eq=False)
 class Body:
+    """The triangle mesh of one solid, in mm and in its own frame."""
+
     vertices: Array
     triangles: Indices
     closed: bool = True
     """A body that is not closed has no inside: only its surface is tested."""
-    exact: Exact | None = None
+    exact: ExactFaces | None = None
     ball: Ball | None = None
     round: bool = False
     """Whether it is a solid of revolution about Z."""
@@ -64,6 +68,7 @@ class Body:
 
     @cached_property
     def manifold(self) -> manifold3d.Manifold:
+        """The mesh as manifold3d needs it for booleans."""
         return as_manifold(self.vertices, self.triangles)
 
     @cached_property
@@ -73,16 +78,19 @@ class Body:
             return self.ball.center + np.array([[-1.0], [1.0]]) * self.ball.radius
         low = high = self.vertices
         if self.exact:
-            points, errors = self.exact.pieces["points"], self.exact.pieces["error"][:, None]
+            points = self.exact.pieces["points"]
+            errors = self.exact.pieces["error"][:, None]
             low, high = points.min(1) - errors, points.max(1) + errors
         return np.array([low.min(0), high.max(0)])
 
     @cached_property
     def corners(self) -> Array:
+        """The eight corners of the box."""
         return box_corners(self.box)
 
     @cached_property
     def size(self) -> float:
+        """The longest side of the box, in mm."""
         return float(np.ptp(self.box, axis=0).max())
 
     @cached_property
@@ -117,25 +125,28 @@ class Placed:
     flex: Callable[[Array, float], Array] | None = None
     """Where the body's points lie at an input angle, if it bends as it runs."""
     cycle: Array | None = None
-    """The angles that take it all the way round. `angles` may cover one tooth only."""
+    """The input angles of its whole cycle, if `angles` cover only one tooth. Both are in radians."""
     periodic: bool = False
-    """Whether its teeth or lobes are known to be alike, so that `angles` show all that it does to its mates."""
+    """Whether its teeth or lobes are known to be equal, so that `angles` cover its whole motion against its mates."""
     number: int = 0
     """Its number among the bodies of its part, or 0 if it is the only one."""
     _shapes: dict[float, Body] = field(default_factory=dict)
 
     @property
     def body_name(self) -> str:
+        """The name of the part, with the number of this body if the part has several."""
         return f"{self.name} (body {self.number})" if self.number else self.name
 
     def poses(self, angles: Array) -> Pose:
+        """Return the poses at input angles in radians."""
         return np.broadcast_to(self.motion(angles), (len(angles), 4, 4))
 
     def pose(self, angle: float) -> Pose:
+        """Return the pose at one input angle in radians."""
         return self.poses(np.array([angle]))[0]
 
     def shape(self, angle: float) -> Body:
-        """Return the body as it is bent at an input angle."""
+        """Return the body as it is bent at an input angle in radians."""
         if self.flex and angle not in self._shapes:
             vertices = np.array(self.flex(self.body.vertices, angle))
             self._shapes.clear()
@@ -144,18 +155,22 @@ class Placed:
 
 
 def standing(name: str, body: Body, pose: Pose = IDENTITY, number: int = 0) -> Placed:
+    """Return a body that stands still at a pose."""
     return Placed(name, body, lambda _: pose, number=number)
 
 
 def relative_pose(a: Placed, b: Placed, angle: float) -> Pose:
+    """Return the pose of `b` in the frame of `a`, at an input angle in radians."""
     return inverse(a.pose(angle)) @ b.pose(angle)
 
 
 def box_corners(box: Array) -> Array:
+    """Return the eight corners of a box that is given by its low and its high corner."""
     return np.array([*product(*box.T)])
 
 
 def triangle_areas(corners: Array) -> Array:
+    """Return the areas in mm² of triangles whose corners have the shape (triangles, 3, 3)."""
     return length(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])) / 2
 
 

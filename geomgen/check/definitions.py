@@ -16,62 +16,66 @@ from OCP.GeomAdaptor import GeomAdaptor_Surface
 from OCP.GeomConvert import GeomConvert, GeomConvert_ApproxCurve, GeomConvert_ApproxSurface
 from OCP.gp import gp_Ax2
 
-_FIT = 1e-5
+_FIT_TOLERANCE = 1e-5
 """How closely, in mm, a spline follows a rare kind of curve or surface, such as an offset one."""
 
 
 class Table:
-    """Each method adds one entry and returns where it starts."""
+    """The numbers that define a solid's surfaces and curves. An entry is known by the index at which it starts."""
 
     def __init__(self) -> None:
         self._numbers: list[float] = []
 
     def array(self) -> Array:
+        """Return the table as the compiled loops read it."""
         return np.array(self._numbers, float)
 
     def is_flat(self, start: int) -> bool:
+        """Return whether the entry that starts at an index is a plane."""
         return self._numbers[start] == FLAT
 
     def surface(self, surface: BRepAdaptor_Surface) -> int:
+        """Add a surface, and return where its entry starts. A rare kind is replaced by a spline."""
         kinds = GeomAbs_SurfaceType
         match surface.GetType():
             case kinds.GeomAbs_Plane:
-                return self._simple(FLAT, surface.Plane().Position())
+                return self._add_analytic(FLAT, surface.Plane().Position())
             case kinds.GeomAbs_Cylinder:
                 cylinder = surface.Cylinder()
-                return self._simple(CONE, cylinder.Position(), cylinder.Radius(), 0, 1)
+                return self._add_analytic(CONE, cylinder.Position(), cylinder.Radius(), 0, 1)
             case kinds.GeomAbs_Cone:
                 cone = surface.Cone()
-                return self._simple(
+                return self._add_analytic(
                     CONE, cone.Position(), cone.RefRadius(), sin(cone.SemiAngle()), cos(cone.SemiAngle())
                 )
             case kinds.GeomAbs_Sphere:
                 sphere = surface.Sphere()
-                return self._simple(TORUS, sphere.Position(), 0, sphere.Radius(), sphere.Radius())
+                return self._add_analytic(TORUS, sphere.Position(), 0, sphere.Radius(), sphere.Radius())
             case kinds.GeomAbs_Torus:
                 torus = surface.Torus()
-                return self._simple(
+                return self._add_analytic(
                     TORUS, torus.Position(), torus.MajorRadius(), torus.MinorRadius(), torus.MinorRadius()
                 )
             case kinds.GeomAbs_SurfaceOfExtrusion:
                 frame = gp_Ax2(surface.Value(0, 0), surface.Direction())
-                return self._simple(EXTRUDED, frame, self.curve(surface.BasisCurve()))
+                return self._add_analytic(EXTRUDED, frame, self.curve(surface.BasisCurve()))
             case kinds.GeomAbs_SurfaceOfRevolution:
                 axis = surface.AxeOfRevolution()
-                return self._simple(
+                return self._add_analytic(
                     REVOLVED, gp_Ax2(axis.Location(), axis.Direction()), self.curve(surface.BasisCurve())
                 )
             case kinds.GeomAbs_BSplineSurface:
-                return self._spline_surface(surface.BSpline())
+                return self._add_spline_surface(surface.BSpline())
             case kinds.GeomAbs_BezierSurface:
-                return self._spline_surface(GeomConvert.SurfaceToBSplineSurface_s(surface.Bezier()))
+                return self._add_spline_surface(GeomConvert.SurfaceToBSplineSurface_s(surface.Bezier()))
         placed = surface.Surface().Surface().Transformed(surface.Trsf())
         bounded = GeomAdaptor_Surface(placed, *BRepTools.UVBounds_s(surface.Face()))
-        return self._spline_surface(
-            GeomConvert_ApproxSurface(bounded, _FIT, GeomAbs_C1, GeomAbs_C1, 7, 7, 400, 1).Surface()
+        return self._add_spline_surface(
+            GeomConvert_ApproxSurface(bounded, _FIT_TOLERANCE, GeomAbs_C1, GeomAbs_C1, 7, 7, 400, 1).Surface()
         )
 
     def curve(self, curve: Any) -> int:
+        """Add a curve, and return where its entry starts. A rare kind is replaced by a spline."""
         kinds = GeomAbs_CurveType
         match curve.GetType():
             case kinds.GeomAbs_Line:
@@ -79,10 +83,10 @@ class Table:
                 return self._add(FLAT, *line.Direction().Coord(), *[0.0] * 6, *line.Location().Coord())
             case kinds.GeomAbs_Circle:
                 circle = curve.Circle()
-                return self._simple(CONE, circle.Position(), circle.Radius())
+                return self._add_analytic(CONE, circle.Position(), circle.Radius())
             case kinds.GeomAbs_Ellipse:
                 ellipse = curve.Ellipse()
-                start = self._simple(CONE, ellipse.Position(), ellipse.MajorRadius())
+                start = self._add_analytic(CONE, ellipse.Position(), ellipse.MajorRadius())
                 for index in range(start + 4, start + 7):
                     self._numbers[index] *= ellipse.MinorRadius() / ellipse.MajorRadius()
                 return start
@@ -91,7 +95,7 @@ class Table:
             case kinds.GeomAbs_BezierCurve:
                 spline = GeomConvert.CurveToBSplineCurve_s(curve.Bezier())
             case _:
-                spline = GeomConvert_ApproxCurve(curve, _FIT, GeomAbs_C1, 400, 7).Curve()
+                spline = GeomConvert_ApproxCurve(curve, _FIT_TOLERANCE, GeomAbs_C1, 400, 7).Curve()
         period = 0.0
         if spline.IsPeriodic():
             period, spline = spline.Period(), spline.Copy()
@@ -102,24 +106,27 @@ class Table:
         knots = _knots(spline.NbKnots(), spline.Knot, spline.Multiplicity)
         return self._add(SPLINE, spline.Degree(), len(numbers), period, 0, 1, 0, *knots, -1e100, 1e100, *poles)
 
-    def _spline_surface(self, spline: Any) -> int:
-        periods = spline.UPeriod() if spline.IsUPeriodic() else 0, spline.VPeriod() if spline.IsVPeriodic() else 0
-        if any(periods):
+    def _add_spline_surface(self, spline: Any) -> int:
+        u_period = spline.UPeriod() if spline.IsUPeriodic() else 0
+        v_period = spline.VPeriod() if spline.IsVPeriodic() else 0
+        if u_period or v_period:
             spline = spline.Copy()
             spline.SetUNotPeriodic()
             spline.SetVNotPeriodic()
         rows, columns = spline.NbUPoles(), spline.NbVPoles()
         places = [(row + 1, column + 1) for row in range(rows) for column in range(columns)]
-        weights = [spline.Weight(*place) for place in places] if spline.IsURational() or spline.IsVRational() else 1.0
+        weights: list[float] | float = 1.0
+        if spline.IsURational() or spline.IsVRational():
+            weights = [spline.Weight(*place) for place in places]
         return self._add(
             SPLINE,
-            *(spline.UDegree(), rows, periods[0], spline.VDegree(), columns, periods[1]),
+            *(spline.UDegree(), rows, u_period, spline.VDegree(), columns, v_period),
             *_knots(spline.NbUKnots(), spline.UKnot, spline.UMultiplicity),
             *_knots(spline.NbVKnots(), spline.VKnot, spline.VMultiplicity),
             *_weighted([spline.Pole(*place).Coord() for place in places], weights),
         )
 
-    def _simple(self, kind: int, frame: Any, radius: float = 0, outward: float = 0, upward: float = 0) -> int:
+    def _add_analytic(self, kind: int, frame: Any, radius: float = 0, outward: float = 0, upward: float = 0) -> int:
         axes = *frame.XDirection().Coord(), *frame.YDirection().Coord(), *frame.Direction().Coord()
         return self._add(kind, *axes, *frame.Location().Coord(), radius, outward, upward)
 
@@ -129,7 +136,10 @@ class Table:
 
 
 def _knots(count: int, knot: Any, multiplicity: Any) -> list[float]:
-    return [value for number in range(1, count + 1) for value in [knot(number)] * multiplicity(number)]
+    knots = []
+    for number in range(1, count + 1):
+        knots += [knot(number)] * multiplicity(number)
+    return knots
 
 
 def _weighted(poles: list[tuple[float, ...]], weights: list[float] | float) -> list[float]:

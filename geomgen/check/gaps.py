@@ -7,7 +7,7 @@ Its triangles need not lie within the face: where they do not, they fold back ov
 import numpy as np
 
 from geomgen.check.bodies import Flags
-from geomgen.check.repair import joined
+from geomgen.check.repair import lowest_linked
 from geomgen.geometry.numbers import Array, Indices
 from geomgen.geometry.vectors import NEXT, cross
 
@@ -30,12 +30,13 @@ def gap_numbers(sides: Indices, faces: Indices, vertices: Indices) -> Indices:
     """Return for each side the number of its gap. `vertices` tells which nodes of a face lie at one place."""
     count = len(faces)
     _, first, alike = np.unique(faces * count + vertices, return_index=True, return_inverse=True)
-    lowest = joined(np.concatenate([sides, np.c_[np.arange(count), first[alike]]]), count)
+    lowest = lowest_linked(np.concatenate([sides, np.c_[np.arange(count), first[alike]]]), count)
     return np.unique(lowest[sides[:, 0]], return_inverse=True)[1]
 
 
 def lie_backward(places: Array, faces: Indices) -> Flags:
     """Tell which triangles face against the whole of their face. Their corners are given in a plane of that face."""
-    areas, sums = cross(places[:, 1] - places[:, 0], places[:, 2] - places[:, 0]), np.zeros((faces.max() + 1, 3))
+    areas = cross(places[:, 1] - places[:, 0], places[:, 2] - places[:, 0])
+    sums = np.zeros((faces.max() + 1, 3))
     np.add.at(sums, faces, areas)
     return (areas * sums[faces]).sum(1) < 0

@@ -1,4 +1,4 @@
-"""Bodies from meshes as they come: closed where that takes no guess at the part's shape, and else left open."""
+"""Bodies from users' meshes. A mesh is closed if that needs no guess at the part's shape, and otherwise left open."""
 
 from dataclasses import replace
 
@@ -13,76 +13,87 @@ from geomgen.geometry.numbers import Array, Indices
 from geomgen.geometry.vectors import length, unit
 from geomgen.meshes.convert import as_manifold
 
-LARGEST_HOLE = 0.1
-"""The share of a part's surface that may be filled in."""
+MAX_FILLED_FRACTION = 0.1
+"""The fraction of a part's surface area that may be filled in."""
 
 
 def mesh_bodies(vertices: Array, triangles: Indices, tolerance: float) -> list[Body]:
-    """One body for each separate solid."""
-    holed = False
+    """Return one body for each separate solid of a mesh. Cracks under a tenth of the tolerance, in mm, are closed."""
+    filled = False
     if not is_closed(vertices, triangles):
         vertices, numbers = np.unique(vertices + 0.0, axis=0, return_inverse=True)
         triangles = numbers.ravel()[triangles]
-        triangles = triangles[proper(triangles)]
+        triangles = triangles[has_three_vertices(triangles)]
     if len(triangles) and not is_closed(vertices, triangles):
-        mended = welded(vertices, tolerance / 10)[triangles]
-        mended = mended[proper(mended)]
-        mended = _wound_alike(mended[np.sort(np.unique(np.sort(mended), axis=0, return_index=True)[1])])
-        patches = hole_patches(vertices, mended, tolerance)
-        if not is_closed(vertices, mended := np.concatenate([mended, patches])):
+        repaired = welded(vertices, tolerance / 10)[triangles]
+        repaired = repaired[has_three_vertices(repaired)]
+        repaired = _consistently_oriented(repaired[np.sort(np.unique(np.sort(repaired), axis=0, return_index=True)[1])])
+        patches = hole_patches(vertices, repaired, tolerance)
+        repaired = np.concatenate([repaired, patches])
+        if not is_closed(vertices, repaired):
             return [Body(*compact(vertices, triangles), closed=False)]
-        triangles, holed = mended, bool(len(patches))
-    return (
-        [replace(body, faceted=True, filled=holed) for body in _solids(*compact(vertices, triangles))]
-        if len(triangles)
-        else []
-    )
+        triangles = repaired
+        filled = len(patches) > 0
+    if not len(triangles):
+        return []
+    return [replace(body, faceted=True, filled=filled) for body in _solids(*compact(vertices, triangles))]
 
 
 def is_closed(vertices: Array, triangles: Indices) -> bool:
+    """Return whether a mesh encloses a volume, so that it has an inside."""
     return is_paired(triangles) and not as_manifold(vertices, triangles).is_empty()
 
 
 def is_paired(triangles: Indices) -> bool:
-    """Tell whether each side is run once the other way too."""
-    starts, ends, count = triangles.ravel(), np.roll(triangles, -1, 1).ravel(), triangles.max(initial=0) + 1
+    """Return whether each side of a triangle is also the side of another one, in the opposite direction."""
+    starts, ends = triangles.ravel(), np.roll(triangles, -1, 1).ravel()
+    count = triangles.max(initial=0) + 1
     return np.array_equal(np.sort(starts * count + ends), np.sort(ends * count + starts))
 
 
-def proper(triangles: Indices) -> Flags:
+def has_three_vertices(triangles: Indices) -> Flags:
+    """Return for each triangle whether its three vertices are different ones."""
     return (triangles != np.roll(triangles, 1, 1)).all(1)
 
 
 def compact(vertices: Array, triangles: Indices) -> tuple[Array, Indices]:
+    """Return a mesh without the vertices that no triangle uses."""
     used, numbers = np.unique(triangles, return_inverse=True)
     return vertices[used], numbers.reshape(-1, 3)
 
 
 def welded(vertices: Array, within: float) -> Indices:
-    """For each vertex, the first of those that lie so near it."""
-    return joined(KDTree(vertices).query_pairs(within, output_type="ndarray"), len(vertices))
+    """Return for each vertex the first of the vertices that lie within a distance of it, in mm."""
+    return lowest_linked(KDTree(vertices).query_pairs(within, output_type="ndarray"), len(vertices))
 
 
-def joined(links: Indices, count: int) -> Indices:
-    """For each number up to the count, the lowest that a chain of links leads to."""
+def lowest_linked(links: Indices, count: int) -> Indices:
+    """Return for each number under `count` the lowest number that a chain of links leads to."""
     labels = connected_components(coo_array((np.ones(len(links)), links.T), (count, count)), directed=False)[1]
     return np.unique(labels, return_index=True)[1][labels]
 
 
 def hole_patches(vertices: Array, triangles: Indices, flatness: float) -> Indices:
-    """Triangles that fill the holes, if these are few and flat."""
+    """Return the triangles that fill a mesh's holes.
+
+    Return none unless all are small, and flat within `flatness` mm.
+    """
     sides = np.stack([triangles.ravel(), np.roll(triangles, -1, 1).ravel()], 1)
     rims = sides[~np.isin(sides @ [1, len(vertices)], sides @ [len(vertices), 1])]
     following: dict[int, list[int]] = {}
     for end, start in rims.tolist():
         following.setdefault(start, []).append(end)
     nothing = np.empty((0, 3), np.int64)
-    patches, allowance = [nothing], LARGEST_HOLE * triangle_areas(vertices[triangles]).sum()
+    patches = [nothing]
+    allowance = MAX_FILLED_FRACTION * triangle_areas(vertices[triangles]).sum()
     for start in rims[:, 1].tolist():
         if not following[start]:
             continue
         loop = [start]
-        while following.get(loop[-1]) and (ahead := following[loop[-1]].pop()) != start:
+        while following.get(loop[-1]):
+            ahead = following[loop[-1]].pop()
+            if ahead == start:
+                break
             loop.append(ahead)
         points = vertices[loop] - vertices[loop].mean(0)
         area = np.cross(points, np.roll(points, -1, 0)).sum(0) / 2
@@ -92,13 +103,14 @@ def hole_patches(vertices: Array, triangles: Indices, flatness: float) -> Indice
         across = unit(points[length(points).argmax()])
         outline = np.c_[points @ across, points @ np.cross(unit(area), across)]
         patches.append(np.array(loop)[manifold3d.triangulate([outline])])
-    patch = np.concatenate(patches)
     # Two rims in one plane bound a missing ring, not two discs: filling each would plug a bore.
-    return nothing if _overlapping([vertices[one] for one in patches[1:]]) else patch
+    if _overlapping([vertices[patch] for patch in patches[1:]]):
+        return nothing
+    return np.concatenate(patches)
 
 
 def signed_volumes(corners: Array) -> Array:
-    """Each triangle's share of the volume that a closed mesh holds."""
+    """Return each triangle's contribution, in mm³, to the volume of a closed mesh."""
     return np.linalg.det(corners - corners[0, 0]) / 6
 
 
@@ -110,22 +122,26 @@ def _overlapping(patches: list[Array]) -> bool:
     return bool(within.sum() > len(boxes))
 
 
-def _wound_alike(triangles: Indices) -> Indices:
+def _consistently_oriented(triangles: Indices) -> Indices:
     """Turn over the triangles that face against most of their shell."""
-    count, starts, ends = len(triangles), triangles.ravel(), np.roll(triangles, -1, 1).ravel()
+    count = len(triangles)
+    starts, ends = triangles.ravel(), np.roll(triangles, -1, 1).ravel()
     keys = np.minimum(starts, ends) * (triangles.max(initial=0) + 1) + np.maximum(starts, ends)
     order = np.argsort(keys, kind="stable")
     twins = np.flatnonzero(keys[order][1:] == keys[order][:-1])
-    one, other = order[twins], order[twins + 1]
+    first, second = order[twins], order[twins + 1]
     # Each triangle is here twice, as it is and turned over, and is linked to the neighbors that it then agrees with.
-    links = np.c_[one // 3, other // 3 + count * (starts[one] == starts[other])]
-    sets = joined(np.concatenate([links, (links + count) % (2 * count)]), 2 * count)
+    links = np.c_[first // 3, second // 3 + count * (starts[first] == starts[second])]
+    sets = lowest_linked(np.concatenate([links, (links + count) % (2 * count)]), 2 * count)
     votes = np.bincount(sets[:count], minlength=2 * count) - np.arange(2 * count) / (4 * count + 1)
     return np.where((votes[sets[count:]] > votes[sets[:count]])[:, None], triangles[:, ::-1], triangles)
 
 
 def _solids(vertices: Array, triangles: Indices) -> list[Body]:
-    """Each shell with the voids in it. One that faces inward and lies in no other is inside out."""
+    """Return a body for each shell, with the voids in it.
+
+    A shell that faces inward and lies in no other is inside out.
+    """
     labels = shells(triangles, len(vertices))[triangles[:, 0]]
     volumes = np.bincount(labels, signed_volumes(vertices[triangles]))
     if volumes[abs(volumes).argmax()] < 0:
@@ -135,7 +151,8 @@ def _solids(vertices: Array, triangles: Indices) -> list[Body]:
     for index in np.flatnonzero(volumes < 0):
         point = vertices[pieces[index][:1, 0]]
         hosts = (host for host, body in solids.items() if volumes[host] > -volumes[index] and body.holds(point)[0])
-        if (host := next(hosts, None)) is None:
+        host = next(hosts, None)
+        if host is None:
             solids[index] = Body(*compact(vertices, pieces[index][:, ::-1]))
         else:
             pieces[host] = np.concatenate([pieces[host], pieces[index]])

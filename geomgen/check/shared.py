@@ -1,4 +1,4 @@
-"""The solid that two bodies share: its volume, and points of it."""
+"""The solid that two overlapping bodies share: its volume, and sample points of it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +12,7 @@ from geomgen.check.bodies import Body, box_corners, shells, triangle_areas
 from geomgen.check.compiled.pieces import mean_heights
 from geomgen.check.compiled.points import ACCURACY
 from geomgen.check.division import divided
-from geomgen.check.repair import proper, signed_volumes
+from geomgen.check.repair import has_three_vertices, signed_volumes
 from geomgen.check.surfaces import surface_of
 from geomgen.geometry.numbers import Array, Indices
 from geomgen.geometry.pose import IDENTITY, Pose, inverse, transform
@@ -23,11 +23,11 @@ _FIRST_SAG = 1 / 8
 _SAMPLES = 16
 _PROBES = 64
 _LABELS = 100_000_000
-"""Times one for the first body and two for the second, this is the label of its first piece."""
+"""The labels of the first body's pieces start at this number, and those of the second body at twice this number."""
 
 
 @dataclass(frozen=True)
-class Shared:
+class Overlap:
     """The intersection of two meshes that follow the true faces to a sag, in the frame of the first."""
 
     bodies: tuple[Body, Body]
@@ -42,19 +42,21 @@ class Shared:
     """For each triangle the piece that it lies in. If neither body is curved, there are none."""
 
     @staticmethod
-    def of(a: Body, b: Body, pose: Pose, depth: float) -> "Shared":
+    def of(a: Body, b: Body, pose: Pose, depth: float) -> "Overlap":
+        """Intersect two bodies that overlap by about `depth` mm. `pose` is that of `b` in the frame of `a`."""
         regions = transform(pose, b.corners), transform(inverse(pose), a.corners)
         return _intersected((a, b), (a, b), pose, _FIRST_SAG * depth, regions)
 
-    def refined(self, sag: float) -> "Shared":
+    def refined(self, sag: float) -> "Overlap":
+        """Intersect the bodies again, with meshes that follow the faces to a smaller sag in mm."""
         if not len(self.vertices):
-            return Shared.of(*self.bodies, self.pose, sag / _FIRST_SAG)
+            return Overlap.of(*self.bodies, self.pose, sag / _FIRST_SAG)
         low, high = self.vertices.min(0), self.vertices.max(0)
         corners = box_corners(np.array([low, high]) + np.array([[-1], [1]]) * (8 * self.sag + 0.15 * (high - low)))
         return _intersected(self.bodies, self.finer, self.pose, sag, (corners, transform(inverse(self.pose), corners)))
 
     def volume(self) -> tuple[float, float]:
-        """Return the volume between the true faces, and about how far off it can be.
+        """Return the volume between the exact faces, and an estimate of its error, both in mm³.
 
         To the volume of the mesh is added the layer between each triangle and its true face. That also takes out the
         films which meshes invent on exact fits. It errs only where the true overlap is thinner than the layers.
@@ -64,25 +66,33 @@ class Shared:
         first, second = self._heights(0), self._heights(1)
         heights = first + second
         volume = signed_volumes(self._corners).sum() + self._areas @ heights
-        if (whole := float(self._areas @ abs(heights))) <= VOLUME_ACCURACY * volume / 2:
-            return float(volume), whole
-        layers = 2 * (abs(first).max() + abs(second).max())
-        points, share = self._by_area(_PROBES), self._areas.sum() / 2 / _PROBES
-        sums = sum(surface_of(body).distances(transform(view, points))[0] for body, view in self._views(self.bodies))
-        sums = np.where(np.abs(sums) > 2 * ACCURACY, sums, 0.0)
+        layer_volume = float(self._areas @ abs(heights))
+        if layer_volume <= VOLUME_ACCURACY * volume / 2:
+            return float(volume), layer_volume
+        layer_thickness = 2 * (abs(first).max() + abs(second).max())
+        points = self._by_area(_PROBES)
+        probe_area = self._areas.sum() / 2 / _PROBES
+        distances = sum(
+            surface_of(body).distances(transform(view, points))[0] for body, view in self._views(self.bodies)
+        )
+        distances = np.where(np.abs(distances) > 2 * ACCURACY, distances, 0.0)
         # Where the true faces are apart, the layers have taken out more than the film.
-        apart, thin = share * np.maximum(sums, 0).sum(), -share * np.sum(sums, where=(sums < 0) & (sums > -layers))
-        return max(float(volume + apart), 0.0), float(thin + apart / 2 + 0.01 * abs(self._areas @ heights))
+        gap_volume = probe_area * np.maximum(distances, 0).sum()
+        thin_volume = -probe_area * np.sum(distances, where=(distances < 0) & (distances > -layer_thickness))
+        return max(float(volume + gap_volume), 0.0), float(
+            thin_volume + gap_volume / 2 + 0.01 * abs(self._areas @ heights)
+        )
 
     def sample_points(self) -> Array:
         """Return corners and middles of triangles, chosen by area and by number, and the middle of each lump."""
         if not self._areas.any():
             return np.empty((0, 3))
-        corners, areas, middles = self._corners, self._areas, self._corners.mean(1)
-        pieces = shells(self.triangles, len(self.vertices))[self.triangles[:, 0]]
-        surfaces = np.maximum(np.bincount(pieces, areas), 1e-300)
-        centers = np.stack([np.bincount(pieces, areas * axis) for axis in middles.T], 1) / surfaces[:, None]
-        thickest = np.argsort(-abs(np.bincount(pieces, np.linalg.det(corners - centers[pieces, None]))) / surfaces)
+        corners, areas = self._corners, self._areas
+        middles = corners.mean(1)
+        lumps = shells(self.triangles, len(self.vertices))[self.triangles[:, 0]]
+        lump_areas = np.maximum(np.bincount(lumps, areas), 1e-300)
+        centers = np.stack([np.bincount(lumps, areas * axis) for axis in middles.T], 1) / lump_areas[:, None]
+        thickest = np.argsort(-abs(np.bincount(lumps, np.linalg.det(corners - centers[lumps, None]))) / lump_areas)
         spread = [points[:: len(points) // _SAMPLES + 1] for points in (self.vertices, middles)]
         return np.concatenate([self._by_area(_SAMPLES), centers[thickest[:_SAMPLES]], *spread])
 
@@ -102,45 +112,49 @@ class Shared:
         rows = np.searchsorted(self._areas.cumsum(), (np.arange(count) + 0.5) / count * self._areas.sum())
         return np.einsum("ij,ijk->ik", np.random.default_rng(0).dirichlet([1, 1, 1], count), self._corners[rows])
 
-    def _heights(self, which: int) -> Array:
+    def _heights(self, body_index: int) -> Array:
         """Return how high the true faces of one body stand over each triangle. It is 0 over those of the other."""
-        (body, view), heights = self._views(self.finer)[which], np.zeros(len(self.triangles))
-        if body.exact and len(rows := np.flatnonzero(self.labels // _LABELS == which + 1)):
-            corners, own = transform(view, self.vertices)[self.triangles[rows]], np.empty(len(rows))
-            mean_heights(body.exact.table, body.exact.pieces, self.labels[rows] % _LABELS, corners, own)
-            heights[rows] = own
+        body, view = self._views(self.finer)[body_index]
+        heights = np.zeros(len(self.triangles))
+        rows = np.flatnonzero(self.labels // _LABELS == body_index + 1)
+        if body.exact and len(rows):
+            corners = transform(view, self.vertices)[self.triangles[rows]]
+            body_heights = np.empty(len(rows))
+            mean_heights(body.exact.table, body.exact.pieces, self.labels[rows] % _LABELS, corners, body_heights)
+            heights[rows] = body_heights
         return heights
 
 
-def shared_volume(shared: Shared) -> tuple[float, float]:
-    """Refine the meshes until the volume is known well enough. Return it, and about how far off it can be."""
-    volume, doubt = shared.volume()
+def shared_volume(overlap: Overlap) -> tuple[float, float]:
+    """Refine the meshes until the volume is accurate enough. Return it with an estimate of its error, in mm³."""
+    volume, error = overlap.volume()
     for _ in range(3):
-        if doubt <= VOLUME_ACCURACY * volume or shared.is_finest:
+        if error <= VOLUME_ACCURACY * volume or overlap.is_finest:
             break
-        shared = shared.refined(shared.sag * max(sqrt(VOLUME_ACCURACY * volume / doubt) / 2, 1 / 8))
-        volume, doubt = shared.volume()
-    return volume, doubt
+        overlap = overlap.refined(overlap.sag * max(sqrt(VOLUME_ACCURACY * volume / error) / 2, 1 / 8))
+        volume, error = overlap.volume()
+    return volume, error
 
 
 def _intersected(
     bodies: tuple[Body, Body], meshes: tuple[Body, Body], pose: Pose, sag: float, regions: tuple[Array, Array]
-) -> Shared:
+) -> Overlap:
     """Refine each mesh near the box round some points of its own frame, and intersect the two."""
-    solid, reached = manifold3d.Manifold(), 0.0
+    solid = manifold3d.Manifold()
+    reached = 0.0
     if bodies[0].closed and bodies[1].closed:
-        (a, of_a), (b, of_b) = (
-            divided(mesh, sag, np.array([points.min(0), points.max(0)]))
-            for mesh, points in zip(meshes, regions, strict=True)
-        )
-        meshes, reached = (a, b), max(of_a, of_b)
-        solid = _labelled(a, _LABELS) ^ _labelled(b, 2 * _LABELS).transform(pose[:3])
+        boxes = [np.array([points.min(0), points.max(0)]) for points in regions]
+        a, sag_a = divided(meshes[0], sag, boxes[0])
+        b, sag_b = divided(meshes[1], sag, boxes[1])
+        meshes = a, b
+        reached = max(sag_a, sag_b)
+        solid = _labeled(a, _LABELS) ^ _labeled(b, 2 * _LABELS).transform(pose[:3])
     mesh = solid.to_mesh64()
     triangles, labels = np.array(mesh.tri_verts, np.int64), np.array(mesh.face_id, np.int64)
-    return Shared(bodies, meshes, pose, reached, reached > sag, mesh.vert_properties[:, :3], triangles, labels)
+    return Overlap(bodies, meshes, pose, reached, reached > sag, mesh.vert_properties[:, :3], triangles, labels)
 
 
-def _labelled(body: Body, first: int) -> manifold3d.Manifold:
+def _labeled(body: Body, first: int) -> manifold3d.Manifold:
     if not (body.exact and body.exact.pieces["error"].any()):
         return body.manifold
-    return as_manifold(body.vertices, body.triangles, first + np.flatnonzero(proper(body.exact.triangles)))
+    return as_manifold(body.vertices, body.triangles, first + np.flatnonzero(has_three_vertices(body.exact.triangles)))

@@ -18,7 +18,11 @@ _finer: WeakKeyDictionary[Body, Body] = WeakKeyDictionary()
 
 
 def solid_bodies(shapes: Sequence[bytes], progress: Progress) -> list[Body]:
-    """A solid that cannot be meshed gets a box, so that the pairs which it may concern are named."""
+    """Return the body of each solid, which is given as the bytes of `solids.transfer`.
+
+    A solid that cannot be meshed gets its bounding box, so that every pair that it may affect is reported as not
+    checked.
+    """
     order = sorted(range(len(shapes)), key=lambda index: -len(shapes[index]))  # so that the workers end together
     jobs = [partial(_body, shapes[index]) for index in order]
     bodies = {}
@@ -26,9 +30,8 @@ def solid_bodies(shapes: Sequence[bytes], progress: Progress) -> list[Body]:
         if isinstance(body, Failure):
             (bounds,) = run_jobs([partial(_box, shapes[index])], MESH_SECONDS)
             box = trimesh.creation.box(bounds=_EVERYWHERE if isinstance(bounds, Failure) else bounds)
-            body = Body(
-                np.array(box.vertices), np.array(box.faces), failure=f"the kernel {body.reason} on meshing a part"
-            )
+            failure = f"the kernel {body.reason} on meshing a part"
+            body = Body(np.array(box.vertices), np.array(box.faces), failure=failure)
         bodies[index] = body
     return [bodies[index] for index in range(len(shapes))]
 
@@ -37,9 +40,9 @@ def finer_body(body: Body) -> Body:
     """Return the body with a finer mesh, or the body itself if it can have none."""
     if not body.exact:
         return body
-    from geomgen.check.tessellation import FINEST, solid_body
+    from geomgen.check.tessellation import MAX_LEVEL, solid_body
 
-    if body not in _finer and body.exact.level < FINEST:
+    if body not in _finer and body.exact.level < MAX_LEVEL:
         finer = solid_body(body.exact.shape, body.exact.level + 1)
         if isinstance(finer, Body) and finer.closed >= body.closed:
             _finer[body] = finer

@@ -1,4 +1,4 @@
-"""A body's skin, or its core, held in a tree that the compiled searches can walk."""
+"""A body's skin, or its core under the skin, held in a tree of boxes that the compiled searches can walk."""
 
 from collections.abc import Callable
 from weakref import WeakKeyDictionary
@@ -12,7 +12,7 @@ from geomgen.check.compiled.normals import inward_directions
 from geomgen.check.compiled.trees import plant
 from geomgen.geometry.numbers import Array, Indices
 
-MOST_PIECES = 600_000
+MAX_PIECES = 600_000
 """How many halves of curved triangles one tree may hold. They take about 600 bytes each."""
 _FIRST_PIECES = 4000
 _KEPT_SURFACES = 4
@@ -23,16 +23,19 @@ _directions: WeakKeyDictionary[Body, Array] = WeakKeyDictionary()
 
 
 class Surface:
-    """The surface that results when each point of a body's skin moves inward by `sink` at most.
+    """The surface that results when each point of a body's skin moves inward by `sink` mm at most.
 
     Whatever lies deeper than `sink` in the body is inside this surface, even where a thin wall turns inside out.
     """
 
     def __init__(self, body: Body, sink: float, pivot: Array) -> None:
         table, pieces, triangles = _faces(body)
-        vertices, radius = body.vertices.copy(), 0.0
-        if body.ball:
-            vertices, triangles, pieces = body.ball.center[None], np.zeros((1, 3), np.int64), pieces[:0]
+        vertices = body.vertices.copy()
+        radius = 0.0
+        if body.ball:  # A ball is one triangle that has shrunk to its center, and a radius.
+            vertices = body.ball.center[None]
+            triangles = np.zeros((1, 3), np.int64)
+            pieces = pieces[:0]
             radius = max(body.ball.radius - sink, 1e-9)
         elif sink:
             vertices += sink * _inward(body)
@@ -47,26 +50,30 @@ class Surface:
 
     @property
     def halves(self) -> int:
+        """How many triangles the searches have added by halving curved ones."""
         return int(self.tree.state[TRIANGLES_USED]) - self._count
 
     def distances(self, points: Array) -> tuple[Array, Array, Indices]:
         """Return each point's signed distance, the nearest point of the surface, and the triangle in which that is."""
-        found, points = np.empty((len(points), 5)), np.array(points, float, order="C")
+        found = np.empty((len(points), 5))
+        points = np.array(points, float, order="C")
         with_room(lambda: signed_distances(self.tree, points, found), self)
         return found[:, 0], found[:, 1:4], found[:, 4].astype(np.int64)
 
     def make_room(self) -> None:
         """Enlarge a full tree. One that has reached its limit forgets its halves instead."""
         tree = self.tree
-        tree.state[IS_FULL], spare = 0, len(tree.order) - self._count
-        if spare < MOST_PIECES:
-            self._enlarge(min(5 * spare, MOST_PIECES))
+        tree.state[IS_FULL] = 0
+        spare = len(tree.order) - self._count
+        if spare < MAX_PIECES:
+            self._enlarge(min(5 * spare, MAX_PIECES))
         else:
             tree.state[NODES_USED], tree.state[TRIANGLES_USED] = 1, self._count
             plant(tree)
 
     def _enlarge(self, spare: int) -> None:
-        tree, room = self.tree, self._count + spare
+        tree = self.tree
+        room = self._count + spare
         used = tree.state[TRIANGLES_USED]
         self.tree = tree._replace(
             nodes=with_length(tree.nodes[: tree.state[NODES_USED]], room + self._count),
@@ -77,20 +84,26 @@ class Surface:
 
 
 def surface_of(body: Body, sink: float = 0.0, pivot: Array | None = None) -> Surface:
-    """The surfaces that were used last are kept, since the next pair of the body will need them again."""
-    pivot = _NO_PIVOT if pivot is None else pivot
-    kept, key = _surfaces.setdefault(body, {}), (sink, *(pivot.round(7) + 0.0).ravel())
-    if not len(pivot):
-        key = next((known for known in kept if known[0] == sink), key)
-    surface = kept[key] = kept.pop(key) if key in kept else Surface(body, sink, pivot)
-    if len(kept) > _KEPT_SURFACES:
-        del kept[next(iter(kept))]
+    """Return a body's surface, sunk by `sink` mm. The last few are cached, because the next pair needs them again.
+
+    `pivot` is the center and the axis that the motion leaves in place, if there are any.
+    """
+    cached = _surfaces.setdefault(body, {})
+    if pivot is None:
+        pivot = _NO_PIVOT
+    key = (sink, *(pivot.round(7) + 0.0).ravel())
+    if not len(pivot):  # A surface with any pivot will do.
+        key = next((known for known in cached if known[0] == sink), key)
+    surface = cached.pop(key, None) or Surface(body, sink, pivot)
+    cached[key] = surface
+    if len(cached) > _KEPT_SURFACES:
+        del cached[next(iter(cached))]
     return surface
 
 
 def forget_large_trees() -> None:
     """Drop all surfaces once their halves fill much memory. An assembly can have hundreds of bodies."""
-    if sum(surface.halves for kept in _surfaces.values() for surface in kept.values()) > MOST_PIECES:
+    if sum(surface.halves for kept in _surfaces.values() for surface in kept.values()) > MAX_PIECES:
         _surfaces.clear()
 
 
@@ -100,13 +113,13 @@ def with_room(work: Callable[[], None], *surfaces: Surface) -> None:
     while True:
         work()
         full = [surface for surface in surfaces if surface.tree.state[IS_FULL]]
-        hopeless = emptied.intersection(full)
+        full_again = emptied.intersection(full)
         for surface in full:
             before = len(surface.tree.order)
             surface.make_room()
             if len(surface.tree.order) == before:
                 emptied.add(surface)
-        if hopeless or not full:
+        if full_again or not full:
             return
 
 
@@ -118,7 +131,8 @@ def _faces(body: Body) -> tuple[Array, Array, Indices]:
 
 def _inward(body: Body) -> Array:
     if body not in _directions:
-        (table, pieces, triangles), sums = _faces(body), np.zeros((len(body.vertices), 4, 3))
+        table, pieces, triangles = _faces(body)
+        sums = np.zeros((len(body.vertices), 4, 3))
         inward_directions(np.array(body.vertices, order="C"), np.array(triangles, order="C"), table, pieces, sums)
         _directions[body] = sums[:, 3].copy()
     return _directions[body]

@@ -9,24 +9,31 @@ from geomgen.assembly import UNITS, check_assembly
 from geomgen.cli.display import errors_as_json, print_check, print_warnings, progress
 from geomgen.export.report import to_json
 
-MOST_HARMLESS = 30
+MAX_PASSING_PAIRS = 30
 """How many pairs that do not collide the table shows."""
 
 
 def check(
     files: Annotated[
         list[str],
-        typer.Argument(metavar="FILE...", help="STEP and STL files, and at most one build's folder, which moves."),
+        typer.Argument(
+            metavar="FILE...", help="STEP and STL files, and at most one build's folder, whose motion is run."
+        ),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print every pair as JSON.")] = False,
     tolerance: Annotated[
         float | None,
-        typer.Option(metavar="MM", help="The gap or depth up to which parts touch. Left out, 0.01 or the build's own."),
+        typer.Option(
+            metavar="MM",
+            help="Gap or depth up to which parts are in contact. Default: 0.01, or a build's mesh_tolerance.",
+        ),
     ] = None,
     clearance: Annotated[float, typer.Option(metavar="MM", help="Count pairs nearer than this as collisions.")] = 0.0,
     ignore: Annotated[
         list[str] | None,
-        typer.Option(metavar="A[,B]", help="Leave out a pair, or all pairs of a part; * is any letters. Repeatable."),
+        typer.Option(
+            metavar="A[,B]", help="Leave out a pair, or all pairs of a part. * matches any text. May be repeated."
+        ),
     ] = None,
     accept: Annotated[
         Path | None,
@@ -34,12 +41,12 @@ def check(
     ] = None,
     unit: Annotated[str, typer.Option(metavar="|".join(UNITS), help="The unit of STL files.")] = "mm",
     overlaps: Annotated[
-        Path | None, typer.Option(metavar="FILE.glb", help="Write the parts, with the shared volumes in red.")
+        Path | None, typer.Option(metavar="FILE.glb", help="Write a 3D model of the parts, with their overlaps in red.")
     ] = None,
 ) -> None:
     """Say which parts of an assembly collide, where, and by how much."""
     with errors_as_json(as_json), progress() as show:
-        found = check_assembly(
+        result = check_assembly(
             files,
             tolerance=tolerance,
             clearance=clearance,
@@ -50,9 +57,9 @@ def check(
             progress=show,
         )
     if as_json:
-        print(to_json(found))
+        print(to_json(result))
     else:
-        collisions = sum(pair["verdict"] == "collision" for pair in found["pairs"])
-        print_check(found, collisions + MOST_HARMLESS, "with --json")
-    print_warnings(found.get("warnings", ()))
-    raise typer.Exit(int(found["verdict"] == "collision"))
+        collisions = sum(pair["verdict"] == "collision" for pair in result["pairs"])
+        print_check(result, collisions + MAX_PASSING_PAIRS, "with --json")
+    print_warnings(result.get("warnings", ()))
+    raise typer.Exit(int(result["verdict"] == "collision"))

@@ -1,6 +1,5 @@
 """What the commands print."""
 
-import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -23,16 +22,17 @@ def progress() -> Iterator[Callable[[str], None]]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
 
+    from geomgen.workers import CountedStep
     columns = SpinnerColumn(), BarColumn(20), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         counted, uncounted = bar.add_task("", visible=False), bar.add_task("starting", total=None)
 
         def show(doing: str) -> None:
-            """A text that ends in a count, such as 3/12, fills the bar."""
-            if count := re.search(r"(\d+)/(\d+)$", doing):
-                bar.update(counted, completed=int(count[1]), total=int(count[2]))
-            bar.update(counted, description=doing, visible=bool(count))
-            bar.update(uncounted, description=doing, visible=not count)
+            has_count = isinstance(doing, CountedStep)
+            if isinstance(doing, CountedStep):
+                bar.update(counted, completed=doing.done, total=doing.total)
+            bar.update(counted, description=doing, visible=has_count)
+            bar.update(uncounted, description=doing, visible=not has_count)
 
         yield show
 

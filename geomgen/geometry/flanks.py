@@ -168,7 +168,7 @@ def _fit_side(
         for index in np.flatnonzero(too_coarse[:, 1]):
             degrees_along[index] *= 2
     if not straight:
-        return _fit_side(cut, side, bands, tolerance, list(compress(bands, too_coarse.any(1))))
+        return _fit_side(cut, side, bands, tolerance, list(compress(bands, map(any, too_coarse))))
     if errors.max() < _MAX_ADVISED_ERROR:
         fix = use("tolerance", float(f"{1.1 * errors.max():.2g}"))
         problem = "is closer than the flanks can be fitted."

@@ -128,10 +128,10 @@ def _passing_depth(undercut: Undercut, station: float, start_depth: float, end_d
     if station >= undercut.bend:
         this_side, other_side = other_side, this_side
     order = this_side.argsort()
-    depth = np.interp([station], this_side[order], depths[order])
-    fraction = np.interp([station], this_side[order], other_side[order])
+    rough_depth = np.interp([station], this_side[order], depths[order])
+    rough_fraction = np.interp([station], this_side[order], other_side[order])
     # The estimate is enough here, because `trimmed` refuses two bands that do not meet at this depth.
-    depth, _ = close_gap(gap, depth, fraction).estimate
+    depth, _ = close_gap(gap, rough_depth, rough_fraction).estimate
     return float(depth[0])
 
 

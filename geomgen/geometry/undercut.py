@@ -125,7 +125,8 @@ def find_undercuts(
             raise tangled()
         low, high = fractions[first - 1], fractions[last]
         onsets, bends = [], []
-        for index in np.flatnonzero(np.diff(min_speeds < 0)):
+        changes: list[int] = np.flatnonzero(np.diff(min_speeds < 0)).tolist()
+        for index in changes:
             depth, fraction = wall.onset(low, high, grid[max(index - 1, 0)], grid[min(index + 2, 8)])
             onsets.append(depth)
             bends.append(fraction)

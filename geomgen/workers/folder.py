@@ -22,7 +22,7 @@ _HEADER = struct.Struct("QQ")
 @contextmanager
 def temporary_folder() -> Iterator[Path]:
     """Make a private folder, and remove it after the block."""
-    with _needing_room():
+    with _reporting_disk_errors():
         folder = tempfile.TemporaryDirectory(prefix="geomgen-", ignore_cleanup_errors=True)
     with folder as name:
         yield Path(name).absolute()
@@ -35,14 +35,15 @@ class JobQueue:
     folder: Path
 
     def write(self, jobs: Sequence[Callable[[], Any]]) -> None:
-        """The jobs are pickled together, so an object that they share is stored once and stays one object."""
+        """Store the jobs. They are pickled together, so an object that several of them use stays one object."""
         import cloudpickle
 
-        with _needing_room(), (self.folder / "jobs").open("wb") as file:
+        with _reporting_disk_errors(), (self.folder / "jobs").open("wb") as file:
             cloudpickle.dump([*jobs], file, protocol=5)
             (self.folder / "next-0").touch()
 
     def read(self) -> list[Callable[[], Any]]:
+        """Load the jobs."""
         with (self.folder / "jobs").open("rb") as file:
             return pickle.load(file)
 
@@ -62,15 +63,17 @@ class LogWriter:
         self._file = file
 
     def begin(self, index: int) -> None:
+        """Record that a job has begun."""
         self._write(index, b"")
 
     def finish(self, index: int, result: object) -> None:
+        """Record the result of a job."""
         import cloudpickle
 
         self._write(index, cloudpickle.dumps(result, protocol=5))
 
     def _write(self, index: int, content: bytes) -> None:
-        with _needing_room():
+        with _reporting_disk_errors():
             self._file.writelines([_HEADER.pack(index, len(content)), content])
             self._file.flush()
 
@@ -79,7 +82,7 @@ class LogReader:
     """The caller's end of a worker's log."""
 
     def __init__(self, path: Path) -> None:
-        with _needing_room():
+        with _reporting_disk_errors():
             self._file = path.open("x+b", buffering=0)
         self._unread = bytearray()
 
@@ -96,14 +99,14 @@ class LogReader:
             yield index, content
 
     def close(self) -> None:
+        """Close the log's file."""
         self._file.close()
 
 
 @contextmanager
-def _needing_room() -> Iterator[None]:
+def _reporting_disk_errors() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise GeomgenError(
-            f"cannot write temporary files: {error.strerror}. Set TMPDIR to a folder with room."
-        ) from None
+        problem = f"cannot write temporary files: {error.strerror}. Set TMPDIR to a folder with room."
+        raise GeomgenError(problem, code="cannot_write") from None

@@ -36,7 +36,10 @@ class Raised:
 
     @staticmethod
     def of(error: BaseException) -> "Raised":
-        """An exception that cannot be pickled, or that would end the caller silently, becomes a WorkerError."""
+        """Wrap an exception.
+
+        One that cannot be pickled, or that would end the caller silently, becomes a WorkerError.
+        """
         text = "".join(traceback.format_exception(error))
         try:
             copy = pickle.loads(pickle.dumps(error))
@@ -47,6 +50,7 @@ class Raised:
         return Raised(copy, text)
 
     def raise_again(self) -> NoReturn:
+        """Raise the exception in the caller's process, with the worker's traceback as its cause."""
         raise self.error from RemoteTraceback(f"in a worker:\n{self.traceback}")
 
 

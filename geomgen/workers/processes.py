@@ -33,19 +33,21 @@ class Worker:
         context = get_context("loky")
         settings = _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
         try:
-            self.pipe, theirs = context.Pipe()
-            self._process = context.Process(target=serve, args=(theirs, IDLE_SECONDS), env=settings, daemon=True)
-            with theirs, _starting():
+            self.pipe, worker_end = context.Pipe()
+            self._process = context.Process(target=serve, args=(worker_end, IDLE_SECONDS), env=settings, daemon=True)
+            with worker_end, _starting():
                 self._process.start()
         except OSError as error:
             raise WorkerError(f"a worker process cannot be started: {error}") from error
         self.was_idle = False
 
     def send(self, order: Imports | Work) -> None:
+        """Send an order. If the worker has died, the order is dropped."""
         with suppress(OSError):  # the worker has died, which its pipe will tell
             self.pipe.send(order)
 
     def is_alive(self) -> bool:
+        """Return whether the process is still running."""
         return self._process.is_alive()
 
     def end(self) -> int:
@@ -71,6 +73,7 @@ class Pool:
         self._lent: set[Worker] = set()
 
     def has_free_core(self) -> bool:
+        """Return whether fewer workers are lent than there are cores."""
         return len(self._lent) < cores()
 
     def borrow(self, new: bool = False) -> Worker:
@@ -86,7 +89,10 @@ class Pool:
             return worker
 
     def give_back(self, worker: Worker, has_worked: bool) -> None:
-        """One that has not worked may still be starting, so it is the last to be lent again."""
+        """Take a borrowed worker back.
+
+        One that has not worked may still be starting, so it is the last to be lent again.
+        """
         with self._lock:
             self._lent.discard(worker)
             self._idle.insert(len(self._idle) if has_worked else 0, worker)
@@ -98,11 +104,13 @@ class Pool:
             return worker.end()
 
     def end_idle(self) -> None:
+        """End all idle workers."""
         with self._lock:
             while self._idle:
                 self._idle.pop().end()
 
     def warm_up(self, modules: Sequence[str]) -> None:
+        """Start a worker for each core, and order the idle ones to import some modules."""
         with self._lock:
             self._drop_dead()
             while len(self._idle) + len(self._lent) < cores():
@@ -142,7 +150,7 @@ def _starting() -> Iterator[None]:
     from loky.backend import resource_tracker as loky_tracker
 
     with ExitStack() as undo:
-        # A daemonic process, such as a Dask worker, may have no children lest they outlive it. Ours end with it.
+        # A daemonic process, such as a Dask worker, may not have children that could outlive it. Ours end with it.
         if current_process().daemon:
             current_process().daemon = False
             undo.callback(setattr, current_process(), "daemon", True)

@@ -21,7 +21,7 @@ from geomgen.workers.processes import Worker, pool
 from geomgen.workers.serving import Work, in_worker
 
 Progress = Callable[[str], None]
-"""It is told what is being done. A text that ends in a count such as `3/12` is shown as a bar."""
+"""It is called with a line that says what is being done. That line may be a `CountedStep`."""
 
 POLL_SECONDS = 0.05
 START_SECONDS = 600.0
@@ -31,6 +31,20 @@ GRACE_SECONDS = 60.0
 
 _DAY = 86400.0
 _cancel: ContextVar[Event | None] = ContextVar("cancel", default=None)
+
+
+class CountedStep(str):
+    """A line of progress, such as "checking pairs 3/12", that also holds its count as numbers."""
+
+    done: int
+    total: int
+
+    @staticmethod
+    def of(doing: str, done: int, total: int) -> "CountedStep":
+        """Return the line for an activity of which `done` out of `total` jobs are finished."""
+        step = CountedStep(f"{doing} {done}/{total}")
+        step.done, step.total = done, total
+        return step
 
 
 def run_jobs(
@@ -46,11 +60,12 @@ def run_jobs(
 
     A job gives a Failure if the kernel raises an exception, if it takes longer than `seconds`, or if it crashes in
     each of its `tries`. Any other exception ends the run and is raised here. `job_bytes` is the memory that one worker
-    needs. Inside a worker the jobs run one after another in that process, under the time limit of the outer job.
+    needs. `progress` gets the text `doing` with the count of finished jobs. Inside a worker, the jobs run one after
+    another in that process, under the time limit of the outer job.
     """
 
     def show(done: int) -> None:
-        progress(f"{doing} {done}/{len(jobs)}")
+        progress(CountedStep.of(doing, done, len(jobs)))
 
     if not jobs:
         return []
@@ -81,12 +96,14 @@ def cancelled_by(event: Event) -> Iterator[None]:
 
 
 def stop_if_cancelled() -> None:
-    if (event := _cancel.get()) and event.is_set():
+    """Raise CancelledError if the event of the surrounding `cancelled_by` is set."""
+    event = _cancel.get()
+    if event and event.is_set():
         raise CancelledError
 
 
 @dataclass(eq=False)
-class _Share:
+class _Assignment:
     """What one worker does in a run."""
 
     worker: Worker
@@ -106,9 +123,9 @@ class _Run:
     tries: int
     show: Callable[[int], None]
     results: dict[int, Any] = field(default_factory=dict)
-    shares: list[_Share] = field(default_factory=list)
+    assignments: list[_Assignment] = field(default_factory=list)
     crashes: Counter[int] = field(default_factory=Counter)
-    numbers: Iterator[int] = field(default_factory=count)
+    log_numbers: Iterator[int] = field(default_factory=count)
     all_claimed: bool = False
 
     def complete(self, workers: int) -> list[Any]:
@@ -118,28 +135,28 @@ class _Run:
             while len(self.results) < self.total:
                 stop_if_cancelled()
                 self._add_workers(workers)
-                ready = wait([share.worker.pipe for share in self.shares], POLL_SECONDS)
-                for share in [*self.shares]:
-                    self._attend(share, share.worker.pipe in ready)
-            for share in [*self.shares]:  # one that is still starting will find that the run is over
-                self._release(share)
+                ready = wait([assignment.worker.pipe for assignment in self.assignments], POLL_SECONDS)
+                for assignment in [*self.assignments]:
+                    self._poll(assignment, assignment.worker.pipe in ready)
+            for assignment in [*self.assignments]:  # one that is still starting will find that the run is over
+                self._release(assignment)
         finally:
-            for share in [*self.shares]:
-                self._end(share)
+            for assignment in [*self.assignments]:
+                self._end(assignment)
         return [self.results[index] for index in range(self.total)]
 
     def _add_workers(self, workers: int) -> None:
         """A run always has one worker. It gets more only while the runs of other threads leave cores free."""
-        if not self.shares and self.all_claimed:  # a worker was killed just after it took a job
+        if not self.assignments and self.all_claimed:  # a worker was killed just after it took a job
             self._add([index for index in range(self.total) if index not in self.results])
-        elif not self.shares:
+        elif not self.assignments:
             self._add()
         wanted = min(workers, self.total - len(self.results))
-        while not self.all_claimed and len(self.shares) < wanted and pool.has_free_core():
+        while not self.all_claimed and len(self.assignments) < wanted and pool.has_free_core():
             self._add()
 
     def _add(self, first: Sequence[int] = (), new: bool = False) -> None:
-        path = self.queue.folder / f"log-{next(self.numbers)}"
+        path = self.queue.folder / f"log-{next(self.log_numbers)}"
         order = Work(self.queue, path, first, min(self.seconds + GRACE_SECONDS, _DAY), Path.cwd(), sys.path)
         log = LogReader(path)
         try:
@@ -147,60 +164,62 @@ class _Run:
         except BaseException:
             log.close()
             raise
-        self.shares.append(_Share(worker, order, log, time.monotonic() + START_SECONDS))
+        self.assignments.append(_Assignment(worker, order, log, time.monotonic() + START_SECONDS))
         worker.send(order)
 
-    def _attend(self, share: _Share, has_reply: bool) -> None:
+    def _poll(self, assignment: _Assignment, has_reply: bool) -> None:
         # The clock is read before the log, so a job that ends while this thread waits for the GIL is not overdue.
         now = time.monotonic()
         try:
-            log, raised = share.worker.pipe.recv() if has_reply else (None, None)
+            log, raised = assignment.worker.pipe.recv() if has_reply else (None, None)
         except (EOFError, OSError):
-            self._read_log(share)
-            self._crashed(share)
+            self._read_log(assignment)
+            self._crashed(assignment)
             return
-        self._read_log(share)
-        if log == share.order.log:  # any other reply belongs to an earlier run
+        self._read_log(assignment)
+        if log == assignment.order.log:  # any other reply belongs to an earlier run
             self.all_claimed = True
-            self._release(share)
+            self._release(assignment)
             if raised:
                 raised.raise_again()
-        elif now >= share.deadline:
-            self._end(share)
-            if share.job is None:
+        elif now >= assignment.deadline:
+            self._end(assignment)
+            if assignment.job is None:
                 raise WorkerError(f"a worker process did not begin a job in {START_SECONDS:g} s")
-            self._record(share.job, Failure(f"gave no answer in {self.seconds:g} s"))
+            self._record(assignment.job, Failure(f"gave no answer in {self.seconds:g} s"))
 
-    def _read_log(self, share: _Share) -> None:
-        for index, result in share.log.records():
-            share.has_begun = True
+    def _read_log(self, assignment: _Assignment) -> None:
+        for index, result in assignment.log.records():
+            assignment.has_begun = True
             if result:
-                share.job, share.deadline = None, time.monotonic() + START_SECONDS
+                assignment.job, assignment.deadline = None, time.monotonic() + START_SECONDS
                 self._record(index, pickle.loads(result))
             else:
-                share.job, share.deadline = index, time.monotonic() + self.seconds
+                assignment.job, assignment.deadline = index, time.monotonic() + self.seconds
 
-    def _crashed(self, share: _Share) -> None:
-        exit_code = self._end(share)
-        if share.job is not None:
-            self.crashes[share.job] += 1
-            if self.crashes[share.job] < self.tries:  # an earlier job may have damaged the process
-                self._add([share.job], new=True)
+    def _crashed(self, assignment: _Assignment) -> None:
+        exit_code = self._end(assignment)
+        if assignment.job is not None:
+            self.crashes[assignment.job] += 1
+            if self.crashes[assignment.job] < self.tries:  # an earlier job may have damaged the process
+                self._add([assignment.job], new=True)
             else:
-                self._record(share.job, Failure("crashed", exit_code))
-        elif not (share.has_begun or share.worker.was_idle):  # an idle one may just have reached the end of its time
+                self._record(assignment.job, Failure("crashed", exit_code))
+        elif not (
+            assignment.has_begun or assignment.worker.was_idle
+        ):  # an idle one may just have reached the end of its time
             raise WorkerError(f"a worker process ended with code {exit_code} before its first job")
 
     def _record(self, index: int, result: object) -> None:
         self.results[index] = result
         self.show(len(self.results))
 
-    def _release(self, share: _Share) -> None:
-        self.shares.remove(share)
-        share.log.close()
-        pool.give_back(share.worker, share.has_begun)
+    def _release(self, assignment: _Assignment) -> None:
+        self.assignments.remove(assignment)
+        assignment.log.close()
+        pool.give_back(assignment.worker, assignment.has_begun)
 
-    def _end(self, share: _Share) -> int:
-        self.shares.remove(share)
-        share.log.close()
-        return pool.end(share.worker)
+    def _end(self, assignment: _Assignment) -> int:
+        self.assignments.remove(assignment)
+        assignment.log.close()
+        return pool.end(assignment.worker)

@@ -47,6 +47,7 @@ class Work:
 
 
 def in_worker() -> bool:
+    """Return whether this process is a worker."""
     return _serving
 
 
@@ -75,9 +76,9 @@ def _detach() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "setsid"):
         os.setsid()
-    nowhere = os.open(os.devnull, os.O_WRONLY)
+    null_device = os.open(os.devnull, os.O_WRONLY)
     for stream in (1, 2):
-        os.dup2(nowhere, stream)
+        os.dup2(null_device, stream)
     os.chdir(Path(sys.executable).parent)  # Windows cannot remove a folder in which an idle worker stands
 
 

@@ -21,23 +21,25 @@ def in_background(task: Callable[[Progress], Result], progress: Progress) -> Ite
     if in_worker():
         yield partial(task, progress)
         return
-    cancel, latest = Event(), ""
+    cancel = Event()
+    latest = ""
 
-    def tell(doing: str) -> None:
+    def record_progress(doing: str) -> None:
         nonlocal latest
         stop_if_cancelled()
         latest = doing
 
     def run() -> Result:
         with cancelled_by(cancel):
-            return task(tell)
+            return task(record_progress)
 
     def result() -> Result:
         shown = ""
         while True:
             done = wait([future], POLL_SECONDS).done
             if latest != shown:
-                progress(shown := latest)
+                shown = latest
+                progress(shown)
             if done:
                 return future.result()
 

@@ -80,10 +80,13 @@ def test_a_result_that_accepts_can_be_accepted_in_turn_but_never_for_a_pair_that
     path = press_fit()
     again = geomgen.check_assembly(path, accept=geomgen.check_assembly(path))
     assert geomgen.check_assembly(path, accept={"check": again})["verdict"] == "contact"
-    again["pairs"][0]["note"] = "not checked: its measurement crashed"
-    assert geomgen.check_assembly(path, accept=again)["verdict"] == "collision"
+    (pair,) = again["pairs"]
+    # A result that was saved by an earlier release has only the note.
+    for mark in ({"unchecked": True}, {"note": "not checked: its measurement crashed"}):
+        assert geomgen.check_assembly(path, accept={"pairs": [pair | mark]})["verdict"] == "collision"
 
 
+@pytest.mark.wording
 @pytest.mark.parametrize("text", ["", "[]", "{}", "check: collision", '{"pairs": [{"a": "x"}]}', '{"check": null}'])
 def test_a_file_that_is_no_result_is_refused_with_the_way_to_make_one(text, tmp_path):
     (tmp_path / "known.json").write_text(text)
@@ -101,8 +104,9 @@ def test_a_design_runs_among_other_parts():
         assert (pair["verdict"], pair["gap"] - pair["depth"]) == (verdict, pytest.approx(distance - 20, abs=0.004))
     pair = geomgen.build("rack_and_pinion")
     assert geomgen.check_assembly(pair) == pair.check()
-    with pytest.raises(geomgen.SpecError, match="only one mechanism can move"):
+    with pytest.raises(geomgen.SpecError) as caught:
         geomgen.check_assembly(design, pair)
+    assert caught.value.code == "several_mechanisms"
 
 
 def test_meshes_that_seem_to_be_in_meters_draw_a_warning():

@@ -13,6 +13,7 @@ import trimesh
 import geomgen
 from geomgen.cli.display import progress
 from geomgen.reading.files import LARGEST_FILE
+from geomgen.workers import CountedStep
 from tests.support.command import refusal, run
 from tests.support.fits import assembly, box, write_step
 
@@ -70,7 +71,7 @@ def test_a_terminal_is_shown_a_bar_and_json_stays_alone(monkeypatch, capsys):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
     with progress() as show:
-        show("checking pairs 3/12")
+        show(CountedStep.of("checking pairs", 3, 12))
     out, err = capsys.readouterr()
     assert out == ""
     assert "checking pairs 3/12" in err and "━" in err
@@ -113,7 +114,8 @@ def test_nested_and_shared_instances_are_placed_and_meshed_once():
         check = geomgen.check_assembly(source, progress=said.append)
         assert [verdicts(check)["plate", pin] for pin in pins] == ["contact", "contact", "collision", "collision"]
         assert check["pairs"][0]["depth"] == pytest.approx(6 * np.sin(np.radians(10)), abs=0.2)
-        assert "meshing parts 0/2" in said
+        assert (0, 2) in [(step.done, step.total) for step in said if isinstance(step, CountedStep)]
+        assert all(isinstance(step, str) for step in said)
     assert geomgen.check_assembly(whole, ignore=["left", ("plate", "right#2")])["verdict"] == "contact"
 
 
@@ -304,6 +306,7 @@ HEAD = b"ISO-10303-21;\nHEADER;\nENDSEC;\nDATA;\n"
 END = b"ENDSEC;\nEND-ISO-10303-21;\n"
 
 
+@pytest.mark.wording
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
@@ -330,6 +333,7 @@ def test_a_bad_file_is_named_with_its_cause_and_no_chatter(name, content, cause,
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.wording
 def test_a_file_of_surfaces_or_curves_holds_no_solid():
     cq.Face.makePlane(5, 5).exportStep("sheet.step")
     cq.Wire.makeCircle(5, (0, 0, 0), (0, 0, 1)).exportStep("wire.step")
@@ -337,6 +341,7 @@ def test_a_file_of_surfaces_or_curves_holds_no_solid():
     assert "wire.step: holds no solid" in refusal("check", "wire.step")
 
 
+@pytest.mark.wording
 def test_a_huge_file_is_refused_unread(tmp_path):
     with (tmp_path / "huge.step").open("wb") as file:
         file.truncate(LARGEST_FILE + 1)
@@ -344,19 +349,38 @@ def test_a_huge_file_is_refused_unread(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("option", "bad", "code", "good"),
+    [
+        ("tolerance", "0", "out_of_range", 0.001),
+        ("tolerance", "nan", "out_of_range", 0.001),
+        ("tolerance", "11", "out_of_range", 10),
+        ("clearance", "-1", "out_of_range", 0),
+        ("clearance", "2000", "out_of_range", 1000),
+        ("unit", "furlong", "invalid_value", "mm"),
+        ("ignore", "shaft", "unknown_part", "shafts"),
+        ("overlaps", "a.stl", "invalid_value", "overlaps.glb"),
+        ("overlaps", "nowhere/a.glb", "invalid_value", "overlaps.glb"),
+    ],
+)
+def test_a_bad_option_is_refused_with_a_value_that_works(option, bad, code, good):
+    cube_mesh(2).export("a.stl")
+    cube_mesh(2, (1, 0, 0)).export("shafts.stl")
+    assert option in refusal("check", "a.stl", "shafts.stl", f"--{option}", bad)
+    error = json.loads(run("check", "a.stl", "shafts.stl", f"--{option}", bad, "--json").out)["error"]
+    assert (error["code"], error["key"], error["fixes"][0]) == (code, option, {option: good})
+    assert run("check", "a.stl", "shafts.stl", f"--{option}", good).status < 2
+
+
+@pytest.mark.wording
+@pytest.mark.parametrize(
     ("option", "bad", "advice", "good"),
     [
         ("--tolerance", "0", "Use 0.001 to 10", "0.001"),
-        ("--tolerance", "nan", "Use 0.001 to 10", "10"),
-        ("--clearance", "-1", "Use 0 to 1000", "1000"),
         ("--unit", "furlong", "Use one of mm, cm, m, in, ft", "ft"),
-        ("--ignore", "shaft", "Use a name such as shafts", "shafts"),
         ("--ignore", "a,b,c", "Use A,B for a pair", "a,shafts"),
-        ("--overlaps", "a.stl", "Use a name such as overlaps.glb", "overlaps.glb"),
-        ("--overlaps", "nowhere/a.glb", "Use a name such as overlaps.glb", "overlaps.glb"),
     ],
 )
-def test_a_bad_option_is_refused_with_a_value_that_works(option, bad, advice, good):
+def test_the_refusal_of_an_option_says_what_is_allowed(option, bad, advice, good):
     cube_mesh(2).export("a.stl")
     cube_mesh(2, (1, 0, 0)).export("shafts.stl")
     message = refusal("check", "a.stl", "shafts.stl", option, bad)
@@ -364,7 +388,15 @@ def test_a_bad_option_is_refused_with_a_value_that_works(option, bad, advice, go
     assert run("check", "a.stl", "shafts.stl", option, good).status < 2
 
 
-@pytest.mark.parametrize("source", [[], 7, trimesh.Trimesh(), cq.Workplane(), cq.Assembly(), trimesh.Scene()])
-def test_what_is_no_assembly_is_refused_in_python(source):
-    with pytest.raises(geomgen.GeomgenError, match=r"nothing to check|cannot check|holds no solid"):
+@pytest.mark.parametrize(("source", "code"), [([], "nothing_to_check"), (7, "unknown_source")])
+def test_what_is_no_assembly_is_refused_in_python(source, code):
+    with pytest.raises(geomgen.GeomgenError) as caught:
+        geomgen.check_assembly(source)
+    assert caught.value.code == code
+
+
+@pytest.mark.wording
+@pytest.mark.parametrize("source", [trimesh.Trimesh(), cq.Workplane(), cq.Assembly(), trimesh.Scene()])
+def test_an_empty_object_is_refused_in_python(source):
+    with pytest.raises(geomgen.GeomgenError, match="holds no solid"):
         geomgen.check_assembly(source)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import geomgen
-from geomgen.check import Demands
+from geomgen.check import Criteria
 from geomgen.check.bodies import Placed
 from geomgen.check.engine import check_placed
 from geomgen.check.mechanism import check_mechanism, part_bodies
@@ -140,7 +140,7 @@ def test_a_stud_is_followed_past_the_surfaces_that_slide_in_a_hinge(gap, clearan
         Placed(name, body_of(part), motion, TURN)
         for name, part, motion in (("sleeve", sleeve, lambda _: IDENTITY), ("shaft", shaft, rotation))
     ]
-    (pair,) = check_placed(placed, Demands(clearance=clearance))["pairs"]
+    (pair,) = check_placed(placed, Criteria(clearance=clearance))["pairs"]
     assert pair["verdict"] == "collision"
     assert pair["gap"] - pair["depth"] == pytest.approx(gap, abs=0.006)
     assert pair["input_angle"] == pytest.approx(np.degrees(2), abs=0.5)
@@ -175,8 +175,9 @@ def test_a_check_that_would_fill_the_memory_is_refused_with_a_tolerance_that_wor
     monkeypatch.setattr("geomgen.check.mechanism.memory", lambda: 1200 * triangles)
     assert check_mechanism(parts, 0.01)["verdict"] == "clear"
     monkeypatch.setattr("geomgen.check.mechanism.memory", lambda: 800 * triangles)
-    with pytest.raises(geomgen.SpecError, match=r"mesh_tolerance = 0.01 takes more memory.* Use at least 0\.02,"):
+    with pytest.raises(geomgen.SpecError) as refusal:
         check_mechanism(parts, 0.01)
+    assert (refusal.value.code, refusal.value.fixes) == ("not_enough_memory", [{"mesh_tolerance": 0.02}])
     assert check_mechanism(parts, 0.02)["verdict"] == "clear"
 
 
@@ -186,6 +187,15 @@ def test_a_mesh_of_too_many_triangles_is_refused_with_a_tolerance_that_works(mon
         build_mesh(ball(20), 0.01)
     assert (refusal.value.code, refusal.value.key) == ("too_many_triangles", "mesh_tolerance")
     assert build_mesh(ball(20), refusal.value.fixes[0]["mesh_tolerance"]).is_volume
+
+
+def test_a_check_of_too_many_triangles_is_refused_with_a_tolerance_for_the_check(monkeypatch):
+    monkeypatch.setattr("geomgen.meshes.spacing.MAX_TRIANGLES", 2000)
+    monkeypatch.setattr("geomgen.workers.running.in_worker", lambda: True)
+    with pytest.raises(geomgen.SpecError) as refusal:
+        part_bodies({"ball": ball(20)}, 0.01, "tolerance", lambda _: None)
+    assert (refusal.value.code, refusal.value.key) == ("too_many_triangles", "tolerance")
+    assert part_bodies({"ball": ball(20)}, refusal.value.fixes[0]["tolerance"], "tolerance", lambda _: None)
 
 
 def test_parts_that_stay_far_apart_are_left_out():

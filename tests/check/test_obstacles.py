@@ -3,7 +3,7 @@
 import pytest
 
 import geomgen
-from geomgen.check import Demands
+from geomgen.check import Criteria
 from geomgen.check.bodies import standing
 from geomgen.check.engine import check_placed
 from geomgen.reading.parts import Source, read_parts
@@ -16,7 +16,7 @@ def check_of(planted):
     """Check the pair as `check_assembly` does, but with a mesh of the moving part that is kept between the draws."""
     ((member,),), warnings, unread = read_parts([Source("obstacle", planted.obstacle)], 1.0, TOLERANCE, lambda _: None)
     placed = [moving_part(planted.template, planted.part), standing("obstacle", *member.solids[0])]
-    return check_placed(placed, Demands(TOLERANCE), warnings=[*warnings, *unread])
+    return check_placed(placed, Criteria(TOLERANCE), warnings=[*warnings, *unread])
 
 
 @pytest.mark.parametrize("seed", seeds(6, 300))

@@ -13,7 +13,7 @@ from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
 import geomgen
 from geomgen.check import division, facets, tessellation
 from geomgen.check.mechanism import check_mechanism
-from geomgen.check.repair import is_paired, proper
+from geomgen.check.repair import has_three_vertices, is_paired
 from geomgen.check.surfaces import surface_of
 from geomgen.geometry.pose import rotation, translation
 from geomgen.solids.transfer import shape_to_bytes
@@ -175,7 +175,7 @@ def test_a_mesh_stays_closed_where_an_edge_that_should_be_a_point_is_a_loop(monk
 
     def with_loops_at_the_poles(faces):
         read = facets.read_facets(faces)
-        read.pieces["uv"][~proper(read.triangles)] *= [1, 0.5]
+        read.pieces["uv"][~has_three_vertices(read.triangles)] *= [1, 0.5]
         return read
 
     monkeypatch.setattr(tessellation, "read_facets", with_loops_at_the_poles)
@@ -185,7 +185,7 @@ def test_a_mesh_stays_closed_where_an_edge_that_should_be_a_point_is_a_loop(monk
 
 def test_a_mesh_that_cannot_be_made_fine_enough_is_closed_and_tells_its_sag(monkeypatch):
     body = tessellation.solid_body(shape_to_bytes(cq.Solid.makeTorus(10, 3).wrapped))
-    monkeypatch.setattr(division, "MOST_VERTICES", 5000)
+    monkeypatch.setattr(division, "MAX_NEW_VERTICES", 5000)
     finer, sag = division.divided(body, 5e-4, body.box)
     assert 5e-4 < sag < 0.04 and finer.exact.pieces["sags"].max() <= 2 * sag
     assert 0 < 2 * np.pi**2 * 90 - finer.manifold.volume() < 4 * np.pi**2 * 30 * sag

@@ -41,10 +41,11 @@ def test_a_fault_on_one_pair_costs_that_pair(fault, reason, monkeypatch):
     geomgen.check_assembly(row())  # so that the time limit does not have to cover the compiler
     monkeypatch.setattr(engine, "PAIR_SECONDS", 8)
     spoil(monkeypatch, engine, "_measure", fault, lambda _, a, *rest: a.body.size < 2.5)
-    lost, sound = geomgen.check_assembly(row())["pairs"]
-    assert (lost["a"], lost["b"], lost["verdict"]) == ("a", "b", "collision")
+    lost, measured = geomgen.check_assembly(row())["pairs"]
+    assert (lost["a"], lost["b"], lost["verdict"], lost["unchecked"]) == ("a", "b", "collision", True)
+    assert "unchecked" not in measured
     assert lost["note"] == f"not checked: its measurement {reason}"
-    assert (sound["verdict"], sound["gap"]) == ("clear", 0.5)
+    assert (measured["verdict"], measured["gap"]) == ("clear", 0.5)
 
 
 def test_a_crash_in_meshing_costs_the_pairs_of_that_part(monkeypatch):
