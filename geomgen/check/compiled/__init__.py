@@ -1,6 +1,7 @@
 """The inner loops of the check, compiled by numba on first use and then kept on disk.
 
 Vectors are tuples and scratch arrays lie on the stack, so nothing here allocates: the callers bring the arrays.
+Lengths are in mm.
 """
 
 from collections.abc import Callable
@@ -31,7 +32,8 @@ def entry(function: Function) -> Function:
 
 
 def _scratch(_context: Any, rows: Any, columns: Any) -> Any:
-    kind, shape = numba.types.Array(numba.float64, 2, "C"), (rows.literal_value, columns.literal_value)
+    kind = numba.types.Array(numba.float64, 2, "C")
+    shape = (rows.literal_value, columns.literal_value)
 
     def generate(context: Any, builder: Any, *_: Any) -> Any:
         array = context.make_array(kind)(context, builder)

@@ -29,11 +29,17 @@ from geomgen.check.compiled.vectors import (
 
 @inner
 def placed(frame: Frame, corners: Triangle) -> Triangle:
+    """Return a triangle moved by a frame."""
     return place(frame, corners[0]), place(frame, corners[1]), place(frame, corners[2])
 
 
 @inner
 def gap_at_rest(a: Tree, b: Tree, first: int, second: int, forward: Frame, back: Frame, enough: float) -> float:
+    """Return a lower bound of the distance between one piece of each tree. The work stops once the bound reaches
+    `enough`.
+
+    `forward` is the pose of `b` in the frame of `a`, and `back` is its inverse.
+    """
     gap = max(_level_gap(a, b, first, second, forward), _level_gap(b, a, second, first, back))
     if gap < enough:
         gap = _parallel_gap(a, b, first, second, forward)
@@ -59,8 +65,8 @@ def _parallel_gap(a: Tree, b: Tree, first: int, second: int, pose: Frame) -> flo
         spread = max(spread, abs(height_over(a.table, at, own)))
     # Under the skin a surface sinks a little less between its corners than at them.
     points = load_triangle(a.pieces[first].points)
-    turn = 8 * a.pieces[first].error / max(distance(points[0], points[1]), distance(points[1], points[2]), 1e-9)
-    return max(over, under) - spread * (min(turn, 1 / 3) if b.radius else 1 / 3)
+    arc_angle = 8 * a.pieces[first].error / max(distance(points[0], points[1]), distance(points[1], points[2]), 1e-9)
+    return max(over, under) - spread * (min(arc_angle, 1 / 3) if b.radius else 1 / 3)
 
 
 @inner
@@ -70,10 +76,12 @@ def _level_gap(a: Tree, b: Tree, first: int, second: int, pose: Frame) -> float:
     if not len(a.pieces):
         return best
     piece = a.pieces[first]
-    own, other = load_triangle(a.corners[first]), placed(pose, load_triangle(b.corners[second]))
+    own = load_triangle(a.corners[first])
+    other = placed(pose, load_triangle(b.corners[second]))
     for axis in (load(piece.level_axis), load(piece.normal)):
         if length(axis) > 0.5:
-            heights, others = along_axes(own[0], own[1], own[2], axis), along_axes(other[0], other[1], other[2], axis)
+            heights = along_axes(own[0], own[1], own[2], axis)
+            others = along_axes(other[0], other[1], other[2], axis)
             error = error_along(b.pieces[second], along_axes(pose[0], pose[1], pose[2], axis)) if len(b.pieces) else 0.0
             gap = max(min(others) - max(heights), min(heights) - max(others))
             best = max(best, gap - error - error_along(piece, axis))
@@ -88,7 +96,8 @@ def _radial_gap(a: Tree, b: Tree, first: int, second: int, back: Frame) -> float
     origin, axis = cylinder_axis(a.table, a.pieces[first].surface)
     if not length(axis):
         return -inf
-    own, other = _radii(a, first, origin, axis), _radii(b, second, place(back, origin), rotate(back, axis))
+    own = _radii(a, first, origin, axis)
+    other = _radii(b, second, place(back, origin), rotate(back, axis))
     return max(own[0] - other[1], other[0] - own[1])
 
 
@@ -96,17 +105,21 @@ def _radial_gap(a: Tree, b: Tree, first: int, second: int, back: Frame) -> float
 def _radii(tree: Tree, triangle: int, origin: Vector, axis: Vector) -> tuple[float, float]:
     """Return bounds of a piece's distance from an axis. What is curved round that axis keeps that of its corners."""
     sunk = load_triangle(tree.corners[triangle])
-    ways = from_axis(sunk[0], origin, axis), from_axis(sunk[1], origin, axis), from_axis(sunk[2], origin, axis)
-    radii = length(ways[0]), length(ways[1]), length(ways[2])
-    low, high = length(nearest_on_triangle(ways[0], ways[1], ways[2])[1]), max(radii)
+    offsets = from_axis(sunk[0], origin, axis), from_axis(sunk[1], origin, axis), from_axis(sunk[2], origin, axis)
+    radii = length(offsets[0]), length(offsets[1]), length(offsets[2])
+    low = length(nearest_on_triangle(offsets[0], offsets[1], offsets[2])[1])
+    high = max(radii)
     if not len(tree.pieces) or not tree.pieces[triangle].error:
         return low, high
-    piece, inside, off_center, sink = tree.pieces[triangle], min(radii), 0.0, 0.0
+    piece = tree.pieces[triangle]
+    inside = min(radii)
+    off_center = 0.0
+    sink = 0.0
     is_flat = tree.table[piece.surface] == FLAT
     for side in range(3):
         sink = max(sink, distance(sunk[side], load(piece.points[side])))
         if is_flat and piece.curves[side] < 0:
-            inside = min(inside, length(nearest_on_segment(ways[side], ways[(side + 1) % 3])[1]))
+            inside = min(inside, length(nearest_on_segment(offsets[side], offsets[(side + 1) % 3])[1]))
         elif is_flat:
             off_center = max(off_center, _off_center(tree.table, piece.curves[side], sunk[side], origin, axis))
     if not is_flat:
@@ -114,10 +127,10 @@ def _radii(tree: Tree, triangle: int, origin: Vector, axis: Vector) -> tuple[flo
         off_center = _off_center(tree.table, piece.surface, sunk[0], origin, axis) if is_level else inf
     if 10 * max(off_center, piece.error) > low:
         return low - piece.error, high + piece.error
-    # Between its corners a piece sinks a little otherwise than at them. Both slips shrink with the angle of its arc.
+    # Between its corners a piece sinks a little otherwise than at them. Both errors shrink with the angle of its arc.
     angle = sqrt(8 * piece.error / low)
-    slip = (sink * angle + off_center * angle**2) / 4 + piece.misfit
-    return inside - slip, high + slip
+    margin = (sink * angle + off_center * angle**2) / 4 + piece.misfit
+    return inside - margin, high + margin
 
 
 @inner

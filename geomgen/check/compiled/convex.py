@@ -10,7 +10,7 @@ Triangle = tuple[Vector, Vector, Vector]
 
 @inner
 def nearest_on_segment(a: Vector, b: Vector) -> tuple[float, Vector]:
-    """Return the point that is nearest to the origin, after the fraction of the way at which it lies."""
+    """Return the fraction along a segment, and the point, that are nearest to the origin."""
     side = subtract(b, a)
     fraction = min(max(-dot(a, side) / max(dot(side, side), 1e-300), 0.0), 1.0)
     return fraction, between(a, b, fraction)
@@ -18,23 +18,25 @@ def nearest_on_segment(a: Vector, b: Vector) -> tuple[float, Vector]:
 
 @inner
 def nearest_on_triangle(a: Vector, b: Vector, c: Vector) -> tuple[Vector, Vector]:
-    """Return the point that is nearest to the origin, after its barycentric weights."""
+    """Return the barycentric weights, and the point, of a triangle that are nearest to the origin."""
     first, second = subtract(b, a), subtract(c, a)
     normal = cross(first, second)
     square = dot(normal, normal)
     if square > 1e-20 * dot(first, first) * dot(second, second):
-        of_b, of_c = dot(cross(second, a), normal) / square, dot(cross(a, first), normal) / square
-        if of_b >= 0 and of_c >= 0 and of_b + of_c <= 1:
+        weight_b, weight_c = dot(cross(second, a), normal) / square, dot(cross(a, first), normal) / square
+        if weight_b >= 0 and weight_c >= 0 and weight_b + weight_c <= 1:
             # On a sliver the normal gives the direction more exactly than the weights do.
-            return (1 - of_b - of_c, of_b, of_c), scale(normal, dot(a, normal) / square)
+            return (1 - weight_b - weight_c, weight_b, weight_c), scale(normal, dot(a, normal) / square)
     fraction, nearest = nearest_on_segment(a, b)
     weights = 1 - fraction, fraction, 0.0
     fraction, point = nearest_on_segment(b, c)
     if dot(point, point) < dot(nearest, nearest):
-        weights, nearest = (0.0, 1 - fraction, fraction), point
+        weights = (0.0, 1 - fraction, fraction)
+        nearest = point
     fraction, point = nearest_on_segment(c, a)
     if dot(point, point) < dot(nearest, nearest):
-        weights, nearest = (fraction, 0.0, 1 - fraction), point
+        weights = (fraction, 0.0, 1 - fraction)
+        nearest = point
     return weights, nearest
 
 
@@ -58,27 +60,31 @@ def hull_gap(host: Triangle, start: Triangle, end: Triangle, enough: float) -> t
     proves that. Both bounds hold after any round, so the work ends once the lower one is enough.
     """
     offset = subtract(start[0], host[0])
-    simplex, sources, point = (offset, offset, offset), (host[0], host[0], host[0]), host[0]
-    lower, direction, upper = -inf, ZERO, length(offset)
+    simplex = (offset, offset, offset)
+    sources = (host[0], host[0], host[0])
+    point = host[0]
+    lower = -inf
+    direction = ZERO
+    upper = length(offset)
     for _ in range(24):
         if upper < 1e-9:
             break
-        way = scale(offset, 1 / upper)
-        back = scale(way, -1.0)
-        source, first, last = _farthest(host, way), _farthest(start, back), _farthest(end, back)
-        new = subtract(first if dot(first, way) < dot(last, way) else last, source)
-        if dot(new, way) > lower:
-            lower, direction = dot(new, way), way
+        toward = scale(offset, 1 / upper)
+        back = scale(toward, -1.0)
+        source, first, last = _farthest(host, toward), _farthest(start, back), _farthest(end, back)
+        new = subtract(first if dot(first, toward) < dot(last, toward) else last, source)
+        if dot(new, toward) > lower:
+            lower, direction = dot(new, toward), toward
         if lower >= enough or upper - lower < 1e-8:
             break
         a, b, c = simplex
         volumes = dot(new, cross(b, c)), dot(new, cross(c, a)), dot(new, cross(a, b))
         rest = -dot(a, cross(b, c))
-        whole = volumes[0] + volumes[1] + volumes[2] + rest
-        solid = abs(whole) > 1e-12 * length(a) * length(b) * (length(c) + length(new))
-        if solid and min(volumes[0] * whole, volumes[1] * whole, volumes[2] * whole, rest * whole) > 0:
-            on_base = combine(scale(volumes, 1 / (whole - rest)), sources[0], sources[1], sources[2])
-            return min(lower, 0.0), direction, 0.0, between(on_base, source, rest / whole)
+        total = volumes[0] + volumes[1] + volumes[2] + rest
+        has_volume = abs(total) > 1e-12 * length(a) * length(b) * (length(c) + length(new))
+        if has_volume and min(volumes[0] * total, volumes[1] * total, volumes[2] * total, rest * total) > 0:
+            on_base = combine(scale(volumes, 1 / (total - rest)), sources[0], sources[1], sources[2])
+            return min(lower, 0.0), direction, 0.0, between(on_base, source, rest / total)
         before, old, old_sources = upper, simplex, sources
         for side in range(3):
             other = (side + 1) % 3

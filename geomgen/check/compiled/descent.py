@@ -1,4 +1,4 @@
-"""The sum of a point's signed distances to two bodies, and the way down to its least."""
+"""The sum of a point's signed distances to two bodies, and the descent to its minimum."""
 
 from math import exp, inf
 from typing import Any
@@ -22,7 +22,7 @@ from geomgen.check.compiled.vectors import (
     unit,
 )
 
-_LEAST_GAIN = 1e-7
+_MIN_GAIN = 1e-7
 
 
 @entry
@@ -41,79 +41,94 @@ def _sum_at(a: Tree, b: Tree, path: Path, time: float, point: Vector, best: floa
     but is measured to a fold, is infinite.
     """
     forward, back = frame_at(path.frames[0], time), frame_at(path.frames[1], time)
-    of_a = of_b = (0.0, ZERO, ZERO, 0)  # the distance, its direction, and the foot with its triangle
-    turn, measured_at = 0, point
-    while turn < 3:
-        tree = b if turn == 1 else a
-        gap, own, triangle = signed_distance(tree, place(back, point) if turn == 1 else point, best == inf)
-        foot = place(forward, own) if turn == 1 else own
+    result_a = result_b = (0.0, ZERO, ZERO, 0)  # the distance, its direction, and the foot with its triangle
+    stage, measured_at = 0, point
+    while stage < 3:  # Measure to the first body, to the second, and to the first again if the point has moved.
+        tree = b if stage == 1 else a
+        gap, local, triangle = signed_distance(tree, place(back, point) if stage == 1 else point, best == inf)
+        foot = place(forward, local) if stage == 1 else local
         down = scale(unit(subtract(foot, point)), 1.0 if gap > 0 else -1.0)
-        if gap > 0 and turn < 2:
+        if gap > 0 and stage < 2:
             gap, point = 0.0, foot
             # From afar the foot is found only roughly, so it is looked for again from there.
             if len(tree.pieces) and tree.pieces[triangle].error > 2 * ACCURACY and not tree.state[IS_FULL]:
                 continue
-        if turn == 1:
-            of_b = gap, down, own, triangle
+        if stage == 1:
+            result_b = gap, down, local, triangle
         else:
-            of_a, measured_at = (gap, down, own, triangle), point
-        turn += 2 if turn == 1 and point == measured_at else 1
-    total = of_a[0] + of_b[0]
-    if total < best - _LEAST_GAIN < inf and not (
-        is_on_face(a, a, of_a[3], of_a[2]) and is_on_face(b, b, of_b[3], of_b[2])
+            result_a = (gap, down, local, triangle)
+            measured_at = point
+        stage += 2 if stage == 1 and point == measured_at else 1
+    total = result_a[0] + result_b[0]
+    if total < best - _MIN_GAIN < inf and not (
+        is_on_face(a, a, result_a[3], result_a[2]) and is_on_face(b, b, result_b[3], result_b[2])
     ):
         total = inf
-    return total, point, of_a[1], of_b[1]
+    return total, point, result_a[1], result_b[1]
 
 
 @entry
-def descend(a: Tree, b: Tree, path: Path, places: Any, dice: Any, patience: int, step: float) -> None:
+def descend(a: Tree, b: Tree, path: Path, places: Any, random_steps: Any, patience: int, step: float) -> None:
     """Move each row of `places` (the sum, the time and the point) downhill, and fill in its sum.
 
     The sum has creases that stop a gradient, so the steps take turns: down a gradient, on along the last gain, through
-    time, and at random. `dice` holds five normal random numbers for each. A point stops after `patience` vain steps.
+    time, and at random. `random_steps` holds five normal random numbers for each step. A point stops after `patience`
+    steps in a row without a gain.
     """
     last_time = path.frames.shape[1] - 1.0
     for row in places:
-        best, time, point, down_a, down_b = inf, row[1], load(row[2:]), ZERO, ZERO
-        gain, time_gain, steps, idle = ZERO, 0.0, (step, step), 0
-        for count in range(len(dice)):
-            kind, throw = count % 6, dice[count]
+        best = inf
+        time = row[1]
+        point = load(row[2:])
+        down_a = ZERO
+        down_b = ZERO
+        momentum = ZERO
+        time_momentum = 0.0
+        steps = (step, step)
+        failures = 0
+        for count in range(len(random_steps)):
+            kind, random = count % 6, random_steps[count]
             in_time = path.moves and kind % 3 == 2
-            size = steps[int(in_time)] * exp(1.2 * throw[3])
+            size = steps[int(in_time)] * exp(1.2 * random[3])
             trial, trial_time = point, time
             if in_time:
-                own = place(frame_at(path.frames[1], time), point)
+                local = place(frame_at(path.frames[1], time), point)
                 beside = time + 1e-3 if time < last_time / 2 else time - 1e-3
-                speed = 1e3 * distance(
-                    place(frame_at(path.frames[0], beside), own), place(frame_at(path.frames[0], time), own)
-                )
-                trial_time = min(
-                    max(time + np.sign(throw[4]) * min(size / max(speed, 1e-9), last_time / 16), 0.0), last_time
-                )
+                moved = place(frame_at(path.frames[0], beside), local)
+                speed = 1e3 * distance(moved, place(frame_at(path.frames[0], time), local))
+                time_step = np.sign(random[4]) * min(size / max(speed, 1e-9), last_time / 16)
+                trial_time = min(max(time + time_step, 0.0), last_time)
                 if kind == 5:  # the point rides on the second body
-                    trial = place(frame_at(path.frames[0], trial_time), own)
-            elif kind == 4 and gain != ZERO:
-                trial, trial_time = add(point, gain), min(max(time + time_gain, 0.0), last_time)
+                    trial = place(frame_at(path.frames[0], trial_time), local)
+            elif kind == 4 and momentum != ZERO:
+                trial = add(point, momentum)
+                trial_time = min(max(time + time_momentum, 0.0), last_time)
             elif kind % 3 == 0:
-                way = down_a if throw[4] < -0.6 else down_b if throw[4] > 0.6 else unit(add(down_a, down_b))
-                trial = add(point, scale(way, size))
+                if random[4] < -0.6:
+                    direction = down_a
+                elif random[4] > 0.6:
+                    direction = down_b
+                else:
+                    direction = unit(add(down_a, down_b))
+                trial = add(point, scale(direction, size))
             else:
-                trial = add(point, scale(unit(load(throw)), size))
+                trial = add(point, scale(unit(load(random)), size))
             total, trial, trial_a, trial_b = _sum_at(a, b, path, trial_time, trial, best)
-            idle = idle + 1 if total > best - 1e-5 - 1e-4 * abs(total) else 0
-            if total < best - _LEAST_GAIN:
+            failures = failures + 1 if total > best - 1e-5 - 1e-4 * abs(total) else 0
+            if total < best - _MIN_GAIN:
                 if count:
-                    gain, time_gain = add(gain, subtract(trial, point)), time_gain + trial_time - time
+                    momentum = add(momentum, subtract(trial, point))
+                    time_momentum = time_momentum + trial_time - time
                     size *= 2
                 best, time, point, down_a, down_b = total, trial_time, trial, trial_a, trial_b
             else:
                 size = 0.8 * steps[int(in_time)]
                 if kind == 4:
-                    gain, time_gain = scale(gain, 0.3), 0.3 * time_gain
+                    momentum = scale(momentum, 0.3)
+                    time_momentum = 0.3 * time_momentum
             if count and kind != 4:
                 steps = (steps[0], size) if in_time else (size, steps[1])
-            if idle >= patience:
+            if failures >= patience:
                 break
         row[0], row[1] = best, time
         store(row[2:], point)

@@ -24,12 +24,14 @@ from geomgen.check.compiled.vectors import (
 @inner
 def _tip(table: Any, piece: Any, corner: int) -> Triangle:
     """Return a small triangle of the true surface at a corner of a piece."""
-    at, u, v = piece.surface, piece.uv[corner, 0], piece.uv[corner, 1]
+    entry_start = piece.surface
+    u = piece.uv[corner, 0]
+    v = piece.uv[corner, 1]
     after, before = piece.uv[(corner + 1) % 3], piece.uv[(corner + 2) % 3]
     return (
-        point_at(table, at, u, v),
-        point_at(table, at, u + (after[0] - u) / 100, v + (after[1] - v) / 100),
-        point_at(table, at, u + (before[0] - u) / 100, v + (before[1] - v) / 100),
+        point_at(table, entry_start, u, v),
+        point_at(table, entry_start, u + (after[0] - u) / 100, v + (after[1] - v) / 100),
+        point_at(table, entry_start, u + (before[0] - u) / 100, v + (before[1] - v) / 100),
     )
 
 
@@ -52,14 +54,18 @@ def inward_directions(vertices: Any, triangles: Any, table: Any, pieces: Any, su
             area = cross(subtract(b, a), subtract(c, a))
             if length(area) <= 1e-7 * length(subtract(b, a)) * length(subtract(c, a)):
                 continue
-            # Every face has a say, even one that has only a sharp corner here.
-            normal, weight = unit(area), 0.2 + atan2(length(area), dot(subtract(b, a), subtract(c, a)))
+            # Every face gets some weight, even one that has only a sharp corner here.
+            normal = unit(area)
+            weight = 0.2 + atan2(length(area), dot(subtract(b, a), subtract(c, a)))
             normal = scale(normal, -1.0) if len(pieces) and pieces[index].backward else normal
-            own = sums[numbers[corner]]
+            equations = sums[numbers[corner]]
             for row in range(4):
-                store(own[row], add(load(own[row]), scale(normal, weight * (normal[row] if row < 3 else -1.0))))
-    for own in sums:
+                store(
+                    equations[row],
+                    add(load(equations[row]), scale(normal, weight * (normal[row] if row < 3 else -1.0))),
+                )
+    for equations in sums:
         for axis in range(3):
-            own[axis, axis] += 0.003
-        x, y, z = load_triangle(own)
-        store(own[3], unit(along_axes(cross(y, z), cross(z, x), cross(x, y), load(own[3]))))
+            equations[axis, axis] += 0.003
+        x, y, z = load_triangle(equations)
+        store(equations[3], unit(along_axes(cross(y, z), cross(z, x), cross(x, y), load(equations[3]))))

@@ -1,8 +1,8 @@
 """The least distance between two surfaces over a motion, with a proof that none is much less.
 
-It is a branch and bound over a node of each tree and a stretch of time. Within that stretch the smaller node stays in
+It is a branch and bound over a node of each tree and an interval of time. In that interval the smaller node stays in
 the convex hull of its first and last place, widened by the bend of its path. If that is far enough from the other
-node, the three are done with. If not, one of them is halved.
+node, these three are settled. If not, one of them is halved.
 """
 
 from math import inf
@@ -40,10 +40,10 @@ from geomgen.check.compiled.vectors import (
 )
 
 TOUCH = 2e-4
-"""The least difference of distances, in mm, that a search tells."""
+"""The smallest difference between two distances, in mm, that a search resolves."""
 
 _STACK = 4096
-_SHORTEST_TIME = 1e-7
+_MIN_INTERVAL = 1e-7
 _NEARLY_FLAT = 5e-4
 _FOLD_STEP = 0.02
 
@@ -61,22 +61,19 @@ def _extent(frame: Frame, center: Vector, axes: Triangle, half: Vector, directio
 def _box_gap(host: Any, guest: Any, start: Frame, end: Frame, bend: Vector, enough: float) -> float:
     """Return a lower bound of the distance between two nodes: the widest gap along any of some directions."""
     best = -inf
-    middle, half = (
-        between(load(guest.low), load(guest.high), 0.5),
-        scale(subtract(load(guest.high), load(guest.low)), 0.5),
-    )
+    middle = between(load(guest.low), load(guest.high), 0.5)
+    half = scale(subtract(load(guest.high), load(guest.low)), 0.5)
     first, last = place(start, middle), place(end, middle)
     for axis in range(3):
         early = dot(half, absolute((start[0][axis], start[1][axis], start[2][axis])))
         late = dot(half, absolute((end[0][axis], end[1][axis], end[2][axis])))
-        low, high = min(first[axis] - early, last[axis] - late), max(first[axis] + early, last[axis] + late)
+        low = min(first[axis] - early, last[axis] - late)
+        high = max(first[axis] + early, last[axis] + late)
         best = max(best, max(low - host.high[axis], host.low[axis] - high) - bend[axis])
-    host_axes, axes, center, half = (
-        load_triangle(host.axes),
-        load_triangle(guest.axes),
-        load(guest.center),
-        load(guest.half),
-    )
+    host_axes = load_triangle(host.axes)
+    axes = load_triangle(guest.axes)
+    center = load(guest.center)
+    half = load(guest.half)
     for trial in range(8):
         if best >= enough:
             break
@@ -127,15 +124,18 @@ def _node_gap(a: Any, b: Any, path: Path, start: float, end: float, row: int, en
 
 
 @inner
-def _lower_bound(a: Tree, b: Tree, one: Any, other: Any, path: Path, stretch: Any, enough: float) -> float:
-    """Return a lower bound of the distance between two single pieces during a stretch of time."""
-    start, end, row = stretch
-    first, second, view = a.order[one.start], b.order[other.start], _view(one, other)
+def _lower_bound(a: Tree, b: Tree, node_a: Any, node_b: Any, path: Path, interval: Any, enough: float) -> float:
+    """Return a lower bound of the distance between two single pieces during an interval of time."""
+    start, end, row = interval
+    first = a.order[node_a.start]
+    second = b.order[node_b.start]
+    view = _view(node_a, node_b)
     if start == end:
         forward, back = frame_at(path.frames[0], start), frame_at(path.frames[1], start)
         return gap_at_rest(a, b, first, second, forward, back, enough)
-    corners, error = (load_triangle(a.corners[first]), load_triangle(b.corners[second])), one.error + other.error
-    early, late, bend = _sweep(path, view, one if view else other, start, end, row)
+    corners = (load_triangle(a.corners[first]), load_triangle(b.corners[second]))
+    error = node_a.error + node_b.error
+    early, late, bend = _sweep(path, view, node_a if view else node_b, start, end, row)
     places = placed(early, corners[1 - view]), placed(late, corners[1 - view])
     gap, direction, _, _ = hull_gap(corners[view], places[0], places[1], enough + error + length(bend))
     return gap - error - dot(bend, absolute(direction))
@@ -149,7 +149,8 @@ def _gap_of_pieces(trees: Any, first: int, second: int, path: Path, time: float,
     """
     a, b, skin_a, skin_b = trees
     forward, back = frame_at(path.frames[0], time), frame_at(path.frames[1], time)
-    host, guest = load_triangle(a.corners[first]), placed(forward, load_triangle(b.corners[second]))
+    host = load_triangle(a.corners[first])
+    guest = placed(forward, load_triangle(b.corners[second]))
     lower, upper, point, folds = 0.0, 0.0, ZERO, 0
     for _ in range(3):
         lower, _, upper, point = hull_gap(host, guest, guest, enough)
@@ -158,7 +159,8 @@ def _gap_of_pieces(trees: Any, first: int, second: int, path: Path, time: float,
         if not folds & 1 and not is_on_face(a, skin_a, first, point):
             host, folds = edge_of(a, first), folds | 1
         elif not folds & 2 and not is_on_face(b, skin_b, second, place(back, point)):
-            guest, folds = placed(forward, edge_of(b, second)), folds | 2
+            guest = placed(forward, edge_of(b, second))
+            folds = folds | 2
         else:
             break
     return lower, upper, point, folds != 0
@@ -171,53 +173,63 @@ def _travel(node: Any, path: Path, start: float, end: float) -> float:
 
 
 @entry
-def search(trees: Any, path: Path, stretch: Any, limits: Any, found: Any) -> None:
-    """Improve `found`: the distance, its time and point, a lower bound of all distances, and the work done.
+def search(trees: Any, path: Path, interval: Any, limits: Any, found: Any) -> None:
+    """Improve `found`, which holds the distance, its time and point, a lower bound of all distances, and the work done.
 
-    `trees` holds the two surfaces, and then the skins of the same bodies. `stretch` is the start, the end and the row
-    of bends. `limits` holds the distance that is so small that it ends the search; the absolute and the relative
-    amount by which the distance may be too great; a distance of which it must be known whether any is less; and the
-    most work. The lower bound is -inf if the search ends early.
+    `trees` holds the two surfaces, and then the skins of the same bodies. `interval` holds the start, the end and the
+    row of bends. The lower bound is -inf if the search ends early. `limits` holds five numbers:
+
+    - stop: a distance that is so small that it ends the search;
+    - slack and relative: the absolute and the relative amount by which the distance that is found may be too great;
+    - floor: a distance for which the search must decide whether any is smaller;
+    - max_work: the number of tests that it may make.
     """
-    (a, b, _, _), (stop, slack, relative, floor, most_work) = trees, limits
+    (a, b, _, _), (stop, slack, relative, floor, max_work) = trees, limits
     stack = scratch(_STACK, 6)
     stack[0, 0], stack[0, 1], stack[0, 5] = 0, 0, -inf
-    stack[0, 2], stack[0, 3], stack[0, 4] = stretch
-    radii, size, lower, work = a.radius + b.radius, 1, inf, 0
+    stack[0, 2], stack[0, 3], stack[0, 4] = interval
+    radii = a.radius + b.radius
+    size = 1
+    lower = inf
+    work = 0
     while size:
         best = found[0]
-        if best <= stop or work > most_work or size > _STACK - 2 or a.state[IS_FULL] or b.state[IS_FULL]:
+        if best <= stop or work > max_work or size > _STACK - 2 or a.state[IS_FULL] or b.state[IS_FULL]:
             lower = -inf
             break
         enough = max(min(best - slack, best * (1 - relative)), floor - TOUCH if best > floor else 0.0) + radii
         size, work = size - 1, work + 1
         first, second, row = int(stack[size, 0]), int(stack[size, 1]), int(stack[size, 4])
         start, end, gap = stack[size, 2], stack[size, 3], stack[size, 5]
-        one, other, middle = a.nodes[first], b.nodes[second], (start + end) / 2
+        node_a = a.nodes[first]
+        node_b = b.nodes[second]
+        middle = (start + end) / 2
         nearly_flat = _NEARLY_FLAT + RELATIVE_ACCURACY * max(gap - radii, 0.0)
-        if gap < enough and not (one.spread or other.spread):
-            gap, work = _lower_bound(a, b, one, other, path, (start, end, row), enough), work + 3
+        if gap < enough and not (node_a.spread or node_b.spread):
+            gap = _lower_bound(a, b, node_a, node_b, path, (start, end, row), enough)
+            work = work + 3
         if gap >= enough:
             lower = min(lower, gap)
             continue
-        if one.spread or other.spread:
-            divides_time = start < end and _node_gap(one, other, path, middle, middle, row, enough) >= enough
-            divides_first = one.spread + one.error > other.spread + other.error
+        if node_a.spread or node_b.spread:
+            divides_time = start < end and _node_gap(node_a, node_b, path, middle, middle, row, enough) >= enough
+            divides_first = node_a.spread + node_a.error > node_b.spread + node_b.error
         else:
             # Only pieces that are nearly flat can give a new best, since only they can be told from folds.
-            error = one.error + other.error
+            error = node_a.error + node_b.error
             to_beat = best + radii - error if error <= nearly_flat else -inf
-            now, upper, point, folded = _gap_of_pieces(
-                trees, a.order[one.start], b.order[other.start], path, middle, best + radii + error, to_beat
+            lower_now, upper, point, folded = _gap_of_pieces(
+                trees, a.order[node_a.start], b.order[node_b.start], path, middle, best + radii + error, to_beat
             )
             if upper < to_beat:
                 found[0], found[1] = upper + error - radii, middle
                 store(found[2:], point)
-            divides_time, divides_first = now - error >= enough or error < TOUCH / 4, one.error > other.error
+            divides_time = lower_now - error >= enough or error < TOUCH / 4
+            divides_first = node_a.error > node_b.error
             # A fold stays in the way at every moment, so it is passed once the pieces move little.
-            brief = end - start < _SHORTEST_TIME or (folded and _travel(other, path, start, end) < _FOLD_STEP)
-            if divides_time and brief:
-                lower = min(lower, max(now - error, min(upper, enough) - TOUCH))
+            is_short = end - start < _MIN_INTERVAL or (folded and _travel(node_b, path, start, end) < _FOLD_STEP)
+            if divides_time and is_short:
+                lower = min(lower, max(lower_now - error, min(upper, enough) - TOUCH))
                 continue
         if divides_time:
             rows = (2 * row, 2 * row + 1) if 0 < 2 * row < path.bends.shape[1] else (0, 0)

@@ -44,9 +44,9 @@ def _in_box(node: Any, vector: Vector) -> Vector:
 
 @inner
 def _box_distance(node: Any, point: Vector) -> float:
-    turned = subtract(absolute(_in_box(node, subtract(point, load(node.center)))), load(node.half))
-    upright = greatest(subtract(load(node.low), point), subtract(point, load(node.high)))
-    return max(length(greatest(turned, ZERO)), length(greatest(upright, ZERO)))
+    beyond_rotated = subtract(absolute(_in_box(node, subtract(point, load(node.center)))), load(node.half))
+    beyond_aligned = greatest(subtract(load(node.low), point), subtract(point, load(node.high)))
+    return max(length(greatest(beyond_rotated, ZERO)), length(greatest(beyond_aligned, ZERO)))
 
 
 @inner
@@ -54,7 +54,8 @@ def _piece_distance(tree: Tree, node: Any, point: Vector) -> tuple[float, Vector
     """Return a lower bound of the distance from a point to a single piece, and the way to its flat triangle."""
     triangle = tree.order[node.start]
     a, b, c = load_triangle(tree.corners[triangle])
-    offset, level = offset_to_triangle(point, (a, b, c)), 0.0
+    offset = offset_to_triangle(point, (a, b, c))
+    level = 0.0
     if node.error:
         piece = tree.pieces[triangle]
         for axis, error in ((load(piece.level_axis), 0.0), (load(piece.normal), piece.normal_error)):
@@ -76,16 +77,21 @@ def _crossing(point: Vector, corners: Triangle) -> int:
     a, b, c = subtract(corners[0], point), subtract(corners[1], point), subtract(corners[2], point)
     sides = along_axes(cross(a, b), cross(b, c), cross(c, a), _RAY)
     height = dot(a, cross(subtract(b, a), subtract(c, a)))
-    return 1 if min(sides) > 0 and height > 0 else -1 if max(sides) < 0 and height < 0 else 0
+    if min(sides) > 0 and height > 0:
+        return 1
+    if max(sides) < 0 and height < 0:
+        return -1
+    return 0
 
 
 @inner
 def _ray_meets_box(node: Any, point: Vector) -> bool:
-    start, way = _in_box(node, subtract(point, load(node.center))), _in_box(node, _RAY)
+    start, direction = _in_box(node, subtract(point, load(node.center))), _in_box(node, _RAY)
     enters, leaves = 0.0, inf
     for axis in range(3):
-        middle, reach = -start[axis] / way[axis], (node.half[axis] + 1e-7) / abs(way[axis])
-        enters, leaves = max(enters, middle - reach), min(leaves, middle + reach)
+        middle, reach = -start[axis] / direction[axis], (node.half[axis] + 1e-7) / abs(direction[axis])
+        enters = max(enters, middle - reach)
+        leaves = min(leaves, middle + reach)
     return enters <= leaves
 
 
@@ -101,7 +107,8 @@ def _winding(tree: Tree, point: Vector) -> int:
     stack[0], size, winding = 0, 1, 0
     while size:
         size -= 1
-        number, node = int(stack[size]), tree.nodes[int(stack[size])]
+        number = int(stack[size])
+        node = tree.nodes[int(stack[size])]
         if node.spread:
             child = children(tree, number) if _ray_meets_box(node, point) else 0
         else:
@@ -129,13 +136,15 @@ def is_on_face(tree: Tree, skin: Tree, triangle: int, point: Vector) -> bool:
     """
     if not (len(tree.pieces) and tree.closed and tree.pieces[triangle].may_fold):
         return True
-    piece, (a, b, c) = tree.pieces[triangle], load_triangle(tree.corners[triangle])
+    piece = tree.pieces[triangle]
+    a, b, c = load_triangle(tree.corners[triangle])
     weights, _ = nearest_on_triangle(subtract(a, point), subtract(b, point), subtract(c, point))
     for side in range(3):
         if piece.curves[side] >= LINE and weights[(side + 2) % 3] < 1e-9:
             return True
     a, b, c = load_triangle(piece.points)
-    point, reach = combine(weights, a, b, c), 2 * (piece.error + piece.misfit) + 3 * ACCURACY
+    point = combine(weights, a, b, c)
+    reach = 2 * (piece.error + piece.misfit) + 3 * ACCURACY
     step = scale(unit(cross(subtract(b, a), subtract(c, a))), reach)
     return _winding(skin, add(point, step)) != _winding(skin, subtract(point, step))
 
@@ -164,7 +173,8 @@ def _nearest(tree: Tree, point: Vector, careful: bool) -> tuple[Vector, int]:
     best, limit, shortest, found = inf, inf, ZERO, 0
     while size:
         size -= 1
-        number, node = int(stack[size, 0]), tree.nodes[int(stack[size, 0])]
+        number = int(stack[size, 0])
+        node = tree.nodes[int(stack[size, 0])]
         if stack[size, 1] >= limit:
             continue
         if not node.spread:
@@ -178,14 +188,17 @@ def _nearest(tree: Tree, point: Vector, careful: bool) -> tuple[Vector, int]:
                 if gap < best and careful and not is_on_face(tree, tree, triangle, add(point, offset)):
                     offset = offset_to_triangle(point, edge_of(tree, triangle))
                 if length(offset) < best:
-                    best, shortest, found = length(offset), offset, triangle
+                    best = length(offset)
+                    shortest = offset
+                    found = triangle
                     limit = min(limit, best - node.error - 2e-6)
                 continue
         child = children(tree, number)
         gaps = _box_distance(tree.nodes[child], point), _box_distance(tree.nodes[child + 1], point)
         nearer = int(gaps[1] < gaps[0])
         for half in (1 - nearer, nearer):
-            stack[size, 0], stack[size, 1] = child + half, gaps[half]
+            stack[size, 0] = child + half
+            stack[size, 1] = gaps[half]
             size += 1
     return shortest, found
 
@@ -204,4 +217,6 @@ def signed_distance(tree: Tree, point: Vector, careful: bool) -> tuple[float, Ve
     gap, foot = length(offset), add(point, offset)
     if tree.radius:
         return gap - tree.radius, subtract(foot, scale(unit(offset) if gap else _RAY, tree.radius)), triangle
-    return -gap if tree.closed and gap > 1e-9 and _winding(tree, point) > 0 else gap, foot, triangle
+    if tree.closed and gap > 1e-9 and _winding(tree, point) > 0:
+        return -gap, foot, triangle
+    return gap, foot, triangle

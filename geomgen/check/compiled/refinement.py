@@ -15,10 +15,14 @@ _PASSES = 64.0, 16.0, 4.0, 1.0
 
 @inner
 def _is_near(piece: Any, side: int, box: Any) -> bool:
-    start, end, near = load(piece.points[side]), load(piece.points[(side + 1) % 3]), True
+    start = load(piece.points[side])
+    end = load(piece.points[(side + 1) % 3])
+    near = True
     for axis in range(3):
-        pad = error_along(piece, _AXES[axis])
-        near &= min(start[axis], end[axis]) - pad < box[1, axis] and max(start[axis], end[axis]) + pad > box[0, axis]
+        margin = error_along(piece, _AXES[axis])
+        near &= (
+            min(start[axis], end[axis]) - margin < box[1, axis] and max(start[axis], end[axis]) + margin > box[0, axis]
+        )
     return near
 
 
@@ -42,7 +46,8 @@ def _divide(table: Any, mesh: Any, splits: Any, index: int, side: int) -> None:
     pieces, triangles, vertices, counts = mesh
     piece, corners, new = pieces[index], triangles[index], counts[0]
     following, opposite = (side + 1) % 3, (side + 2) % 3
-    split, backward = splits[piece.sides[side] // 2], piece.sides[side] % 2
+    split = splits[piece.sides[side] // 2]
+    backward = piece.sides[side] % 2
     if not split[0]:
         split[0], split[1] = counts[1], counts[2]
         counts[1], counts[2] = counts[1] + 1, counts[2] + 2
@@ -71,19 +76,21 @@ def refine(table: Any, mesh: Any, splits: Any, limits: Any, box: Any) -> float:
     be divided. `splits` comes as zeros. For each side that is divided it gets the new vertex, and the number of its
     first half. Both triangles at a side use these, so the mesh stays closed.
     """
-    (pieces, _, vertices, counts), (sag, fraction, most), reached = mesh, limits, inf
-    for times in _PASSES:
+    (pieces, _, vertices, counts), (sag, fraction, max_divisions), reached = mesh, limits, inf
+    for multiple in _PASSES:
         before = -1
         while counts[0] > before:
             before, index = counts[0], 0
             while index < counts[0]:
-                may_start = counts[1] < len(vertices) and pieces[index].divisions < most
-                side = _side_to_divide(pieces[index], splits, times * sag if may_start else inf, times * fraction, box)
+                may_start = counts[1] < len(vertices) and pieces[index].divisions < max_divisions
+                side = _side_to_divide(
+                    pieces[index], splits, multiple * sag if may_start else inf, multiple * fraction, box
+                )
                 if side < 0:
                     index += 1
                 else:
                     _divide(table, mesh, splits, index, side)
         if counts[1] == len(vertices):
             break
-        reached = times * sag
+        reached = multiple * sag
     return reached

@@ -31,8 +31,8 @@ from geomgen.check.compiled.vectors import (
 
 FLAT, CONE, TORUS, SPLINE, EXTRUDED, REVOLVED = range(6)
 _SIZES = 13
-_MOST_POLES = 26
-"""That one point of a spline depends on: the kernel's highest degree is 25."""
+_MAX_POLES = 26
+"""How many control points, in one direction, can affect a point of a spline. The kernel's highest degree is 25."""
 
 
 @inner
@@ -71,8 +71,8 @@ def _basis(table: Any, at: int, direction: int, parameter: float, values: Any) -
         carried = 0.0
         for index in range(order):
             low, high = knots[span + index + 1 - order], knots[span + index + 1]
-            part = values[index] / (high - low)
-            values[index], carried = carried + (high - parameter) * part, (parameter - low) * part
+            term = values[index] / (high - low)
+            values[index], carried = carried + (high - parameter) * term, (parameter - low) * term
         values[order] = carried
     return span - degree, degree + 1
 
@@ -81,7 +81,7 @@ def _basis(table: Any, at: int, direction: int, parameter: float, values: Any) -
 def _simple_point(table: Any, at: int, u: float, v: float) -> Vector:
     kind = table[at]
     if kind == SPLINE:
-        values = scratch(2, _MOST_POLES)
+        values = scratch(2, _MAX_POLES)
         first_row = rows = first_column = columns = 0
         for direction in range(2):
             first_row, rows = first_column, columns
@@ -91,9 +91,9 @@ def _simple_point(table: Any, at: int, u: float, v: float) -> Vector:
         for row in range(rows):
             start = poles + 4 * ((first_row + row) * int(table[at + 5]) + first_column)
             for column in range(columns):
-                pole, share = start + 4 * column, values[0, row] * values[1, column]
-                point = add(point, scale((table[pole], table[pole + 1], table[pole + 2]), share))
-                weight += table[pole + 3] * share
+                pole, basis_weight = start + 4 * column, values[0, row] * values[1, column]
+                point = add(point, scale((table[pole], table[pole + 1], table[pole + 2]), basis_weight))
+                weight += table[pole + 3] * basis_weight
         return scale(point, 1 / weight)
     if kind == FLAT:
         return place(_frame(table, at), (u, v, 0.0))
@@ -104,10 +104,12 @@ def _simple_point(table: Any, at: int, u: float, v: float) -> Vector:
 
 @inner
 def point_at(table: Any, at: int, u: float, v: float) -> Vector:
+    """Return the point at the parameters u and v of the surface or curve that starts at the index `at`."""
     kind = table[at]
     if kind < EXTRUDED:
         return _simple_point(table, at, u, v)
-    frame, base = _frame(table, at), _simple_point(table, int(table[at + _SIZES]), u if kind == EXTRUDED else v, 0.0)
+    frame = _frame(table, at)
+    base = _simple_point(table, int(table[at + _SIZES]), u if kind == EXTRUDED else v, 0.0)
     if kind == EXTRUDED:
         return add(base, scale(frame[2], v))
     x, y, z = along_axes(frame[0], frame[1], frame[2], subtract(base, frame[3]))
@@ -115,25 +117,28 @@ def point_at(table: Any, at: int, u: float, v: float) -> Vector:
 
 
 @inner
-def next_sample(table: Any, at: int, direction: int, now: float, low: float, high: float) -> float:
+def next_sample(table: Any, at: int, direction: int, current: float, low: float, high: float) -> float:
     """Return the next parameter at which to look for the largest error between two others.
 
     The range is divided into four at least, and each span of a spline by more than its degree. So no wave of the
     surface can lie between two samples, however the knots are spaced.
     """
     if table[at] == CONE and high - low < 0.3:  # so short an arc is highest at its middle
-        return (low + high) / 2 if now < (low + high) / 2 else high
+        return (low + high) / 2 if current < (low + high) / 2 else high
     step, end = (high - low) / 4, inf
     if table[at] >= EXTRUDED and direction == (table[at] == REVOLVED):
         at, direction = int(table[at + _SIZES]), 0
     if table[at] == SPLINE:
         start, degree, count, period = _knots(table, at, direction)
         knots = table[start:]
-        span, periods = _span(knots, degree, count, period, now + 1e-6 * step)
-        if knots[span + 1] + periods > now + 1e-6 * step:
-            step, end = min(step, (knots[span + 1] - knots[span]) / (degree + 1)), knots[span + 1] + periods
-    rest = min(end, high) - now
-    return high if rest < 1e-9 * (high - low) or rest < 1e-13 * abs(now) else now + rest / ceil(rest / step - 1e-6)
+        span, periods = _span(knots, degree, count, period, current + 1e-6 * step)
+        if knots[span + 1] + periods > current + 1e-6 * step:
+            step = min(step, (knots[span + 1] - knots[span]) / (degree + 1))
+            end = knots[span + 1] + periods
+    rest = min(end, high) - current
+    return (
+        high if rest < 1e-9 * (high - low) or rest < 1e-13 * abs(current) else current + rest / ceil(rest / step - 1e-6)
+    )
 
 
 @inner
@@ -152,6 +157,7 @@ def round_axis(table: Any, at: int) -> tuple[Vector, Vector]:
 
 @inner
 def cylinder_axis(table: Any, at: int) -> tuple[Vector, Vector]:
+    """Return a point and the direction of a cylinder's axis. For any other surface both are zero."""
     return round_axis(table, at) if table[at] == CONE and not table[at + _SIZES + 1] else (ZERO, ZERO)
 
 
@@ -165,7 +171,8 @@ def height_over(table: Any, at: int, point: Vector) -> float:
     radius, outward, upward = load(table[at + _SIZES :])
     # A cone goes on past its tip, and a torus may cross its axis, so the nearest point can lie on the far side.
     if table[at] == CONE:
-        near, far = (hypot(x, y) - radius) * upward - z * outward, (hypot(x, y) + radius) * upward + z * outward
+        near = (hypot(x, y) - radius) * upward - z * outward
+        far = (hypot(x, y) + radius) * upward + z * outward
     else:
         near, far = hypot(hypot(x, y) - radius, z) - outward, hypot(hypot(x, y) + radius, z) - outward
     return near if abs(near) <= abs(far) else far
@@ -181,7 +188,9 @@ def are_parallel(table: Any, at: int, other_table: Any, other: int, pose: Frame)
     aligned = length(cross(frame[2], rotate(pose, other_frame[2]))) < 1e-7
     if kind == FLAT:
         return aligned
-    origin, sizes, other_sizes = place(pose, other_frame[3]), table[at + _SIZES :], other_table[other + _SIZES :]
+    origin = place(pose, other_frame[3])
+    sizes = table[at + _SIZES :]
+    other_sizes = other_table[other + _SIZES :]
     if kind == CONE:
         slope = other_sizes[1] * dot(frame[2], rotate(pose, other_frame[2]))
         return aligned and length(cross(frame[2], subtract(origin, frame[3]))) < 2e-5 and abs(sizes[1] - slope) < 1e-7

@@ -29,13 +29,15 @@ from geomgen.check.compiled.vectors import (
 )
 
 _SAMPLES = 16
-_FAR, _NEAR = (inf, inf, inf), (-inf, -inf, -inf)
+_PLUS_INFINITY, _MINUS_INFINITY = (inf, inf, inf), (-inf, -inf, -inf)
 
 
 @inner
 def _axes(tree: Tree, start: int, stop: int) -> tuple[Vector, Vector, Vector]:
     """Return the mean normal of some of the triangles, and their principal directions across it."""
-    stride, normal, mean = (stop - start) // _SAMPLES + 1, ZERO, ZERO
+    stride = (stop - start) // _SAMPLES + 1
+    normal = ZERO
+    mean = ZERO
     samples = range(start, stop, stride)
     for index in samples:
         a, b, c = load_triangle(tree.corners[tree.order[index]])
@@ -57,56 +59,72 @@ def _axes(tree: Tree, start: int, stop: int) -> tuple[Vector, Vector, Vector]:
 @inner
 def _radii(tree: Tree, triangle: int, axis: Vector) -> tuple[float, float]:
     """Return bounds of a triangle's distance from the line through the pivot. With no axis, from the pivot itself."""
-    center, (a, b, c) = load(tree.pivot[0]), load_triangle(tree.corners[triangle])
+    center = load(tree.pivot[0])
+    a, b, c = load_triangle(tree.corners[triangle])
     a, b, c = from_axis(a, center, axis), from_axis(b, center, axis), from_axis(c, center, axis)
     return min(along_axes(a, b, c, unit(add(add(a, b), c)))), sqrt(max(dot(a, a), dot(b, b), dot(c, c)))
 
 
 @inner
-def _pads(piece: Any, x: Vector, y: Vector, z: Vector) -> Vector:
+def _margins(piece: Any, x: Vector, y: Vector, z: Vector) -> Vector:
     errors = error_along(piece, x), error_along(piece, y), error_along(piece, z)
     return add(errors, (piece.misfit, piece.misfit, piece.misfit))
 
 
 @inner
-def _fit(tree: Tree, node: Any, start: int, stop: int) -> None:
+def _fit_node(tree: Tree, node: Any, start: int, stop: int) -> None:
+    """Fit a node's two boxes and its radii around a range of triangles, and choose where to divide it."""
     x, y, z = _axes(tree, start, stop)
-    low, high, turned_low, turned_high, first_middle, last_middle = _FAR, _NEAR, _FAR, _NEAR, _FAR, _NEAR
+    low = _PLUS_INFINITY
+    high = _MINUS_INFINITY
+    rotated_low = _PLUS_INFINITY
+    rotated_high = _MINUS_INFINITY
+    first_middle = _PLUS_INFINITY
+    last_middle = _MINUS_INFINITY
     radii = node.radii
-    radii[0, 0], radii[0, 1], radii[1, 0], radii[1, 1] = inf, 0.0, inf, 0.0
+    radii[0, 0] = inf
+    radii[0, 1] = 0.0
+    radii[1, 0] = inf
+    radii[1, 1] = 0.0
     for index in range(start, stop):
         triangle = tree.order[index]
-        pad, pads, turned_pads = 0.0, ZERO, ZERO
+        margin, margins, rotated_margins = 0.0, ZERO, ZERO
         if len(tree.pieces):
             piece = tree.pieces[triangle]
-            pad, pads = piece.error + piece.misfit, _pads(piece, (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
-            turned_pads = _pads(piece, x, y, z)
+            margin = piece.error + piece.misfit
+            margins = _margins(piece, (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+            rotated_margins = _margins(piece, x, y, z)
         for measure in range(len(tree.pivot)):
             near, far = _radii(tree, triangle, scale(load(tree.pivot[1]), float(measure)))
-            radii[measure, 0], radii[measure, 1] = min(radii[measure, 0], near - pad), max(radii[measure, 1], far + pad)
+            radii[measure, 0] = min(radii[measure, 0], near - margin)
+            radii[measure, 1] = max(radii[measure, 1], far + margin)
         a, b, c = load_triangle(tree.corners[triangle])
-        low, high = (
-            least(low, subtract(least(least(a, b), c), pads)),
-            greatest(high, add(greatest(greatest(a, b), c), pads)),
-        )
+        low = least(low, subtract(least(least(a, b), c), margins))
+        high = greatest(high, add(greatest(greatest(a, b), c), margins))
         a, b, c = along_axes(x, y, z, a), along_axes(x, y, z, b), along_axes(x, y, z, c)
-        own_low, own_high = least(least(a, b), c), greatest(greatest(a, b), c)
-        turned_low, turned_high = (
-            least(turned_low, subtract(own_low, turned_pads)),
-            greatest(turned_high, add(own_high, turned_pads)),
-        )
-        middle = between(own_low, own_high, 0.5)
-        first_middle, last_middle = least(first_middle, middle), greatest(last_middle, middle)
-    store(node.center, combine(between(turned_low, turned_high, 0.5), x, y, z))
+        triangle_low = least(least(a, b), c)
+        triangle_high = greatest(greatest(a, b), c)
+        rotated_low = least(rotated_low, subtract(triangle_low, rotated_margins))
+        rotated_high = greatest(rotated_high, add(triangle_high, rotated_margins))
+        middle = between(triangle_low, triangle_high, 0.5)
+        first_middle = least(first_middle, middle)
+        last_middle = greatest(last_middle, middle)
+    store(node.center, combine(between(rotated_low, rotated_high, 0.5), x, y, z))
     store(node.axes[0], x)
     store(node.axes[1], y)
     store(node.axes[2], z)
-    store(node.half, scale(subtract(turned_high, turned_low), 0.5))
+    store(node.half, scale(subtract(rotated_high, rotated_low), 0.5))
     store(node.low, low)
     store(node.high, high)
     spreads = subtract(last_middle, first_middle)
-    axis = 0 if spreads[0] > max(spreads[1], spreads[2]) else 1 if spreads[1] > spreads[2] else 2
-    node.axis, node.cut = axis, (first_middle[axis] + last_middle[axis]) / 2
+    if spreads[0] > max(spreads[1], spreads[2]):
+        axis = 0
+    elif spreads[1] > spreads[2]:
+        axis = 1
+    else:
+        axis = 2
+    node.axis = axis
+    node.cut = (first_middle[axis] + last_middle[axis]) / 2
     node.spread = spreads[axis] + node.half[0] + node.half[2] / 4 + 1e-3 if stop - start > 1 else 0.0
     node.error = tree.pieces[tree.order[start]].error if len(tree.pieces) and stop - start == 1 else 0.0
     node.start, node.stop, node.child = start, stop, 0
@@ -114,13 +132,16 @@ def _fit(tree: Tree, node: Any, start: int, stop: int) -> None:
 
 @entry
 def plant(tree: Tree) -> None:
-    """Make the root."""
-    _fit(tree, tree.nodes[0], tree.state[NODES_USED] - 1, tree.state[TRIANGLES_USED])
+    """Make the root node of a tree."""
+    _fit_node(tree, tree.nodes[0], tree.state[NODES_USED] - 1, tree.state[TRIANGLES_USED])
 
 
 @inner
 def _partition(tree: Tree, node: Any) -> int:
-    axis, order, low, high = load(node.axes[node.axis]), tree.order, int(node.start), int(node.stop)
+    axis = load(node.axes[node.axis])
+    order = tree.order
+    low = int(node.start)
+    high = int(node.stop)
     while low < high:
         a, b, c = load_triangle(tree.corners[order[low]])
         heights = along_axes(a, b, c, axis)
@@ -130,15 +151,18 @@ def _partition(tree: Tree, node: Any) -> int:
             high -= 1
             order[low], order[high] = order[high], order[low]
     # Neither child may be tiny, or the tree would grow deeper than the stack of a search.
-    fewest = (node.stop - node.start) // 64 + 1
-    return min(max(low, node.start + fewest), node.stop - fewest)
+    min_count = (node.stop - node.start) // 64 + 1
+    return min(max(low, node.start + min_count), node.stop - min_count)
 
 
 @inner
 def _halve(tree: Tree, triangle: int, first: int) -> None:
-    pieces, corners, piece = tree.pieces, tree.corners, tree.pieces[triangle]
+    pieces = tree.pieces
+    corners = tree.corners
+    piece = tree.pieces[triangle]
     side = worst_side(piece)
-    following, middle = (side + 1) % 3, side_middle(tree.table, piece, side)
+    following = (side + 1) % 3
+    middle = side_middle(tree.table, piece, side)
     # Where the tree holds a surface under the skin, the middle sinks as the ends of the side do.
     sunk_chord = between(load(corners[triangle, side]), load(corners[triangle, following]), piece.cuts[side])
     sunk = add(
@@ -166,8 +190,10 @@ def children(tree: Tree, number: int) -> int:
         return 0
     else:
         _halve(tree, tree.order[node.start], first)
-        tree.state[TRIANGLES_USED], limits = first + 2, (first, first + 1, first + 2)
+        tree.state[TRIANGLES_USED] = first + 2
+        limits = (first, first + 1, first + 2)
     for half in range(2):
-        _fit(tree, tree.nodes[child + half], limits[half], limits[half + 1])
-    tree.state[NODES_USED], node.child = child + 2, child
+        _fit_node(tree, tree.nodes[child + half], limits[half], limits[half + 1])
+    tree.state[NODES_USED] = child + 2
+    node.child = child
     return child
