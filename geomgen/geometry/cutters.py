@@ -41,7 +41,7 @@ class Ball:
         excess = max(self.flank_radius - self.radius, 0)
         return self.radius + excess, -excess * cos(self.contact), -excess * sin(self.contact)
 
-    @property
+    @cached_property
     def floor(self) -> float:
         """The depth at which the two flanks meet. It is 0 unless the groove is a gothic arch."""
         radius, _, sideways = self._flank_arc
@@ -78,7 +78,8 @@ class Ball:
         penetration = inward + radius * np.cos(depth)
         target_level = self.sink * penetration
         rise = inward - penetration
-        on_floor = depth < self.floor + 1e-7
+        on_floor = np.asarray(depth < self.floor + 1e-7)
+        any_on_floor = on_floor.any()
         around_z = across.real**2 * tangent.imag / (center.real + target_level * tangent.imag)
         along_meridian = across.imag**2 * surface.curvature / (1 + surface.curvature * target_level)
         half_curvature = self.sink / 2 * (around_z + along_meridian)
@@ -92,10 +93,16 @@ class Ball:
             scale = radius / np.sqrt(normal_squared * (distance**2 + half_chord**2))
             x = scale * (normal_in * distance - normal_out * half_chord)
             y = scale * (normal_out * distance + normal_in * half_chord)
-            below = inward + np.where(on_floor, radius * cos(self.floor), x)
-            beside = sideways + np.where(on_floor, radius * sin(self.floor), y)
+            if any_on_floor:
+                x = np.where(on_floor, radius * cos(self.floor), x)
+                y = np.where(on_floor, radius * sin(self.floor), y)
+            below = inward + x
+            beside = sideways + y
             angle, travel, level = _coordinates(surface, center + below * into_metal, tangent, beside * across)
-            yield (angle, travel), np.where(on_floor, 0, level - target_level)
+            error = level - target_level
+            if any_on_floor:  # Those points are set, and not solved for.
+                error = np.where(on_floor, 0, error)
+            yield (angle, travel), error
             sag = self.sink * level - below
             half_curvature = sag / (beside**2 + sag**2 + 1e-12)
 

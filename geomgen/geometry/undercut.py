@@ -84,9 +84,9 @@ class Undercut:
         second_sides = np.diff(points[:, 1])[:, None, :]
         gaps = points[:, 1, None, :-1] - points[:, 0, :-1, None]
         with np.errstate(all="ignore"):
-            determinant = (first_sides.conj() * second_sides).imag
-            on_first = (gaps.conj() * second_sides).imag / determinant
-            on_second = (gaps.conj() * first_sides).imag / determinant
+            determinant = _cross(first_sides, second_sides)
+            on_first = _cross(gaps, second_sides) / determinant
+            on_second = _cross(gaps, first_sides) / determinant
         crosses = (abs(on_first - 0.5) <= 0.5001) & (abs(on_second - 0.5) <= 0.5001)
         loop_sizes = np.add.outer(_POLYGON_FRACTIONS[1:], _POLYGON_FRACTIONS[1:])
         largest = np.where(crosses, loop_sizes, 0).reshape(len(depths), -1).argmax(1)
@@ -178,3 +178,8 @@ class _WallSpeed:
             # With no change of sign, the loop opens at an end of the range. `trimming` tests that its crease closes.
             depth = grid_root(min_speed, start_depth, end_depth, rounds=3).estimate
         return depth, fraction
+
+
+def _cross(first: Plane, second: Plane) -> Array:
+    """Return the cross products of plane vectors. On large arrays, real arithmetic is faster than a complex product."""
+    return first.real * second.imag - first.imag * second.real

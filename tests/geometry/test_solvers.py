@@ -25,6 +25,10 @@ def test_bisection_finds_rising_and_falling_roots_to_the_last_bits():
     assert solvers.bisect(np.cos, 3, 0) == approx(np.pi / 2, abs=1e-14)
 
 
+def test_bisection_stops_at_its_tolerance_on_the_positive_side():
+    assert solvers.bisect(lambda x: x - 0.3, 0, 1, tolerance=0.13) == 0.375
+
+
 def test_bisection_finds_a_jump():
     assert solvers.bisect(lambda x: np.where(x < 0.3, -1, 1), 0, 1) == approx(0.3, abs=1e-14)
 
