@@ -14,8 +14,6 @@ from geomgen.geometry.shape import Patch
 Edge = Callable[[Array], Plane]
 """For u from 0 to 1 along one strip, it gives angle + i travel."""
 
-OVERHANG = "makes a wall overhang"
-
 MIN_LEAD_COSINE = 0.03
 """Where the cosine of the lead angle is smaller, the wall is so steep that a land's lines cannot follow meridians."""
 _SAMPLES = np.linspace(0, 1, 65)
@@ -70,5 +68,5 @@ def _leaning_angles(places: Plane, lead_cosines: Array, has_length: Array, trave
     rays = interpolate(angles[:-1, None], angles[1:, None], _SAMPLES) + 1j * travel - places
     sweeps = (np.diff(places).conj() * rays[:, 1:]).imag * np.sign(rays[:, 1:].imag)
     if (np.diff(angles) < 0).any() or sweeps[has_length].min() < -1e-9:
-        raise InfeasibleGeometry(OVERHANG, code="track_overhangs")
+        raise InfeasibleGeometry("makes a wall overhang", code="track_overhangs")
     return angles

@@ -16,7 +16,6 @@ from geomgen.geometry.solvers import Solution, grid_minimum, grid_root, newton_i
 Offset = Callable[[Array, Array], Plane]
 """For a fraction of the period and a depth, it gives the untrimmed wall, unrolled to about true lengths in mm."""
 
-TANGLED = "leaves a wall whose undercuts run into each other"
 SAME_DEPTH = 1e-7
 
 _NEGLIGIBLE_SPEED = 2e-3
@@ -27,7 +26,7 @@ _POLYGON_FRACTIONS = np.r_[0, np.geomspace(2e-5, 0.1, 45), np.linspace(0.1, 1, 3
 
 def tangled() -> InfeasibleGeometry:
     """Return the error for a wall whose loops cannot be trimmed one by one."""
-    return InfeasibleGeometry(TANGLED, code="track_tangled")
+    return InfeasibleGeometry("leaves a wall whose undercuts run into each other", code="track_tangled")
 
 
 def close_gap(gap: Callable[[Array, Array], Plane], first: Array, second: Array) -> Solution[tuple[Array, Array]]:
