@@ -79,8 +79,8 @@ def cutter_keys(rng, teeth):
     return some(rng, 0.15, cutter_shift=even(rng, -0.5, 1), cutter_teeth=max(int(teeth * even(rng, 0.1, 0.9)), 4))
 
 
-def member(rng, ordinary, module, least, internal=False, parts=1):
-    teeth = least + int(spread(rng, 1, 60 if ordinary else 300)) - 1
+def member(rng, ordinary, module, fewest, internal=False, parts=1):
+    teeth = fewest + int(spread(rng, 1, 60 if ordinary else 300)) - 1
     shift = even(rng, -0.1 if teeth < 30 else -0.3, 0.5) if ordinary else even(rng, -1.2, 2)
     keys = {"teeth": teeth} | some(rng, 0.5, profile_shift=shift)
     if not internal:

@@ -135,7 +135,7 @@ class Wheel(RackKeys, RingKeys, Pinion):
 
 
 class Member(Pinion):
-    """An external gear. If its number of teeth is left out, it is found from the ratio."""
+    """An external gear. Its number of teeth can be found from the ratio."""
 
     teeth: int | None = Field(  # type: ignore[assignment]
         default=None, ge=3, le=MAX_TEETH, examples=[20], description="Number of teeth"

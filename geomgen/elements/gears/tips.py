@@ -1,4 +1,4 @@
-"""Tips that would run into a mate. They are shortened if their addendum was left out, and else refused."""
+"""Tips that would run into a mate. A default addendum is shortened, and a given one is refused."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence

@@ -3,6 +3,7 @@ from pytest import approx
 
 import geomgen
 from geomgen.mechanisms import calculate
+from tests.support.problems import codes
 
 
 def pair(pinion, wheel, pinion_teeth=12, **own):
@@ -38,8 +39,8 @@ def test_a_ring_adds_the_collision_of_tips():
     limit = points(contour.lines["tips collide"])
     point = limit[abs(limit.real - 0.5).argmin()]
     for step, collides in ((0.1, False), (-0.05, True)):
-        warnings = pair(point.real, point.imag + step, 40, teeth=44, internal=True).warnings
-        assert any("collide" in warning for warning in warnings) == collides
+        found = codes(pair(point.real, point.imag + step, 40, teeth=44, internal=True))
+        assert ("tip_interference" in found) == collides
 
 
 def test_the_efficiency_of_crossed_gears_at_another_helix_angle():

@@ -4,7 +4,8 @@ from pytest import approx
 
 import geomgen
 from tests.support.cases import among
-from tests.support.drives import assert_meshes, instance, refused, speed
+from tests.support.drives import assert_meshes, instance, speed
+from tests.support.problems import refused, warned
 
 
 def pair(pinion=None, wheel=None, **keys):
@@ -61,22 +62,26 @@ def test_efficiency_is_that_of_a_screw_less_the_profiles_share():
 def test_a_narrow_face_cuts_the_path_of_contact_short():
     narrow = geomgen.build(pair(face_width=3))
     assert narrow.results["contact_ratio"] == approx(3 / (np.sin(np.pi / 4) * 2 * np.pi * np.cos(np.radians(20)) ** 2))
-    assert any("narrower than the path" in warning for warning in narrow.warnings)
+    assert warned(narrow, "face_too_narrow").key == "pinion.face_width"
 
 
 def test_warns_of_locking():
-    assert any("keeps the pinion" in text for text in geomgen.build(pair(helix_angle=6, friction=0.3)).warnings)
+    assert warned(geomgen.build(pair(helix_angle=6, friction=0.3)), "locked_by_friction").fixes == [{"helix_angle": 45}]
 
 
 @pytest.mark.parametrize(
-    ("spec", "key"),
+    ("spec", "code", "key"),
     [
-        (pair(helix_angle=2), "helix_angle"),
-        (pair(trace="herringbone"), "trace"),
-        (pair(wheel={"internal": True}), "wheel.internal"),
-        (pair(center_distance=40), "center_distance"),
-        (pair({"profile_shift": 0.1}, {"profile_shift": 0.1}, center_distance=66), "center_distance"),
+        (pair(helix_angle=2), "helix_too_steep", "helix_angle"),
+        (pair(trace="herringbone"), "unused_key", "trace"),
+        (pair(wheel={"internal": True}), "unused_key", "wheel.internal"),
+        (pair(center_distance=40), "no_center_distance", "center_distance"),
+        (
+            pair({"profile_shift": 0.1}, {"profile_shift": 0.1}, center_distance=66),
+            "center_distance_mismatch",
+            "center_distance",
+        ),
     ],
 )
-def test_refusals(spec, key):
-    refused(spec, key)
+def test_refusals(spec, code, key):
+    refused(spec, code, key)

@@ -10,6 +10,7 @@ import geomgen
 from geomgen.elements.gears.cutting import cut_external
 from geomgen.elements.gears.flanks import BasicRack, Involute
 from geomgen.elements.gears.meshing import Meshing
+from tests.support.problems import codes, refused, warned
 
 RACK = BasicRack(2, radians(20), 0)
 
@@ -63,8 +64,8 @@ def test_undercut():
 
 def test_the_largest_tool_radius():
     gear(module=2, teeth=20, root_radius=0.4719)
-    with pytest.raises(geomgen.SpecError, match=r"root_radius.*at most 0\.471"):
-        gear(module=2, teeth=20, root_radius=0.472)
+    spec = geomgen.Gear(module=2, teeth=20, face_width=30, root_radius=0.472)
+    assert refused(spec, "root_radius_too_large", "root_radius").fixes == [{"root_radius": 0.471}]
 
 
 def test_contact_ratio_with_a_rack():
@@ -95,8 +96,8 @@ def test_the_ring_s_tip_is_shortened_where_it_would_touch_the_pinion_s_fillet(ti
         assert design.warnings == []
         assert design.results["wheel"]["tip_diameter"] == approx(98.2)
     else:
-        (warning,) = design.warnings
-        assert "shortened from diameter 97.925" in warning and "pinion's fillet" in warning
+        assert codes(design) == ["fillet_interference"]
+        assert warned(design, "fillet_interference").key == "wheel.addendum"
         assert 97.93 < design.results["wheel"]["tip_diameter"] < 98.2
 
 

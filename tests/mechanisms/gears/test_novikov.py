@@ -6,9 +6,10 @@ from pytest import approx
 import geomgen
 from geomgen.mechanisms.gears.novikov_keys import STANDARD_RACK
 from tests.support.cases import seeds
-from tests.support.drives import assert_meshes, refused, speed
+from tests.support.drives import assert_meshes, speed
 from tests.support.files import face_points, read_dxf, read_step
 from tests.support.hobbing import nearest_approach
+from tests.support.problems import refused, warned
 
 
 def pair(pinion=None, wheel=None, **keys):
@@ -101,29 +102,34 @@ def test_each_figure_changes_the_teeth(keys):
 
 
 def test_a_narrow_face_loses_contact():
-    (warning,) = geomgen.build(pair(face_width=20)).warnings
-    assert "lose contact" in warning and "face_width >= 41.9" in warning
+    assert warned(geomgen.build(pair(face_width=20)), "contact_lost").fixes == [{"face_width": 41.9}]
+    fixes = warned(geomgen.build(pair({"face_width": 38}, face_width=40)), "low_overlap_ratio").fixes
+    assert fixes == [{"pinion.face_width": 41.9, "face_width": 41.9}]
     assert not geomgen.build(pair(face_width=41.9)).warnings
 
 
 @pytest.mark.parametrize(
-    ("spec", "key"),
+    ("spec", "code", "key"),
     [
-        (pair(helix_angle=0), "helix_angle"),
-        (pair({"teeth": 6}), "pinion.teeth"),
-        (pair({"profile_shift": 0.3}), "pinion.profile_shift"),
-        (pair(wheel={"internal": True}), "wheel.internal"),
-        (pair(shaft_angle=90), "shaft_angle"),
-        (pair(trace="arc"), "trace"),
-        (pair({"root_radius": 0.7}), "pinion.root_radius"),
-        (pair(addendum=0.3), "addendum"),
-        (pair(addendum=1, dedendum=1), "addendum"),
-        (pair(backlash=5), "backlash"),
-        (pair(novikov={"concave_radius": 1}), "novikov.concave_radius"),
-        (pair(novikov={"convex_offset": 0.2}), "novikov.convex_offset"),
-        (pair(novikov={"convex_offset": 0.39, "concave_offset": 0.7}), "novikov.concave_offset"),
-        (pair(profile="involute", novikov={"convex_radius": 1.2}), "novikov"),
+        (pair(helix_angle=0), "helix_angle_too_small", "helix_angle"),
+        (pair({"teeth": 6}), "undercut", "pinion.teeth"),
+        (pair({"profile_shift": 0.3}), "unused_key", "pinion.profile_shift"),
+        (pair(wheel={"internal": True}), "unused_key", "wheel.internal"),
+        (pair(shaft_angle=90), "unused_key", "shaft_angle"),
+        (pair(trace="arc"), "conflicting_keys", "trace"),
+        (pair({"root_radius": 0.7}), "root_radius_too_large", "pinion.root_radius"),
+        (pair(addendum=0.3), "no_contact", "addendum"),
+        (pair(addendum=1, dedendum=1), "root_interference", "addendum"),
+        (pair(backlash=5), "pointed_tips", "backlash"),
+        (pair(novikov={"concave_radius": 1}), "concave_radius_too_small", "novikov.concave_radius"),
+        (pair(novikov={"convex_offset": 0.2}), "arcs_do_not_join", "novikov.convex_offset"),
+        (
+            pair(novikov={"convex_offset": 0.39, "concave_offset": 0.7}),
+            "concave_offset_too_large",
+            "novikov.concave_offset",
+        ),
+        (pair(profile="involute", novikov={"convex_radius": 1.2}), "unused_key", "novikov"),
     ],
 )
-def test_refusals(spec, key):
-    refused(spec, key)
+def test_refusals(spec, code, key):
+    refused(spec, code, key)

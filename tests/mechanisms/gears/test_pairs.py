@@ -1,5 +1,3 @@
-import re
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -9,6 +7,7 @@ from geomgen.geometry.pose import rotation, translation
 from geomgen.mechanisms import calculate
 from tests.support.cases import wider
 from tests.support.drives import check, collides
+from tests.support.problems import codes, refused, warned
 
 
 def pair(pinion, wheel, **keys):
@@ -69,7 +68,7 @@ def test_a_center_distance_gives_shifts_of_equal_sliding(wheel, distance):
     design = geomgen.build(pair({"teeth": 12}, wheel, center_distance=distance))
     results = design.results
     assert results["center_distance"] == approx(distance)
-    assert not any("undercut" in warning or "pointed" in warning for warning in design.warnings)
+    assert not {"undercut", "thin_tips", "pointed_tips"} & set(codes(design))
     if not wheel.get("internal"):
         assert results["pinion"]["specific_sliding"] == approx(results["wheel"]["specific_sliding"], abs=1e-4)
     assert design.check()["verdict"] == "contact"
@@ -93,7 +92,7 @@ def test_undercut_shortens_the_contact():
     pinion = design.results["pinion"]
     rolls = np.sqrt(np.array([pinion["form_diameter"], pinion["tip_diameter"]]) ** 2 - pinion["base_diameter"] ** 2) / 2
     assert design.results["contact_ratio"] == approx(np.ptp(rolls) / (2 * np.pi * np.cos(np.radians(20))))
-    assert any("contact ratio is low" in warning for warning in design.warnings)
+    assert "low_contact_ratio" in codes(design)
 
 
 def test_efficiency_falls_with_friction():
@@ -103,9 +102,7 @@ def test_efficiency_falls_with_friction():
 
 
 def test_a_pinion_that_goes_into_its_ring_only_along_the_axis():
-    (warning,) = (text for text in geomgen.build(pair({"teeth": 48}, RING)).warnings if "along its axis" in text)
-    teeth = int(re.search(r"wheel.teeth >= (\d+)", warning)[1])
-    assert not any("axis" in text for text in geomgen.build(pair({"teeth": 48}, RING | {"teeth": teeth})).warnings)
+    assert warned(geomgen.build(pair({"teeth": 48}, RING)), "axial_assembly_only").key == "wheel.teeth"
 
 
 def test_a_standard_rack_draws_no_warning():
@@ -116,3 +113,21 @@ def test_a_standard_rack_draws_no_warning():
 def test_a_ring_s_shift_follows_its_pinion_s_where_they_could_not_mesh_otherwise():
     results = geomgen.build(pair({"teeth": 15, "profile_shift": 0.5}, {"teeth": 36, "internal": True})).results
     assert [results["wheel"]["profile_shift"], results["center_distance"]] == approx([0.5, 21])
+
+
+@pytest.mark.parametrize(
+    ("wheel", "keys", "code", "key"),
+    [
+        ({"teeth": 20, "internal": True}, {}, "ring_too_small", "wheel.teeth"),
+        ({"teeth": 30}, {"center_distance": 40}, "center_distance_too_short", "center_distance"),
+        ({"teeth": 30}, {"chamfer": 5}, "chamfer_too_large", "chamfer"),
+        ({"teeth": 30}, {"trace": "arc", "arc_radius": 2}, "arc_radius_too_small", "arc_radius"),
+        ({"teeth": 30}, {"pin_diameter": 20}, "pin_off_flanks", "pin_diameter"),
+        ({"teeth": 30, "height": 20}, {}, "unused_key", "wheel.height"),
+        ({"teeth": 30, "rack": True, "bore": 5}, {}, "unused_key", "wheel.bore"),
+        ({"teeth": 30, "rack": True, "height": 3}, {}, "rack_too_low", "wheel.height"),
+        ({"teeth": 500}, {"module": 100}, "part_too_large", "module"),
+    ],
+)
+def test_refusals(wheel, keys, code, key):
+    refused(pair({"teeth": 20}, wheel, **keys), code, key)

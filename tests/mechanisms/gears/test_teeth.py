@@ -1,7 +1,5 @@
 """What each key does to the metal, measured on the files."""
 
-import re
-
 import numpy as np
 import pytest
 import shapely
@@ -10,6 +8,7 @@ from pytest import approx
 import geomgen
 from tests.support.cases import wider
 from tests.support.files import assert_sound, read_dxf, read_step
+from tests.support.problems import codes, refused, warned
 
 
 def gear(**keys):
@@ -101,8 +100,8 @@ def test_arc_teeth_are_circles_in_the_plane_of_action():
 def test_crowning_thins_the_ends_of_a_spur_gear():
     design = gear(crowning=0.05, mesh_tolerance=0.001)
     along_circle = 2 * 0.05 / np.cos(np.radians(20))
-    for z, share in ((0.001, 1), (5, 0.25), (10.001, 0), (19.999, 1)):
-        assert tooth_at(design, z, 20)[1] == approx(np.pi - share * along_circle, abs=3e-3)
+    for z, fraction in ((0.001, 1), (5, 0.25), (10.001, 0), (19.999, 1)):
+        assert tooth_at(design, z, 20)[1] == approx(np.pi - fraction * along_circle, abs=3e-3)
 
 
 def test_tip_relief_takes_its_amount_off_the_tip_alone(tmp_path):
@@ -132,7 +131,8 @@ def test_many_teeth_give_one_simple_outline(teeth, tmp_path):
 
 def test_few_teeth_are_undercut_and_the_warning_gives_the_cure(tmp_path):
     design = gear(module=1, teeth=10)
-    assert design.warnings == ["gear is undercut (10 teeth). profile_shift >= 0.415 avoids it."]
+    assert codes(design) == ["undercut"]
+    assert warned(design, "undercut").fixes == [{"profile_shift": 0.415}]
     polygon = outline(design, tmp_path)
     neck, base = (abs(crossings(polygon, radius)).min() for radius in (4.3, 4.75))
     assert neck < base
@@ -141,7 +141,7 @@ def test_few_teeth_are_undercut_and_the_warning_gives_the_cure(tmp_path):
 
 def test_flanks_that_would_cross_are_cut_back(tmp_path):
     design = gear(module=1, teeth=8, pressure_angle=35)
-    assert any("shortened" in warning and "meet in a point" in warning for warning in design.warnings)
+    assert "pointed_tips" in codes(design)
     polygon = outline(design, tmp_path)
     assert 2 * abs(polygon).max() == approx(design.results["tip_diameter"]) and design.results["tip_diameter"] < 10
     assert design.results["tip_thickness"] == approx(0.2)
@@ -177,17 +177,42 @@ def test_pins_of_the_reported_size_rest_on_the_exported_flanks(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("keys", "words"),
+    ("keys", "code"),
     [
-        ({"teeth": 12, "profile_shift": 0.7}, "nearly pointed"),
-        ({"bore": 28}, "thin rim"),
-        ({"teeth": 40, "holes": 4, "hole_diameter": 6, "hole_circle": 66}, "thin rim"),
-        ({"teeth": 60, "internal": True, "outside_diameter": 130}, "thin rim"),
-        ({"teeth": 30, "internal": True}, "cutter would trim"),
-        ({"teeth": 80, "helix_angle": 30}, "too narrow to measure"),
+        ({"teeth": 12, "profile_shift": 0.7}, "thin_tips"),
+        ({"bore": 28}, "thin_rim"),
+        ({"teeth": 40, "holes": 4, "hole_diameter": 6, "hole_circle": 66}, "thin_rim"),
+        ({"teeth": 60, "internal": True, "outside_diameter": 130}, "thin_rim"),
+        ({"teeth": 30, "internal": True}, "cutter_interference"),
+        ({"teeth": 80, "helix_angle": 30}, "span_not_measurable"),
+        ({"pin_diameter": 2.8}, "pin_under_tips"),
     ],
 )
-def test_a_warning_s_cure_works(keys, words):
-    (warning,) = (warning for warning in gear(**keys).warnings if words in warning)
-    key, value = re.search(r"(\w+) [<>]= (\d+\.?\d*)", warning).groups()
-    assert not any(words in warning for warning in gear(**keys | {key: float(value)}).warnings)
+def test_a_warning_s_cure_works(keys, code):
+    design = gear(**keys)
+    assert codes(design).count(code) == 1
+    warned(design, code)
+
+
+@pytest.mark.parametrize(
+    ("keys", "code", "key"),
+    [
+        ({"module": None}, "missing_key", "module"),
+        ({"diametral_pitch": 12}, "conflicting_keys", "diametral_pitch"),
+        ({"trace": "herringbone", "helix_angle": 0}, "helix_angle_too_small", "helix_angle"),
+        ({"dedendum": 2.5}, "dedendum_too_large", "dedendum"),
+        ({"chamfer": 0.0001}, "chamfer_too_small", "chamfer"),
+        ({"backlash": 5}, "pointed_tips", "backlash"),
+        ({"helix_angle": 80, "face_width": 2000}, "too_many_turns", "face_width"),
+        ({"teeth": 60, "internal": True, "outside_diameter": 120}, "outside_diameter_too_small", "outside_diameter"),
+        ({"teeth": 60, "internal": True, "cutter_teeth": 60}, "cutter_too_large", "cutter_teeth"),
+    ],
+)
+def test_refusals(keys, code, key):
+    refused({"kind": "gear", "module": 2, "teeth": 20, "face_width": 20} | keys, code, key)
+
+
+@pytest.mark.wording
+def test_the_words_of_undercut():
+    expected = "gear is undercut (10 teeth). To avoid this, use profile_shift >= 0.415."
+    assert gear(module=1, teeth=10).warnings == [expected]

@@ -12,9 +12,11 @@ from geomgen.mechanisms import calculate
 from geomgen.mechanisms.strain_wave.wave import Wave
 from geomgen.meshes.build import build_mesh
 from tests.support.cases import seeds
-from tests.support.drives import assert_meshes, instance, refused, speed
+from tests.support.declarations import faults
+from tests.support.drives import assert_meshes, instance, speed
 from tests.support.files import assert_sound, exact_volume, read_dxf
 from tests.support.mechanisms import altered
+from tests.support.problems import refused, warned
 
 
 def drive(**keys):
@@ -44,7 +46,7 @@ def test_handbook_drive():
 def test_the_bent_rim_gives_the_handbook_gaps_to_an_involute_ring(shifts, middle, tips, gap, within):
     radii = np.linspace(tips[1] - 0.5, tips[0], 200)
     flank = radii * np.exp(1j * half_angle(200, shifts[0], radii)) - middle
-    points = Wave(middle, 0.5, 200).in_space(np.linspace(-np.pi / 2, np.pi / 2, 1441)[:, None], flank)
+    points = Wave(middle, 0.5, 200).seen_from_ring(np.linspace(-np.pi / 2, np.pi / 2, 1441)[:, None], flank)
     points = points[abs(points) >= tips[1]]
     from_nearest_space = abs((np.angle(points) + np.pi / 202) % (np.pi / 101) - np.pi / 202)
     gaps = (half_angle(202, shifts[1], abs(points)) - from_nearest_space) * abs(points)
@@ -72,9 +74,9 @@ def test_the_exported_ring_is_the_envelope_of_the_exported_tooth(tmp_path):
     cup = np.roll(cup[:-1], len(cup) // 2)
     tooth = cup[abs(np.angle(cup)) < np.pi / 100] - middle
     stations = np.r_[np.linspace(-np.pi / 2, np.pi / 2, 181), np.linspace(-0.2, 0.2, 201)][:, None]
-    share = deflection / middle
-    base = middle * (1 + share * np.cos(2 * stations)) * np.exp(-0.5j * share * np.sin(2 * stations))
-    flexed = base + tooth * np.exp(1.5j * share * np.sin(2 * stations))
+    amplitude = deflection / middle
+    base = middle * (1 + amplitude * np.cos(2 * stations)) * np.exp(-0.5j * amplitude * np.sin(2 * stations))
+    flexed = base + tooth * np.exp(1.5j * amplitude * np.sin(2 * stations))
     swept = flexed * np.exp(1j * stations * 2 / 102)
     cut = shapely.union_all(shapely.polygons(np.stack([swept.real, swept.imag], -1)))
     space = space[abs(np.angle(space)) < np.pi / 102]
@@ -147,23 +149,55 @@ def test_the_wall_that_is_left_out_keeps_to_the_strain_limit():
 
 
 @pytest.mark.parametrize(
-    ("spec", "key", "words"),
+    "keys",
     [
-        (drive(flexspline={"wall": 2}), "flexspline.wall", "past the strain_limit"),
-        (drive(strain_limit=2e-5), "strain_limit", ""),
-        (drive(flexspline={"wall": 9}), "flexspline.wall", "thick"),
-        (drive(flexspline={"cup_length": 7}), "flexspline.cup_length", ""),
-        (drive(flexspline={"bore": 48}), "flexspline.bore", "wall"),
-        (drive(deflection=0.3), "deflection", "no point of contact"),
-        (drive(backlash=1), "backlash", "pointed"),
-        (drive(ratio=50.2), "ratio", "Use 50."),
-        (drive(ratio=5), "ratio", "Use 20."),
-        (drive(ratio=-50, fixed="flexspline"), "ratio", "forward"),
-        (drive(ratio=50, flexspline={"teeth": 120}), "ratio", "Use 60."),
-        (drive(flexspline={"teeth": 120}, circular_spline={"teeth": 124}), "circular_spline.teeth", ""),
-        (drive(circular_spline={"outside_diameter": 50}), "circular_spline.outside_diameter", ""),
-        (drive(wave_generator={"bearing_section": 20}), "wave_generator.bearing_section", ""),
+        {"wave_generator": {"bearing_section": 0}},
+        {
+            "fixed": "flexspline",
+            "flexspline": {"bore": 8, "hub_length": 3, "holes": 4},
+            "wave_generator": {"bore": 6, "keyway": True},
+        },
     ],
 )
-def test_refusals(spec, key, words):
-    refused(spec, key, words)
+def test_a_variant_builds_what_it_declares(keys):
+    assert faults(geomgen.build(drive(ratio=30, module=1, **keys))) == []
+
+
+def test_a_thin_ring_draws_a_warning():
+    design = geomgen.build(drive(circular_spline={"outside_diameter": 54}))
+    assert warned(design, "thin_rim").key == "circular_spline.outside_diameter"
+
+
+@pytest.mark.parametrize(
+    ("spec", "code", "key", "value"),
+    [
+        (drive(flexspline={"wall": 2}), "rim_overstrained", "flexspline.wall", None),
+        (drive(strain_limit=2e-5), "rim_overstrained", "strain_limit", None),
+        (drive(flexspline={"wall": 9}), "wall_too_thick", "flexspline.wall", None),
+        (drive(flexspline={"cup_length": 7}), "cup_too_short", "flexspline.cup_length", None),
+        (drive(flexspline={"bore": 48}), "bore_too_large", "flexspline.bore", None),
+        (drive(deflection=0.3), "no_contact", "deflection", None),
+        (drive(backlash=1), "pointed_tips", "backlash", None),
+        (drive(ratio=50.2), "no_teeth_for_ratio", "ratio", 50),
+        (drive(ratio=5), "no_teeth_for_ratio", "ratio", 20),
+        (drive(ratio=-50, fixed="flexspline"), "wrong_direction", "ratio", 50),
+        (drive(ratio=50, flexspline={"teeth": 120}), "ratio_mismatch", "ratio", 60),
+        (
+            drive(flexspline={"teeth": 120}, circular_spline={"teeth": 124}),
+            "conflicting_keys",
+            "circular_spline.teeth",
+            122,
+        ),
+        (
+            drive(circular_spline={"outside_diameter": 50}),
+            "outside_diameter_too_small",
+            "circular_spline.outside_diameter",
+            None,
+        ),
+        (drive(wave_generator={"bearing_section": 20}), "bearing_too_large", "wave_generator.bearing_section", None),
+    ],
+)
+def test_refusals(spec, code, key, value):
+    fix = refused(spec, code, key).fixes[0]
+    assert [*fix] == [key]
+    assert value in (None, fix[key])
