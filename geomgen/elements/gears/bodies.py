@@ -8,7 +8,7 @@ from geomgen.elements.gears.cutting import CutTeeth
 from geomgen.elements.gears.face import GearFace
 from geomgen.elements.gears.keys import GearTable, RackTable
 from geomgen.elements.gears.outlines import Outline
-from geomgen.elements.hubs import MIN_WALL, Hub, keyway_size, largest_bore, make_hub, make_rim
+from geomgen.elements.hubs import MIN_WALL, Hub, bore_reach, keyway_size, largest_bore, make_hub, make_rim
 from geomgen.elements.pins import stock_size
 from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import Contour
@@ -16,7 +16,7 @@ from geomgen.geometry.shape import Section, Shape
 from geomgen.model.features import Teeth
 from geomgen.model.part import Part
 from geomgen.model.spec import MAX_LENGTH
-from geomgen.problems import Caution, at_least, at_most, round_up
+from geomgen.problems import Caution, Fix, at_least, at_most, round_down, round_up
 from geomgen.standards.keys import MIN_KEYED_DIAMETER
 
 EXTERNAL_RIM = 1.2
@@ -60,9 +60,7 @@ def disc_body(spec: GearTable, root: float, tip: float) -> Body:
     text = f"has a thin rim ({root - hub.reach:.2f} mm under the root)."
     fixes = []
     if hub.reach_key == "hole_circle":
-        circle = hub.keys["hole_circle"] - 2 * (hub.reach - under_rim)
-        if circle > 0:
-            fixes.append(at_most("hole_circle", circle))
+        fixes = _smaller_hole_circle(spec, hub, under_rim)
     elif under_rim > root / 4 and (bore := largest_bore(spec, under_rim)):
         fixes.append(at_most("bore", bore))
     if not fixes:
@@ -132,6 +130,19 @@ def check_size(spec: GearTable | RackTable, size: float) -> None:
         fix = at_least(key, 1.01 * getattr(spec, key) * size / MAX_LENGTH)
     problem = f"with {spec.teeth} teeth makes a part of {size:.0f} mm, past the limit of {MAX_LENGTH}."
     raise spec.refuse(key, problem, fix, code="part_too_large")
+
+
+def _smaller_hole_circle(spec: GearTable, hub: Hub, under_rim: float) -> list[Fix]:
+    """Return the fix that moves the holes inside a radius in mm, unless they would then meet the bore or the hub."""
+    hole = hub.keys["hole_diameter"]
+    circle = round_down(2 * under_rim - hole)
+    inside = max(bore_reach(spec, spec.bore or 0), hub.keys.get("hub_diameter", 0) / 2)
+    if (circle - hole) / 2 < inside + 2 * MIN_WALL:
+        return []
+    changes = {"hole_circle": circle}
+    if not spec.hole_diameter:  # Their default size would grow with the room.
+        changes["hole_diameter"] = hole
+    return [Fix(changes, "at most")]
 
 
 def _ring_body(spec: GearTable, root: float, module: float) -> Body:

@@ -1,5 +1,6 @@
 """The kind `gear_pair`. Crossed helical gears and Novikov gears have modules of their own."""
 
+from dataclasses import replace
 from math import tau
 
 from geomgen.elements.gears.cutting import basic_rack
@@ -21,7 +22,7 @@ from geomgen.model.advice import first_that_works, or_refuse
 from geomgen.model.mechanism import Mechanism
 from geomgen.model.results import Results
 from geomgen.model.spec import within
-from geomgen.problems import Caution, at_least, at_most, leave_out, use
+from geomgen.problems import Caution, at_least, at_most, combine, leave_out, use
 
 USUAL_TOOTH_DIFFERENCE = 10
 """A ring with so many more teeth than its pinion needs no profile shift."""
@@ -68,7 +69,7 @@ def _parallel_pair(spec: GearPair) -> Mechanism:
         input_angles=input_angles(spec),
         results=results,
         keys=pair_keys(pinion, wheel),
-        warnings=[*pinion.warnings, *wheel.warnings, *mesh.warnings, *_ring_warnings(spec, engagement)],
+        warnings=[*_gear_warnings(spec, mesh), *mesh.warnings, *_ring_warnings(spec, engagement)],
         output=output,
         charts=lambda: [mesh.sliding_chart(), *blocking_contour(spec, engagement)],
     )
@@ -91,6 +92,22 @@ def _finish_wheel(spec: GearPair, engagement: Engagement) -> Finished[Results]:
         return finish_member(engagement.wheel, "wheel")
     with within("wheel", Wheel):
         return finish_rack(engagement.wheel).in_table("wheel")
+
+
+def _gear_warnings(spec: GearPair, mesh: GearMesh) -> list[Caution]:
+    """Return the warnings about both gears.
+
+    Another addendum would make the search split the shifts differently. So its fix also keeps the present split.
+    """
+    warnings = [*mesh.pinion.warnings, *mesh.wheel.warnings]
+    any_shift_given = spec.pinion.given("profile_shift") or spec.wheel.given("profile_shift")
+    if not spec.center_distance or spec.wheel.rack or any_shift_given:
+        return warnings
+    same_split = use("pinion.profile_shift", round(mesh.pinion.keys["profile_shift"], 5))
+    for index, warning in enumerate(warnings):
+        if warning.key.endswith(".addendum"):
+            warnings[index] = replace(warning, fixes=[combine(fix, same_split) for fix in warning.fixes])
+    return warnings
 
 
 def _assembles_radially(engagement: Engagement) -> bool:

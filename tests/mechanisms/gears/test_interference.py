@@ -108,5 +108,10 @@ def test_drives_shorten_a_gear_between_two_mates(spec):
 @pytest.mark.wording
 def test_the_words_of_interference():
     spec, _ = CLASHES["fillet"]
-    assert geomgen.build(spec).warnings == []
-    assert geomgen.build(spec | {"mesh_tolerance": 1}).warnings == []
+    advice = "To avoid this, use wheel.addendum <= 0.944."
+    shortened = "wheel has its tips shortened from diameter 127.987 to 127.539"
+    assert geomgen.build(spec).warnings == [
+        f"{shortened}, because they would run against the pinion's fillet. {advice}"
+    ]
+    tolerated = f"wheel has tips that run against the pinion's fillet, by 0.073 mm. {advice}"
+    assert geomgen.build(spec | {"mesh_tolerance": 1}).warnings == [tolerated]

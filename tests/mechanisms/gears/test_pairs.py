@@ -82,6 +82,11 @@ def test_the_split_stays_inside_the_blocking_contour():
     assert results["contact_ratio"] > 1
 
 
+def test_the_fix_of_thin_tips_keeps_the_split_of_the_shifts():
+    design = geomgen.build(pair({"teeth": 10}, {"teeth": 10}, center_distance=21.5, addendum=1.2, dedendum=1.4))
+    assert [*warned(design, "thin_tips").fixes[0]] == ["pinion.addendum", "pinion.profile_shift"]
+
+
 def test_a_given_shift_is_kept():
     results = geomgen.build(pair({"teeth": 12, "profile_shift": 0.5}, {"teeth": 30}, center_distance=43.09999)).results
     assert [results["pinion"]["profile_shift"], results["wheel"]["profile_shift"]] == approx([0.5, 0.1], abs=1e-5)

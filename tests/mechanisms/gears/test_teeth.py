@@ -182,6 +182,7 @@ def test_pins_of_the_reported_size_rest_on_the_exported_flanks(tmp_path):
         ({"teeth": 12, "profile_shift": 0.7}, "thin_tips"),
         ({"bore": 28}, "thin_rim"),
         ({"teeth": 40, "holes": 4, "hole_diameter": 6, "hole_circle": 66}, "thin_rim"),
+        ({"teeth": 40, "holes": 4, "hole_circle": 66}, "thin_rim"),
         ({"teeth": 60, "internal": True, "outside_diameter": 130}, "thin_rim"),
         ({"teeth": 30, "internal": True}, "cutter_interference"),
         ({"teeth": 80, "helix_angle": 30}, "span_not_measurable"),
