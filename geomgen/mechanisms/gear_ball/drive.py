@@ -25,6 +25,9 @@ from geomgen.elements.gears.mesh import GearMesh
 from geomgen.elements.gears.phasing import mate_phase
 from geomgen.elements.hubs import MIN_WALL, HubKeys, bore_reach
 from geomgen.elements.pins import stock_size
+from geomgen.elements.planetary.coaxial import engage_coaxially
+from geomgen.elements.planetary.layouts import LAYOUTS
+from geomgen.elements.planetary.remedies import tooth_remedies
 from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import Pose, rotation, translation
@@ -32,9 +35,6 @@ from geomgen.geometry.shape import BRASS
 from geomgen.mechanisms.gear_ball.links import crank, keyed_bore
 from geomgen.mechanisms.gear_ball.power import basic_ratio, efficiencies
 from geomgen.mechanisms.gear_ball.specs import BallStage, GearBallDrive, OrbitingGear, RingGear
-from geomgen.mechanisms.planetary.coaxial import coaxial
-from geomgen.mechanisms.planetary.layouts import LAYOUTS
-from geomgen.mechanisms.planetary.refusals import tooth_remedies
 from geomgen.model.advice import nearest_first, with_value
 from geomgen.model.assembly import Instance
 from geomgen.model.legacy import Mechanism
@@ -58,7 +58,7 @@ def _remedies(spec: GearBallDrive, fault: InfeasibleGeometry) -> dict[str, Itera
     if "stands still" in fault.problem or "dead point" in fault.problem:
         return {"ball_stage.ratio": [0.8, 1.2, 0.75]}
     if fault.code == "pin_too_thin":
-        bores = {f"{rim}.bore": [0.5] for rim in LAYOUT.rims if 0 < (getattr(spec, rim).bore or 0) < 0.5}
+        bores = {f"{rim}.bore": [0.5] for rim in LAYOUT.rows if 0 < (getattr(spec, rim).bore or 0) < 0.5}
         key, power = ("module", 1) if spec.module else ("diametral_pitch", -1)
         return {**bores, key: [getattr(spec, key) * factor**power for factor in (2, 4, 8)]}
     if isinstance(fault, _StageFault):
@@ -83,8 +83,8 @@ def _module(spec: GearBallDrive) -> float:
 
 
 def _usual_radius(spec: GearBallDrive) -> float:
-    bores = (getattr(spec, rim).bore or 0 for rim in LAYOUT.rims)
-    return max(stock_size(0.4 * _module(spec) * max(getattr(spec, rim).teeth for rim in LAYOUT.rims)), *bores, 3.0)
+    bores = (getattr(spec, rim).bore or 0 for rim in LAYOUT.rows)
+    return max(stock_size(0.4 * _module(spec) * max(getattr(spec, rim).teeth for rim in LAYOUT.rows)), *bores, 3.0)
 
 
 def _ball_stage(spec: GearBallDrive) -> SizedStage:
@@ -115,7 +115,7 @@ def _meshes(spec: GearBallDrive) -> dict[str, Engagement]:
     gears = _gears(spec)
     if any(gears[ring].teeth <= gears[rim].teeth for ring, rim in LAYOUT.meshes.items()):
         raise InfeasibleGeometry("leaves no room in a ring for its planet")
-    return coaxial(LAYOUT, gears, spec.center_distance, spec.mesh_tolerance)
+    return engage_coaxially(LAYOUT, gears, spec.center_distance, spec.mesh_tolerance)
 
 
 def _keyed(cut: CutTeeth, name: str) -> FinishedGear:

@@ -1,1 +1,1 @@
-"""Planetary sets: five layouts of central gears round planets on a carrier."""
+"""Planetary sets: one epicyclic stage of gears, with its carrier."""

@@ -1,9 +1,9 @@
-"""The planet: one row of teeth, or two with a neck between them, on a bore for the carrier's pin."""
+"""The planet: one row of teeth, or two with a neck between them, with a bore for the carrier's pin."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 
-from geomgen.elements.gears.bodies import EXTERNAL_RIM, disc_body, usual_bore
+from geomgen.elements.gears.bodies import disc_body, radius_under_rim, usual_bore
 from geomgen.elements.gears.cutting import CutTeeth
 from geomgen.elements.gears.finishing import FinishedGear, finish_member
 from geomgen.elements.gears.keys import GearTable, Member
@@ -12,63 +12,89 @@ from geomgen.elements.pins import with_output_holes
 from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import disc
 from geomgen.geometry.pose import translation
-from geomgen.geometry.shape import BRASS, Shape, Wall, extrude, moved_strip
+from geomgen.geometry.shape import BRASS, Shape, extrude, moved_strip
 from geomgen.mechanisms.planetary.specs import Carrier, Planetary
 from geomgen.model.advice import with_value
+from geomgen.model.features import Teeth
+from geomgen.model.part import Part
 from geomgen.model.spec import MIN_LENGTH, within
 
-_HOLE_KEYS = ("holes", "hole_diameter", "hole_circle")
+TEETH_FEATURES = {"planet": "teeth", "second_planet": "second_teeth"}
+"""The name of the planet's feature for each of its rows."""
+_BODY_KEYS = (*SHAFT_KEYS.split(), "holes", "hole_diameter", "hole_circle")
 
 
 def finish_planet(
-    spec: Planetary, cuts: Mapping[str, CutTeeth], bottoms: Mapping[str, float], distance: float
+    spec: Planetary, rows: Mapping[str, CutTeeth], heights: Mapping[str, float], center_distance: float
 ) -> dict[str, FinishedGear]:
-    """Its rows by name. `planet` holds the whole part."""
-    rows = {name: cut for name, cut in cuts.items() if name.endswith("planet")}
+    """Return the planet's rows by name. The row `planet` holds the whole part, which stands on z = 0.
+
+    `heights` gives the height of each row's lower face in the set. Lengths are in mm.
+    """
     smaller = min(rows.values(), key=lambda cut: cut.tooth.root.height).tooth
-    root, held = smaller.root.height, cuts["planet"].spec
-    assert isinstance(held, GearTable)
-    sound = root - EXTERNAL_RIM * (smaller.tip - root)
-    with within("planet", Member):
-        if not held.bore:
-            bore = usual_bore(held, root, smaller.tip, (0.7 if spec.layout == "eccentric" else 1) * root)
-            held = with_value(held, "bore", max(bore, (spec.carrier or Carrier()).pin_diameter or 0))
-        if spec.layout == "eccentric":
-            held = with_output_holes(held, root, sound, 2 * distance)
+    root = smaller.root.height
+    keys = _with_bore_and_holes(spec, rows["planet"].gear, root, smaller.tip, center_distance)
     if len(rows) == 1:
-        made = {"planet": finish_member(replace(cuts["planet"], spec=held), "planet")}
+        finished = {"planet": finish_member(replace(rows["planet"], spec=keys), "planet")}
     else:
-        made = _stepped(rows, held, bottoms["planet"] - bottoms["second_planet"], root, smaller.tip)
-    part = made["planet"].part
-    made["planet"] = replace(made["planet"], part=replace(part, shape=replace(part.shape, color=BRASS)))
-    made["planet"].keys.update({"bore": held.bore, "holes": held.holes})
-    return made
+        finished = _stepped(rows, keys, heights["planet"] - heights["second_planet"], root, smaller.tip)
+    planet = finished["planet"]
+    part = replace(planet.part, shape=replace(planet.part.shape, color=BRASS))
+    finished["planet"] = replace(planet, part=part, keys=planet.keys | {"bore": keys.bore, "holes": keys.holes})
+    return finished
+
+
+def _with_bore_and_holes(
+    spec: Planetary, keys: GearTable, root: float, tip: float, center_distance: float
+) -> GearTable:
+    """Fill in the bore, and the holes for the output pins of an eccentric planet."""
+    eccentric = spec.layout == "eccentric"
+    with within("planet", Member):
+        if not keys.bore:
+            bore = usual_bore(keys, root, tip, 0.7 * root if eccentric else root)
+            keys = with_value(keys, "bore", max(bore, (spec.carrier or Carrier()).pin_diameter or 0))
+        if eccentric:
+            keys = with_output_holes(keys, root, radius_under_rim(root, tip), 2 * center_distance)
+    return keys
 
 
 def _stepped(
-    rows: Mapping[str, CutTeeth], held: GearTable, rise: float, root: float, tip: float
+    rows: Mapping[str, CutTeeth], keys: GearTable, rise: float, root: float, tip: float
 ) -> dict[str, FinishedGear]:
-    """The second row stands on z = 0 and the first at `rise`. Each has a tooth on +X at its foot."""
-    bare = {key: GearTable.model_fields[key].default for key in (*SHAFT_KEYS.split(), *_HOLE_KEYS)}
-    made = {
-        name: finish_member(replace(cut, spec=cut.spec.model_copy(update=bare)), name) for name, cut in rows.items()
-    }
-    upper, lower = made["planet"], made["second_planet"]
-    neck, top = root - max(rows["planet"].tooth.module / 4, MIN_WALL), rise + upper.face.width
+    """The second row stands on z = 0, and the first at the height `rise`. Each has a tooth on +X at its lower face."""
+    upper = _without_body(rows["planet"], "planet")
+    lower = _without_body(rows["second_planet"], "second_planet")
+    neck_radius = root - max(rows["planet"].tooth.module / 4, MIN_WALL)
+    top = rise + upper.face.width
     with within("planet", Member):
-        if neck < MIN_WALL + MIN_LENGTH / 2:
-            raise InfeasibleGeometry("leaves no neck between the planet's rows")
-        whole = disc_body(with_value(held, "face_width", top), neck, tip)
-    body = whole.hub
-    teeth: Wall = upper.part.shape.walls[0].map(lambda strip: moved_strip(strip, translation(z=rise)))
-    (high,), (low,) = upper.part.shape.sections, lower.part.shape.sections
+        if neck_radius < MIN_WALL + MIN_LENGTH / 2:
+            raise InfeasibleGeometry("leaves no neck between the planet's rows", code="no_room_for_neck")
+        body = disc_body(with_value(keys, "face_width", top), neck_radius, tip)
+    lift = translation(z=rise)
+    (upper_teeth,) = upper.part.features_of(Teeth)
+    (lower_teeth,) = lower.part.features_of(Teeth)
+    upper_wall = upper_teeth.walls[0].map(lambda strip: moved_strip(strip, lift))
+    walls = [upper_wall, extrude(disc(neck_radius), lower.face.width, rise), *lower_teeth.walls, *body.hub.walls]
+    (upper_section,) = upper.part.shape.sections
+    (lower_section,) = lower.part.shape.sections
     sections = [
-        replace(high, contours=[*high.contours, *body.contours], bottom=rise, top=top),
-        replace(low, contours=[*low.contours, *body.contours], level="second"),
+        replace(upper_section, contours=[*upper_section.contours, *body.hub.contours], bottom=rise, top=top),
+        replace(lower_section, contours=[*lower_section.contours, *body.hub.contours], level="second"),
     ]
-    shape = Shape([teeth, extrude(disc(neck), lower.face.width, rise), *lower.part.shape.walls, *body.walls], sections)
-    warnings = [*upper.warnings, *replace(upper, warnings=whole.warnings).in_table("planet").warnings]
-    made["planet"] = replace(
-        upper, part=replace(upper.part, shape=shape), keys=upper.keys | body.keys, warnings=warnings
-    )
-    return made
+    features = [
+        replace(upper_teeth.moved(lift), walls=[upper_wall]),
+        replace(lower_teeth, name=TEETH_FEATURES["second_planet"]),
+        *body.hub.features,
+    ]
+    data = [replace(table, title=f"{table.title}, upper row") for table in upper.part.data]
+    data += [replace(table, title=f"{table.title}, lower row") for table in lower.part.data]
+    part = Part(Shape(walls, sections), features, data=data)
+    planet = replace(upper, part=part, hub=body.hub, keys=upper.keys | body.hub.keys, warnings=body.warnings)
+    planet = planet.in_table("planet")
+    return {"planet": replace(planet, warnings=[*upper.warnings, *planet.warnings]), "second_planet": lower}
+
+
+def _without_body(cut: CutTeeth, name: str) -> FinishedGear:
+    """Return one row as a solid gear, because both rows share one bore and one hub."""
+    defaults = {key: GearTable.model_fields[key].default for key in _BODY_KEYS}
+    return finish_member(replace(cut, spec=cut.spec.model_copy(update=defaults)), name)

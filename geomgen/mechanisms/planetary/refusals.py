@@ -1,111 +1,182 @@
-"""Planetary sets on trial: which of some are sound, and what to tell of one that is not."""
+"""Trying whether sets of teeth can be made, and finding the fix for one that cannot."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
 from math import copysign
 from typing import Any
 
-from geomgen.elements.gears.keys import GearTable
-from geomgen.elements.gears.remedies import gear_remedies
-from geomgen.errors import InfeasibleGeometry, SpecError
-from geomgen.mechanisms.planetary.assembly import Crowded, assemble, member_specs
-from geomgen.mechanisms.planetary.coaxial import REPEATS
-from geomgen.mechanisms.planetary.layouts import Teeth, layout_of
-from geomgen.mechanisms.planetary.specs import MOST_PLANETS, Planetary
-from geomgen.mechanisms.planetary.teeth import given_teeth, search
-from geomgen.model.advice import LimitExceeded, failing_only, first_that_works, limit_fix, refusal, value_of, with_value
-from geomgen.model.spec import Table
-from geomgen.problems import format_value
+import numpy as np
 
-TRIALS = 8
-"""How many sets are cut in the hope that one is sound."""
-NEARBY = 6
-"""In teeth: how far from a refused set others are sought."""
+from geomgen.elements.planetary.coaxial import MAX_REPEATS
+from geomgen.elements.planetary.layouts import ToothCounts
+from geomgen.elements.planetary.remedies import tooth_remedies
+from geomgen.errors import InfeasibleGeometry, SpecError
+from geomgen.mechanisms.planetary.gear_set import PlanetsDoNotFit, gear_tables, make_gear_set
+from geomgen.mechanisms.planetary.roles import layout_of
+from geomgen.mechanisms.planetary.search import find_sets
+from geomgen.mechanisms.planetary.specs import MAX_PLANETS, Planetary
+from geomgen.mechanisms.planetary.teeth import given_teeth, with_set
+from geomgen.model.advice import (
+    LimitExceeded,
+    failing_only,
+    first_that_works,
+    limit_fix,
+    refusal,
+    trial_spec,
+    value_of,
+    works,
+)
+from geomgen.problems import Fix, use
+
+MAX_CUT_SETS = 8
+"""How many sets are cut to find those that can be made."""
+NEARBY_SETS = 3
+NEARBY_RANGES = (6, 24)
+"""How far from a refused set others are looked for, in teeth. The second range is used if the first has none."""
+USUAL_RATIOS = {"simple": 5, "stepped": 10, "two_suns": 20, "two_rings": 50, "eccentric": -20, "wolfrom": 100}
 _PLANET_KEYS = ("bore", "holes", "hole_diameter", "hole_circle", "hub_diameter", "hub_length")
 
 
-def with_set(spec: Planetary, planets: int, teeth: Teeth) -> Planetary:
-    tables = {name: with_value(getattr(spec, name), "teeth", count) for name, count in teeth.items()}
-    return spec.model_copy(update={"planets": planets, **tables})
+class FaultTally:
+    """Counts the faults of several sets, to notice one that other teeth do not cure."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[tuple[str, str]] = Counter()
+
+    def repeats_too_often(self, error: SpecError) -> bool:
+        """Count an error, and return whether trying more sets is useless. Other teeth may always suit the planets."""
+        if isinstance(error, PlanetsDoNotFit):
+            return False
+        fault = (error.code, error.table if isinstance(error, InfeasibleGeometry) else error.key)
+        self._counts[fault] += 1
+        return self._counts[fault] > MAX_REPEATS
 
 
-def sound_sets(spec: Planetary, candidates: Iterable[tuple[int, dict[str, int]]], most: int) -> list[dict[str, int]]:
-    found, faults = [], []
-    for planets, teeth in islice(candidates, TRIALS):
+def working_sets(spec: Planetary, planets: int, sets: Iterable[dict[str, int]], wanted: int) -> list[dict[str, int]]:
+    """Return the first few of some sets of teeth that can be made with the spec's other keys."""
+    working = []
+    tally = FaultTally()
+    for teeth in islice(sets, MAX_CUT_SETS):
         try:
-            assemble(with_set(spec, planets, teeth))
-            found.append(teeth)
-        except SpecError as fault:
-            faults.append(fault.key or fault.problem)
-        if len(found) == most or (not found and faults.count(faults[-1]) > REPEATS):
-            break
-    return found
+            make_gear_set(with_set(spec, planets, teeth))
+        except SpecError as error:
+            if not working and tally.repeats_too_often(error):
+                break
+        else:
+            working.append(teeth)
+            if len(working) == wanted:
+                break
+    return working
+
+
+def search_fix(spec: Planetary, gears: Iterable[str]) -> Fix:
+    """Return the fix that leaves the teeth of some gears to the search, with a usual ratio for the layout."""
+    return Fix({"ratio": USUAL_RATIOS[spec.layout or "simple"]} | {f"{name}.teeth": None for name in gears})
 
 
 def refuse_set(fault: InfeasibleGeometry, failed: Planetary, spec: Planetary) -> SpecError:
-    """In the name of the first key that has a working value, or else of the teeth."""
-    teeth, planets = given_teeth(failed), failed.planets or 1
-    if isinstance(fault, Crowded):
-        fewer = sorted(range(1, MOST_PLANETS + 1), key=lambda count: (abs(count - planets), count))
-        count = first_that_works(failed, failing_only(assemble, Crowded), "planets", fewer)
-        sets = f" With {planets}, {nearby}." if (nearby := _nearby(failed)) else ""
-        return SpecError(f"{fault}. Use {count}.{sets}", "planets", planets)
-    if isinstance(fault, LimitExceeded) and limit_fix(failed, assemble, fault):
-        return refusal(failed, assemble, fault, lambda _: {})
-    safest = {}
+    """Return the refusal of a set. It names the first key that has a working value, or else the teeth.
+
+    `failed` is the spec with the number of planets and the teeth that were tried.
+    """
+
+    def refuse(key: str, value: Any, fixes: list[Fix], advice: str | None = None) -> SpecError:
+        return SpecError(f"{fault.text}.", key, value, code=fault.code, fixes=fixes, advice=advice)
+
+    if isinstance(fault, PlanetsDoNotFit):
+        return _refuse_planets(fault, failed)
+    if isinstance(fault, LimitExceeded) and (fix := limit_fix(failed, make_gear_set, fault)):
+        key = next(iter(fix))
+        return refuse(key, value_of(spec, key), [fix])
+    safest_values = {}
     for key, values in _remedies(failed, fault.table):
-        if (
-            value := first_that_works(failed, failing_only(assemble, InfeasibleGeometry, key), key, values)
-        ) is not None:
-            return SpecError(f"{fault}. Use {format_value(value)}.", key, value_of(spec, key))
-        safest[key] = values[-1:]
-    name = fault.table if fault.table in teeth else [*teeth][-1]
-    if nearby := _nearby(failed):
-        return SpecError(f"{fault}. {nearby[0].upper()}{nearby[1:]}.", f"{name}.teeth", teeth[name])
-    if not safest and spec.ratio:
-        return spec.refuse("ratio", f"{fault}. Use {copysign(20 if spec.layout == 'eccentric' else 5, spec.ratio):g}.")
-    if not safest:
-        return SpecError(f"{fault}. Give a `ratio` such as 5, and no teeth.", f"{name}.teeth", teeth[name])
-    return refusal(failed, assemble, fault, lambda _: safest)
+        attempt = failing_only(make_gear_set, InfeasibleGeometry, key)
+        for value in values:
+            if works(failed, attempt, {key: value}):
+                return refuse(key, value_of(spec, key), [use(key, value)])
+        safest_values[key] = values[-1:]
+    teeth = given_teeth(failed)
+    name = fault.table if fault.table in teeth else list(teeth)[-1]
+    if nearby := _nearby_sets(failed):
+        return refuse(f"{name}.teeth", teeth[name], _teeth_fixes(spec, nearby), f"The {_describe_sets(nearby)}.")
+    if safest_values:
+        return refusal(failed, make_gear_set, fault, lambda _: safest_values)
+    if spec.ratio:
+        usual = copysign(USUAL_RATIOS[spec.layout or "simple"], spec.ratio)
+        return refuse("ratio", spec.ratio, [use("ratio", usual), search_fix(spec, given_teeth(spec))])
+    return refuse(f"{name}.teeth", teeth[name], [search_fix(spec, given_teeth(spec))])
 
 
-def _remedies(spec: Planetary, table: str) -> Iterator[tuple[str, list[Any]]]:
+def _refuse_planets(fault: PlanetsDoNotFit, failed: Planetary) -> SpecError:
+    """Offer the nearest number of planets that suits the teeth, and the nearest teeth that suit the planets."""
+    planets = failed.planets or 1
+    counts = sorted(range(1, MAX_PLANETS + 1), key=lambda count: (abs(count - planets), count))
+    count = first_that_works(failed, failing_only(make_gear_set, PlanetsDoNotFit), "planets", counts)
+    nearby = _nearby_sets(failed)
+    advice = f"Use {count}."
+    if nearby:
+        advice += f" With {planets} planets, the {_describe_sets(nearby)}."
+    fixes = [use("planets", count), *_teeth_fixes(failed, nearby)]
+    return SpecError(f"{fault.text}.", "planets", planets, code=fault.code, fixes=fixes, advice=advice)
+
+
+def _remedies(spec: Planetary, faulty_table: str) -> Iterator[tuple[str, list[Any]]]:
+    """Yield keys that were given, each with the values to try. Finding the values takes time, so it is done lazily."""
     gears = layout_of(spec).gears
-    keys = ["center_distance", *(f"{name}.profile_shift" for name in gears[::-1])]
-    keys += [f"planet.{key}" for key in _PLANET_KEYS] + ["second_planet.module"] * ("second_planet" in gears)
+    keys = ["center_distance"]
+    keys += [f"{name}.profile_shift" for name in reversed(gears)]
+    keys += [f"planet.{key}" for key in _PLANET_KEYS]
+    if "second_planet" in gears:
+        keys.append("second_planet.module")
     for key in keys:
-        name, _, own = key.rpartition(".")
-        if (getattr(spec, name) if name else spec).given(own):
-            values = []
-            with suppress(SpecError, KeyError):  # the value that it would have if it were left out
-                free = assemble(with_value(spec, key, None))
-                values = [round(free.keys[name][own] if name else free.results[own], 5)]
-            yield key, [*values, None]
+        table, _, name = key.rpartition(".")
+        if value_of(spec, table).given(name):
+            default = _default_value(spec, key)
+            yield key, [None] if default is None else [default, None]
     with suppress(SpecError):
-        yield from tooth_remedies(spec, member_specs(spec), table)
+        yield from tooth_remedies(spec, gear_tables(spec), faulty_table).items()
 
 
-def tooth_remedies(spec: Table, gears: Mapping[str, GearTable], table: str) -> Iterator[tuple[str, list[Any]]]:
-    """A few values for each key of the teeth that is away from its default."""
-    for name, gear in gears.items():
-        for key, trials in gear_remedies(gear).items():
-            its_own, tried = getattr(spec, name).given(key), [*trials]
-            usual = key in ("teeth", "profile_shift") or getattr(gear, key) == GearTable.model_fields[key].default
-            if not usual and (its_own or name == (table if table in gears else "planet")):
-                yield f"{name}.{key}" if its_own else key, tried[: -1 : len(tried) // 2 + 1] + tried[-1:]
+def _default_value(spec: Planetary, key: str) -> float | None:
+    """Return the value that a key would get if it were left out, or None if the set has none or cannot be made so."""
+    try:
+        gear_set = make_gear_set(trial_spec(spec, {key: None}))
+    except SpecError:
+        return None
+    table, _, name = key.rpartition(".")
+    value = gear_set.gears[table].keys.get(name) if table else gear_set.center_distance
+    return None if value is None else round(value, 5)
 
 
-def _nearby(spec: Planetary) -> str:
-    teeth, planets = given_teeth(spec), spec.planets or 1
-    for reach in (NEARBY, 4 * NEARBY):
-        among = {name: range(max(count - reach, min(count, 8)), count + reach + 1) for name, count in teeth.items()}
-        ranked = []
+def _nearby_sets(spec: Planetary) -> list[dict[str, int]]:
+    """Return the sets that work and differ by the fewest teeth. Those without profile shifts come first."""
+    teeth = given_teeth(spec)
+    planets = spec.planets or 1
+    for reach in NEARBY_RANGES:
+        ranges = {name: range(max(count - reach, min(count, 8)), count + reach + 1) for name, count in teeth.items()}
+        rankings = []
         for shifted in (False, True):
-            sets = search(spec, among, planets, shifted)
-            steps = sum(abs(sets.teeth[name] - count) for name, count in teeth.items())
-            ranked.append(sets.ranked(steps, steps))
-        if found := sound_sets(spec, ((planets, other) for other in chain(*ranked)), 3):
-            listed = ", ".join("/".join(map(str, other.values())) for other in found)
-            return f"the nearest sets that work ({'/'.join(teeth)}) are {listed}"
-    return ""
+            sets = find_sets(spec, ranges, planets, shifted)
+            differences = np.sum([abs(sets.teeth[name] - count) for name, count in teeth.items()], axis=0)
+            rankings.append(sets.ranked(differences > 0, differences))
+        if working := working_sets(spec, planets, chain(*rankings), NEARBY_SETS):
+            return working
+    return []
+
+
+def _teeth_fixes(spec: Planetary, sets: Iterable[ToothCounts]) -> list[Fix]:
+    """Each fix gives all the teeth, because some may have been left out. It keeps to no ratio."""
+    fixes = []
+    for teeth in sets:
+        changes = {f"{name}.teeth": count for name, count in teeth.items()}
+        if spec.ratio:
+            changes |= dict.fromkeys(("ratio", "ratio_tolerance", "least_teeth"))
+        fixes.append(Fix(changes))
+    return fixes
+
+
+def _describe_sets(sets: list[dict[str, int]]) -> str:
+    listed = ", ".join("/".join(map(str, teeth.values())) for teeth in sets)
+    return f"nearest sets that work ({'/'.join(sets[0])}) are {listed}"

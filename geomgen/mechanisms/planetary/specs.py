@@ -1,15 +1,15 @@
 """The keys of the kind `planetary`."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import Field
 
-from geomgen.elements.gears.keys import MAX_TEETH, DriveKeys, InternalKeys, Member, ToothKeys
+from geomgen.elements.gears.keys import MAX_SHIFT, MAX_TEETH, MIN_SHIFT, DriveKeys, InternalKeys, Member, ToothKeys
 from geomgen.elements.pins import PlateKeys
-from geomgen.model.spec import Spec, length_key
+from geomgen.model.spec import Spec, Table, length_key
 
-Role = Literal["sun", "ring", "carrier", "second_sun", "second_ring", "planet"]
-MOST_PLANETS = 24
+MemberName = Literal["sun", "ring", "carrier", "second_sun", "second_ring", "planet"]
+MAX_PLANETS = 24
 
 
 class Ring(InternalKeys, Member):
@@ -17,22 +17,27 @@ class Ring(InternalKeys, Member):
 
 
 class SecondPlanet(ToothKeys):
-    """The lower row of teeth on a stepped planet. The bore and the hub are those of `planet`."""
+    """The lower row of teeth on a stepped planet. The table `planet` gives the bore and the hub."""
 
     teeth: int | None = Field(default=None, ge=3, le=MAX_TEETH, examples=[20], description="Number of teeth")
-    profile_shift: float = Field(default=0.0, ge=-3, le=10, description="In normal modules")
-    module: float | None = Field(default=None, ge=0.02, le=200, description="Of this row, if it has its own, mm")
-    face_width: float | None = length_key("Its own face width, centered on its mate's")
+    profile_shift: float = Field(
+        default=0.0, ge=MIN_SHIFT, le=MAX_SHIFT, description="Profile shift, in normal modules"
+    )
+    module: float | None = Field(
+        default=None,
+        ge=0.02,
+        le=200,
+        description="Normal module of this row and of its central gear, mm. Default: that of the first row",
+    )
+    face_width: float | None = length_key("Face width of this row, centered on its mate's", "the common face width")
 
 
 class Carrier(PlateKeys):
     """The plate under the gears, with a pin for each planet."""
 
-    pin_diameter: float | None = length_key("Left out, the planet's bore; less leaves room for a bearing")
-
-
-def _role(description: str) -> Any:
-    return Field(default=None, description=description)
+    pin_diameter: float | None = length_key(
+        "Diameter of the pins. Less than the planet's bore leaves room for a bearing", "the planet's bore"
+    )
 
 
 class Planetary(Spec, DriveKeys):
@@ -40,15 +45,27 @@ class Planetary(Spec, DriveKeys):
 
     kind: Literal["planetary"] = "planetary"
     layout: Literal["simple", "stepped", "two_suns", "two_rings", "eccentric", "wolfrom"] | None = Field(
-        default=None, description="Which gears there are. Left out, it follows from the tables that are given"
+        default=None, description="Arrangement of the gears. Default: the one that has the tables that are given"
     )
     planets: int | None = Field(
-        default=None, ge=1, le=MOST_PLANETS, description="Their number. Left out, 3, or else a number that assembles"
+        default=None,
+        ge=1,
+        le=MAX_PLANETS,
+        description="Number of planets. Default: 3, or else a number that can be assembled",
     )
-    input: Role | None = _role("The member that drives. Left out, the sun; with no sun or with two, the carrier")
-    output: Role | None = _role("The member that is driven. Left out, the carrier, or else the second sun or ring")
-    fixed: Role | None = _role("The member that is held. Left out, the ring; with no ring, the sun")
-    center_distance: float | None = length_key("From the axis to a planet's; sets the profile shifts that are left out")
+    input: MemberName | None = Field(
+        default=None, description="The member that drives. Default: the sun, or the carrier if there is no sun or two"
+    )
+    output: MemberName | None = Field(
+        default=None,
+        description="The member that is driven. Default: the second sun or ring, an eccentric planet, or the carrier",
+    )
+    fixed: MemberName | None = Field(
+        default=None, description="The member that stands still. Default: the ring, or the sun if there is no ring"
+    )
+    center_distance: float | None = length_key(
+        "Distance from the main axis to a planet's axis. It sets the profile shifts that are left out"
+    )
     sun: Member | None = None
     planet: Member | None = None
     ring: Ring | None = None
@@ -57,3 +74,16 @@ class Planetary(Spec, DriveKeys):
     second_ring: Ring | None = None
     carrier: Carrier | None = None
     flange: PlateKeys | None = None
+
+
+TABLES: dict[str, type[Table]] = {
+    "sun": Member,
+    "planet": Member,
+    "ring": Ring,
+    "second_sun": Member,
+    "second_planet": SecondPlanet,
+    "second_ring": Ring,
+    "carrier": Carrier,
+    "flange": PlateKeys,
+}
+"""The class of each table that a spec may have."""

@@ -1,1 +1,1 @@
-"""Gear trains: stages and idlers on parallel shafts."""
+"""Gear trains: stages of gears on parallel shafts, and those shafts."""

@@ -1,103 +1,125 @@
-"""Where the gears of a stage lie, and the bores that they get from their shafts."""
+"""The layout of a whole train: the level of each stage, and the place, speed and torque of each shaft.
 
-from cmath import rect
+Lengths are in mm. The stages lie one above the other, with the first at the bottom.
+"""
+
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from math import ceil, degrees, pi, radians
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from math import pi, tau
 
-from geomgen.elements.gears.bodies import MIN_BORED_ROOT_RADIUS, check_sizes, usual_bore
-from geomgen.elements.gears.cutting import CutTeeth
-from geomgen.elements.gears.engagement import Engagement
-from geomgen.elements.gears.finishing import FinishedGear, finish_member
-from geomgen.elements.gears.keys import GearTable
-from geomgen.errors import SpecError
-from geomgen.mechanisms.trains.shafts import Outline
+from geomgen.elements.gears.finishing import FinishedGear
+from geomgen.elements.gears.mesh import GearMesh, mate_angle
+from geomgen.elements.hubs import MIN_WALL
+from geomgen.elements.pins import stock_size
+from geomgen.mechanisms.trains.inheritance import gear_tables
+from geomgen.mechanisms.trains.placement import Footprint, directions, place_stage
 from geomgen.mechanisms.trains.specs import GearTrain
-from geomgen.mechanisms.trains.stages import naming, tables
-from geomgen.model.advice import first_that_works, nearest_first, value_of, with_value
 
 
-def finish_gears(spec: GearTrain, stages: Sequence[Sequence[Engagement]]) -> dict[str, FinishedGear]:
-    """A bore that is left out is that of the other gear on the shaft, if it fits, and else suits the torque."""
-    shafts: list[dict[str, CutTeeth]] = [{}]
-    wanted, numbers = {}, {}
+@dataclass
+class Level:
+    """The slice of the train that one stage takes, with all that stands in it."""
+
+    bottom: float
+    top: float
+    face_middle: float = 0.0
+    """The height of the middle of its gears' faces."""
+    footprints: list[Footprint] = field(default_factory=list)
+
+    def height_of(self, gear: FinishedGear) -> float:
+        """Return the height of the lower face of one of its gears."""
+        return self.face_middle - gear.face.width / 2
+
+
+@dataclass
+class ShaftLayout:
+    """Where one shaft lies, how it turns, and which gears it carries. A ring counts as its own shaft."""
+
+    center: complex
+    start_angle: float
+    """Its angle in radians when the input is at 0."""
+    ratio: Fraction
+    """The input's speed over its own."""
+    torque: float
+    """The torque that it passes on, for unit torque of the input."""
+    gears: dict[int, FinishedGear] = field(default_factory=dict)
+    """By their levels."""
+
+    @property
+    def speed(self) -> float:
+        """Its speed for unit speed of the input."""
+        return float(1 / self.ratio)
+
+    @property
+    def is_ring(self) -> bool:
+        """Whether its gear is a ring, so that no shaft is made."""
+        return any(gear.internal for gear in self.gears.values())
+
+    def diameter(self, level: int) -> float:
+        """Return its diameter in a level, which is the bore of the nearest gear."""
+        nearest = min(self.gears, key=lambda own: abs(own - level))
+        return float(self.gears[nearest].keys["bore"])
+
+
+@dataclass
+class TrainLayout:
+    """All levels and shafts. Level n holds stage n. The first and the last hold only the ends of the shafts."""
+
+    gap: float
+    """The distance between two levels."""
+    levels: list[Level]
+    shafts: list[ShaftLayout]
+    tooth_periods: list[float] = field(default_factory=list)
+    """For each mesh, the angle of the input in which one tooth passes, in radians."""
+
+
+def part_name(table: str) -> str:
+    """Return the name of a gear's part. That of `stage[2].wheel` is stage_2_wheel."""
+    return "_".join(re.findall(r"\w+", table))
+
+
+def lay_out(spec: GearTrain, stages: Sequence[Sequence[GearMesh]], gears: Mapping[str, FinishedGear]) -> TrainLayout:
+    """Return the layout for the meshes of each stage, and all gears by their tables. The input is at the origin."""
+    largest_module = max(meshes[0].pinion.face.rack.module for meshes in stages)
+    gap = stock_size(max(largest_module, 10 * MIN_WALL))
+    journal_length = max(gear.keys["bore"] or 0 for gear in gears.values())
+    input_shaft = ShaftLayout(center=0j, start_angle=0, ratio=Fraction(1), torque=1)
+    layout = TrainLayout(gap, [Level(-gap - journal_length, -gap)], [input_shaft])
     for number, meshes in enumerate(stages, 1):
-        cuts = {key: cut for mesh in meshes for key, cut in mesh.cuts.items()}
-        with naming(spec, number):
-            check_sizes(cuts.values())
-        least = min(cut.tooth.root.height for cut in cuts.values())
-        for index, (key, cut) in enumerate(cuts.items()):
-            shafts += [{}] if index else []
-            shafts[-1][key], numbers[key] = cut, number
-            wanted[key] = least * (cut.tooth.root.height / least) ** (1 / 3)
-    made = {}
-    for cuts in shafts:
-        held = {key: cut for key, cut in cuts.items() if isinstance(cut.spec, GearTable) and not cut.spec.internal}
-        given = [bore for key in held if (bore := value_of(spec, key).bore)]
-        bore = given[0] if given else min((_bore(key, cut, wanted[key]) for key, cut in held.items()), default=0)
-        for key, cut in cuts.items():
-            if key in held and not value_of(spec, key).bore:
-                fitting = bore if bore <= _bore(key, cut, 2 * bore) else _bore(key, cut, bore)
-                cut = replace(cut, spec=with_value(cut.spec, "bore", max(fitting, _bore(key, cut, 0.02))))
-            with naming(spec, numbers[key]):
-                made[key] = finish_member(cut, key)
-            made[key].keys.update({"bore": value_of(cut.spec, "bore")} if key in held else {})
-    return made
+        _add_stage(layout, spec, number, meshes, [gears[table] for table in gear_tables(spec, number)])
+    bottom = layout.levels[-1].top + gap
+    layout.levels.append(Level(bottom, bottom + journal_length))
+    return layout
 
 
-def _bore(key: str, cut: CutTeeth, wanted: float) -> float:
-    assert isinstance(cut.spec, GearTable)
-    try:
-        return usual_bore(cut.spec, cut.tooth.root.height, cut.tooth.tip, wanted)
-    except SpecError as fault:
-        teeth = cut.spec.teeth + ceil(2 * (MIN_BORED_ROOT_RADIUS - cut.tooth.root.height) / cut.tooth.module) + 2
-        raise SpecError(f"{fault}. Use at least {teeth}, or a larger module.", f"{key}.teeth", cut.spec.teeth) from None
+def _add_stage(
+    layout: TrainLayout, spec: GearTrain, number: int, meshes: Sequence[GearMesh], gears: Sequence[FinishedGear]
+) -> None:
+    level = _level(gears, layout.levels[-1].top + layout.gap)
+    layout.levels.append(level)
+    origin = layout.shafts[-1].center
+    for footprint in place_stage(spec, number, meshes):
+        level.footprints.append(replace(footprint, name=part_name(footprint.name), center=origin + footprint.center))
+    layout.shafts[-1].gears[number] = gears[0]
+    for index, direction in enumerate(directions(spec, number)):
+        mesh = meshes[index]
+        driver = layout.shafts[-1]
+        layout.tooth_periods.append(tau / mesh.pinion.spec.teeth / abs(driver.speed))
+        # A gear meets a ring on the side that faces away from the ring's center.
+        contact_direction = direction + pi if mesh.wheel.internal else direction
+        driven = ShaftLayout(
+            center=level.footprints[index + 1].center,
+            start_angle=float(mate_angle(mesh.pinion, driver.start_angle, mesh.wheel, contact_direction)),
+            ratio=driver.ratio * mesh.ratio,
+            torque=driver.torque * abs(mesh.ratio) * mesh.results.efficiency,
+            gears={number: gears[index + 1]},
+        )
+        layout.shafts.append(driven)
 
 
-def _direction_keys(spec: GearTrain, number: int) -> list[str]:
-    return [f"{key.removesuffix('.pinion')}.direction" for key in tables(spec, number)][:-1]
-
-
-def directions(spec: GearTrain, number: int) -> list[float]:
-    """From each gear of a stage to the next. The center of a ring lies behind the idler that drives it."""
-    found, keys = [0.0], _direction_keys(spec, number)
-    into_ring = value_of(spec, f"stage[{number}].wheel.internal")
-    for key in keys:
-        back = pi if into_ring and key == keys[-1] != keys[0] else 0
-        found.append(found[-1] + back if (given := value_of(spec, key)) is None else radians(given))
-    return found[1:]
-
-
-def laid_out(
-    spec: GearTrain, number: int, meshes: Sequence[Engagement], gears: Mapping[str, FinishedGear]
-) -> list[Outline]:
-    """From the pinion's center. Gears that do not mesh with each other must be clear of each other."""
-    ring = meshes[-1].wheel.tooth.flank.sense < 0
-
-    def outlines(spec: GearTrain) -> list[Outline]:
-        found = [Outline(meshes[0].names[0], 0j, meshes[0].pinion.tooth.tip)]
-        for mesh, direction in zip(meshes, directions(spec, number), strict=True):
-            center = found[-1].center + rect(mesh.meshing.center_distance, direction)
-            found.append(Outline(mesh.names[1], center, mesh.wheel.tooth.tip))
-        if ring:
-            outside = gears[found[-1].name].keys["outside_diameter"] / 2
-            found[-1] = replace(found[-1], radius=outside, inside=found[-1].radius)
-        return found
-
-    def clashes(spec: GearTrain) -> list[tuple[Outline, Outline, int]]:
-        found = outlines(spec)
-        return [(a, b, index) for index, b in enumerate(found) for a in found[: max(index - 1, 0)] if not a.clears(b)]
-
-    for first, second, index in clashes(spec):
-        problem = f"makes {second.name} run into {first.name}."
-        for place in range(index - 1, 0, -1):
-            key, now = _direction_keys(spec, number)[place], degrees(directions(spec, number)[place])
-
-            def clears(spec: GearTrain, last: int = index) -> bool:
-                return all(clash[2] > last for clash in clashes(spec))
-
-            if (angle := first_that_works(spec, clears, key, nearest_first(now, 5, -360, 360))) is not None:
-                raise SpecError(f"{problem} Use {angle:g}.", key, round(now, 6))
-        cure = "Use more teeth." if ring and second.inside else "Use more teeth on the idlers between them."
-        raise SpecError(f"{problem} {cure}", f"{second.name}.teeth", value_of(spec, second.name).teeth)
-    return outlines(spec)
+def _level(gears: Sequence[FinishedGear], bottom: float) -> Level:
+    face_middle = bottom + max(gear.face.width for gear in gears) / 2
+    top = face_middle + max(gear.face.width / 2 + gear.keys.get("hub_length", 0) for gear in gears)
+    return Level(bottom, top, face_middle)

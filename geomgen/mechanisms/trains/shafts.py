@@ -1,108 +1,92 @@
-"""The shafts of a train: how far each can reach past the other stages, and its part."""
+"""The shafts of a train: how far each reaches past the other stages, and its part. Lengths are in mm."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from math import pi
+from dataclasses import dataclass
 
-from geomgen.elements.gears.finishing import FinishedGear
-from geomgen.elements.hubs import MIN_WALL
-from geomgen.elements.shafts import usual_keyseat_depth
-from geomgen.geometry.contour import Loop, arc, line, polyline
-from geomgen.geometry.pose import rotation, translation
-from geomgen.geometry.shape import BLUED, Boolean, Shape, plate, revolve
+from geomgen.elements.shafts import make_keyseat
+from geomgen.geometry.contour import polyline
+from geomgen.geometry.pose import translation
+from geomgen.geometry.shape import BLUED, Boolean, Shape, revolve
+from geomgen.mechanisms.trains.layout import Level, ShaftLayout, TrainLayout
+from geomgen.mechanisms.trains.placement import Footprint
+from geomgen.model.features import Feature, Journal, Keyseat, Keyway
+from geomgen.model.part import Part
 
-
-@dataclass(frozen=True)
-class Outline:
-    """What something sweeps as it turns: a disc, or a ring."""
-
-    name: str
-    center: complex
-    radius: float
-    inside: float = 0.0
-
-    def clears(self, other: "Outline") -> bool:
-        apart = abs(self.center - other.center)
-        within = max(self.inside - other.radius, other.inside - self.radius) - apart
-        return max(apart - self.radius - other.radius, within) >= MIN_WALL
+OVERHANG = 0.4
+"""How far a shaft stands out from its last level, as a fraction of the gap between levels."""
 
 
-@dataclass
-class Level:
-    """The slice of the train that one stage takes, with all that stands in it."""
+@dataclass(frozen=True, eq=False)
+class FinishedShaft:
+    """A shaft whose length is settled."""
 
+    part: Part
+    """It stands on z = 0. It has the feature `journal`, and above any step `second_journal`."""
     bottom: float
-    top: float
-    middle: float = 0.0
-    """Of the faces of its gears."""
-    outlines: list[Outline] = field(default_factory=list)
-
-    def foot(self, gear: FinishedGear) -> float:
-        return self.middle - gear.face.width / 2
+    """The height of its lower end in the train."""
+    length: float
+    obstacles: Sequence[Footprint]
+    """What keeps it from running through the whole train."""
 
 
-@dataclass
-class Shaft:
-    center: complex
-    speed: float
-    """For unit speed of the input."""
-    start: float
-    """Its angle when that of the input is 0."""
-    torque: float
-    """That it passes on, for unit torque of the input."""
-    gears: dict[int, FinishedGear] = field(default_factory=dict)
-    """By their level."""
-
-    def radius(self, level: int) -> float:
-        """That of the bore of the nearest gear."""
-        return self.gears[min(self.gears, key=lambda own: abs(own - level))].keys["bore"] / 2
+def finish_shaft(name: str, shaft: ShaftLayout, layout: TrainLayout) -> FinishedShaft:
+    """Return a shaft that is as long as it can be. It takes its room in the layout, which later shafts must clear."""
+    lowest, obstacles_below = _extend(name, shaft, layout.levels, min(shaft.gears), -1)
+    highest, obstacles_above = _extend(name, shaft, layout.levels, max(shaft.gears), 1)
+    bottom = layout.levels[lowest].bottom - OVERHANG * layout.gap
+    length = layout.levels[highest].top + OVERHANG * layout.gap - bottom
+    return FinishedShaft(_make_part(shaft, layout, bottom, length), bottom, length, obstacles_below + obstacles_above)
 
 
-def reach(name: str, shaft: Shaft, levels: Sequence[Level]) -> tuple[range, list[Outline]]:
-    """The levels that the shaft runs through, which it then claims, and what stops it short of the others."""
-    ends, blocking = [min(shaft.gears), max(shaft.gears)], []
-    for side, step in enumerate((-1, 1)):
-        while 0 <= (level := ends[side] + step) < len(levels):
-            own = Outline(name, shaft.center, shaft.radius(level))
-            if hit := [other for other in levels[level].outlines if not other.clears(own)]:
-                blocking.append(hit[0])
-                break
-            levels[level].outlines.append(own)
-            ends[side] = level
-    return range(ends[0], ends[1] + 1), blocking
+def journal_in(shaft: ShaftLayout, level: int) -> str:
+    """Return the name of the shaft's feature in a level."""
+    return "journal" if shaft.diameter(level) == shaft.diameter(0) else "second_journal"
 
 
-def shaft_part(shaft: Shaft, levels: Sequence[Level], through: range, gap: float) -> tuple[Shape, float, float]:
-    """The part, which stands on z = 0, and the heights of its two ends in the train."""
-    bottom = levels[through[0]].bottom - 0.4 * gap
-    top = levels[through[-1]].top + 0.4 * gap
-    low, high = min(shaft.gears), max(shaft.gears)
-    lower, upper = shaft.radius(low), shaft.radius(high)
-    step = [complex(radius, levels[low].top + gap / 2 - bottom) for radius in (lower, upper)] if lower != upper else []
-    walls = revolve(polyline(complex(lower), *step, complex(upper, top - bottom)))
-    seats = []
-    for level, gear in shaft.gears.items():
-        if gear.keys.get("keyway"):
-            foot = levels[level].foot(gear) - bottom
-            length = gear.face.width + gear.keys.get("hub_length", 0)
-            seats.append(
-                _keyseat(gear.keys["bore"], gear.keys["keyway_width"], gear.keys["keyway_depth"], foot, length)
-            )
-    return Shape(walls, color=BLUED, cuts=seats), bottom, top
+def _extend(name: str, shaft: ShaftLayout, levels: Sequence[Level], end: int, step: int) -> tuple[int, list[Footprint]]:
+    """Return the last level that a shaft reaches, down or up from a level, and any obstacle that stops it there."""
+    while 0 <= end + step < len(levels):
+        footprint = Footprint(name, shaft.center, shaft.diameter(end + step) / 2)
+        others = levels[end + step].footprints
+        for other in others:
+            if not other.clears(footprint):
+                return end, [other]
+        others.append(footprint)
+        end += step
+    return end, []
 
 
-def _keyseat(bore: float, width: float, hub_depth: float, foot: float, length: float) -> Boolean:
-    """A slot with round ends on +X, as long as the gear's bore."""
-    depth = usual_keyseat_depth(bore, width)
-    radius, half = width / 2, max(length - width, width / 10) / 2
-    slot = Loop(
-        [
-            arc(half, radius, -pi / 2, pi / 2),
-            line(complex(half, radius), complex(-half, radius)),
-            arc(-half, radius, pi / 2, 3 * pi / 2),
-            line(complex(-half, -radius), complex(half, -radius)),
+def _make_part(shaft: ShaftLayout, layout: TrainLayout, bottom: float, length: float) -> Part:
+    lower = shaft.diameter(min(shaft.gears))
+    upper = shaft.diameter(max(shaft.gears))
+    features: list[Feature]
+    if lower == upper:
+        profile = [complex(lower / 2, 0), complex(lower / 2, length)]
+        features = [Journal(name="journal", diameter=lower, length=length)]
+    else:
+        step = layout.levels[min(shaft.gears)].top + layout.gap / 2 - bottom
+        profile = [
+            complex(lower / 2, 0),
+            complex(lower / 2, step),
+            complex(upper / 2, step),
+            complex(upper / 2, length),
         ]
-    )
-    return Boolean(
-        plate([slot], bore / 2 - depth, bore), translation(z=foot + length / 2) @ rotation(pi / 2, (0, 1, 0))
-    )
+        features = [
+            Journal(name="journal", diameter=lower, length=step),
+            Journal(name="second_journal", frame=translation(z=step), diameter=upper, length=length - step),
+        ]
+    cuts = []
+    for level, gear in shaft.gears.items():
+        for keyway in gear.part.features_of(Keyway):
+            name = "second_keyseat" if cuts else "keyseat"
+            cut, keyseat = _keyseat_under(name, keyway, layout.levels[level].height_of(gear) - bottom)
+            cuts.append(cut)
+            features.append(keyseat)
+    return Part(Shape(revolve(polyline(*profile)), color=BLUED, cuts=cuts), features)
+
+
+def _keyseat_under(name: str, keyway: Keyway, height: float) -> tuple[Boolean, Keyseat]:
+    """Return a keyseat as long as a gear's keyway, or a little longer than its own two round ends."""
+    middle = height + keyway.length / 2
+    length = max(keyway.length, 1.1 * keyway.width)
+    return make_keyseat(name, keyway.diameter, keyway.width, (middle - length / 2, middle + length / 2))

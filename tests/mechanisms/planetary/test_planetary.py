@@ -7,11 +7,14 @@ import pytest
 from pytest import approx
 
 import geomgen
-from geomgen.mechanisms.planetary.layouts import LAYOUTS, efficiency
-from geomgen.mechanisms.planetary.teeth import assembles
+from geomgen.elements.planetary.layouts import LAYOUTS
+from geomgen.mechanisms.planetary.kinematics import efficiency
+from geomgen.mechanisms.planetary.teeth import can_be_spaced
 from tests.support.cases import among, wider
-from tests.support.drives import assert_meshes, instance, refused, speed
+from tests.support.declarations import faults
+from tests.support.drives import assert_meshes, instance, speed
 from tests.support.files import assert_sound
+from tests.support.problems import codes, refused, warned
 
 
 def planetary(teeth="21 24 69", names="sun planet ring", **keys):
@@ -90,7 +93,12 @@ def test_efficiency_counts_the_circulating_power():
 
 def test_a_drive_that_locks_says_so():
     design = geomgen.build(CLOSE_SUNS | {"input": "second_sun", "output": "carrier", "friction": 0.5})
-    assert design.results["efficiency"] == 0 and any("locks" in warning for warning in design.warnings)
+    assert design.results["efficiency"] == 0
+    assert warned(design, "self_locking").fixes == [{"input": "carrier", "output": "second_sun"}]
+
+
+def test_a_single_planet_is_warned_of():
+    assert warned(geomgen.build(planetary(planets=1)), "unbalanced").fixes == [{"planets": 3}]
 
 
 def test_the_assembly_condition_agrees_with_trying_every_turn_of_the_planet():
@@ -98,7 +106,7 @@ def test_the_assembly_condition_agrees_with_trying_every_turn_of_the_planet():
         spins = ((Fraction(sun, count) + tooth) / planet for tooth in range(planet))
         fits = any((spin * second + Fraction(ring, count)).denominator == 1 for spin in spins)
         teeth = {"sun": sun, "planet": planet, "second_planet": second, "ring": ring}
-        assert assembles(LAYOUTS["stepped"], teeth, count) == fits
+        assert can_be_spaced(LAYOUTS["stepped"], teeth, count) == fits
 
 
 @pytest.mark.parametrize(
@@ -151,18 +159,29 @@ def test_what_is_left_out_adapts():
     assert geomgen.build(planetary("24", ratio=5)).results["ring"]["teeth"] == 96
     assert geomgen.build(planetary("", ratio=4, least_teeth=12)).results["sun"]["teeth"] == 12
     assert not geomgen.build(planetary("", ratio=4, sun={"bore": 50, "keyway": True})).warnings
-    assert "0.04% off" in geomgen.build(planetary("", ratio=3.14159)).warnings[0]
-    assert "against the input" in geomgen.build(planetary("", ratio=3, fixed="carrier")).warnings[0]
+    inexact = geomgen.build(planetary("", ratio=3.14159))
+    assert codes(inexact)[0] == "inexact_ratio" and abs(inexact.results["ratio"] / 3.14159 - 1) == approx(
+        4e-4, abs=5e-6
+    )
+    assert codes(geomgen.build(planetary("", ratio=3, fixed="carrier")))[0] == "output_reversed"
 
 
-@pytest.mark.parametrize(("planets", "words"), [(4, "spaced evenly"), *wider((6, "touch"))])
-def test_a_set_that_cannot_be_assembled_comes_back_with_the_nearest_that_can(planets, words):
-    message = refused(planetary(planets=planets), "planets", words)
+@pytest.mark.parametrize(("planets", "code"), [(4, "uneven_planets"), *wider((6, "planets_touch"))])
+def test_a_set_that_cannot_be_assembled_comes_back_with_the_nearest_that_can(planets, code):
+    spec = planetary(planets=planets)
+    other_count, *other_teeth = refused(spec, code, "planets").fixes
+    assert list(other_count) == ["planets"] and len(other_teeth) == 2
+    designs = [geomgen.build(spec, changes=fix) for fix in other_teeth]
+    assert [design.results["planets"] for design in designs] == [planets, planets]
+    assert designs[0].check()["verdict"] == "contact"
+
+
+@pytest.mark.wording
+def test_the_message_lists_three_sets_that_work():
+    message = str(refused(planetary(planets=4)))
+    assert message.startswith("planets = 4 cannot be spaced evenly with the teeth 21/24/69. Use 3. With 4 planets, the")
     sets = re.findall(r"(\d+)/(\d+)/(\d+)", message.partition("nearest")[2])
-    assert len(sets) == 3
-    for teeth in sets:
-        assert geomgen.build(planetary(" ".join(teeth), planets=planets)).results["planets"] == planets
-    assert geomgen.build(planetary(" ".join(sets[0]), planets=planets)).check()["verdict"] == "contact"
+    assert [geomgen.build(planetary(" ".join(teeth), planets=4)).results["planets"] for teeth in sets] == [4, 4, 4]
 
 
 def test_five_planets_assemble_where_four_do_not():
@@ -174,41 +193,61 @@ def test_five_planets_assemble_where_four_do_not():
 
 
 @pytest.mark.parametrize(
-    ("spec", "key", "words"),
+    ("spec", "key", "code"),
     [
-        (planetary("", ratio=40, planets=3), "ratio", "nearest"),
-        (planetary("", ratio=1.5), "ratio", "nearest"),
-        (planetary(ratio=5), "ratio", "4.285714"),
-        (planetary(least_teeth=12), "least_teeth", "without `ratio`"),
-        (planetary(center_distance=60), "center_distance", "Use 45."),
-        (planetary(backlash=6), "backlash", ""),
-        (planetary(input="ring", fixed="ring"), "fixed", "already"),
-        (planetary(layout="simple", output="second_ring"), "output", "not a member"),
-        (planetary(layout="simple", second_ring={"teeth": 60}), "second_ring", "wolfrom"),
-        (planetary("42 40", "ring planet", layout="eccentric", planets=3), "planets", "covers the axis"),
-        (planetary(carrier={"pin_diameter": 14}, planet={"bore": 12}), "carrier.pin_diameter", ""),
-        (planetary(carrier={"bore": 80}), "carrier.bore", "pins"),
-        (planetary(carrier={"outside_diameter": 95}), "carrier.outside_diameter", ""),
-        (planetary(**{name: {"profile_shift": 0.3} for name in ("sun", "planet", "ring")}), "ring.profile_shift", ""),
+        (planetary("", ratio=40, planets=3), "ratio", "ratio_not_found"),
+        (planetary("", ratio=1.5), "ratio", "ratio_not_found"),
+        (planetary(ratio=5), "ratio", "ratio_mismatch"),
+        (planetary(least_teeth=12), "least_teeth", "unused_key"),
+        (planetary(center_distance=60), "center_distance", None),
+        (planetary(backlash=6), "backlash", None),
+        (planetary(input="ring", fixed="ring"), "fixed", "conflicting_keys"),
+        (planetary(layout="simple", output="second_ring"), "output", "invalid_value"),
+        (planetary(layout="simple", second_ring={"teeth": 60}), "second_ring", "unused_key"),
+        (planetary("42 40", "ring planet", layout="eccentric", planets=3), "planets", "conflicting_keys"),
+        (planetary(carrier={"pin_diameter": 14}, planet={"bore": 12}), "carrier.pin_diameter", "pin_too_large"),
+        (planetary(carrier={"bore": 80}), "carrier.bore", "bore_too_large"),
+        (planetary(carrier={"outside_diameter": 95}), "carrier.outside_diameter", "plate_too_small"),
+        (
+            planetary(**{name: {"profile_shift": 0.3} for name in ("sun", "planet", "ring")}),
+            "ring.profile_shift",
+            "not_coaxial",
+        ),
     ],
 )
-def test_refusals(spec, key, words):
-    refused(spec, key, words)
+def test_refusals(spec, key, code):
+    assert key in refused(spec, code, key).fixes[0]
+
+
+def test_fixes_give_the_values_that_the_other_keys_need():
+    assert refused(planetary(ratio=5)).fixes == [{"ratio": approx(30 / 7)}]
+    assert refused(planetary(center_distance=60)).fixes == [{"center_distance": 45}]
+    assert {"layout": "wolfrom"} in refused(planetary(layout="simple", second_ring={"teeth": 66})).fixes
 
 
 @pytest.mark.parametrize(
-    ("spec", "words"),
+    ("spec", "key", "code"),
     [
-        (planetary("21"), "planet.teeth is missing"),
-        (planetary("21 24 99"), "no common center distance. The nearest sets"),
-        (planetary("21 24 21"), "no room in the ring"),
-        (planetary("30 20", "sun ring"), "leaves no teeth for the planet"),
-        (planetary("60 20 20 60", "ring planet second_planet second_ring"), "one ratio"),
+        (planetary("21"), "planet.teeth", "missing_key"),
+        (planetary("21 24 99"), "ring.teeth", "not_coaxial"),
+        (planetary("21 24 21"), "ring.teeth", "ring_too_small"),
+        (planetary("30 20", "sun ring"), "ring.teeth", "no_teeth_found"),
+        (planetary("60 20 20 60", "ring planet second_planet second_ring"), "second_ring.teeth", "output_stands_still"),
     ],
 )
-def test_teeth_that_make_no_set(spec, words):
-    with pytest.raises(geomgen.SpecError, match=words):
-        geomgen.build(spec)
+def test_teeth_that_make_no_set(spec, key, code):
+    refused(spec, code, key)
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        LAID_OUT["eccentric"][0],
+        LAID_OUT["two_suns"][0] | {"planets": 1, "input": "sun", "output": "second_sun", "fixed": "carrier"},
+    ],
+)
+def test_variants_build_what_they_declare(spec):
+    assert faults(geomgen.build(spec | {"mesh_tolerance": 0.02})) == []
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,10 @@ from pytest import approx
 import geomgen
 from geomgen.mechanisms import calculate
 from tests.support.cases import seeds
-from tests.support.drives import assert_meshes, instance, refused, speed
+from tests.support.declarations import faults
+from tests.support.drives import assert_meshes, instance, speed
 from tests.support.files import assert_sound, exact_volume, read_step
+from tests.support.problems import codes, refused
 
 
 def stage(pinion=18, wheel=54, **keys):
@@ -77,21 +79,27 @@ def test_the_search_keeps_to_what_is_given():
     assert results["ratio"] == -12 and results["stage_2_pinion"]["root_diameter"] > 50
     loose = geomgen.build(train(ratio=31, ratio_tolerance=2)).results
     assert loose["ratio"] == approx(31, rel=0.02) and loose["ratio"] != 31
-    assert "against the input" in geomgen.build(train(ratio=100, stages=3)).warnings[0]
+    assert codes(geomgen.build(train(ratio=100, stages=3)))[0] == "output_reversed"
 
 
 def test_a_reverted_train_has_its_input_and_output_in_line():
     design = geomgen.build(train({"center_distance": 90}, {"center_distance": 90, "direction": 180}, ratio=12))
     assert (design.results["shaft_3"]["x"], design.results["ratio"]) == approx((0, 12), abs=1e-6)
-    assert not any("stops short" in warning for warning in design.warnings)
+    assert "shaft_blocked" not in codes(design)
     assert design.check()["verdict"] == "contact"
 
 
 def test_a_shaft_stops_short_of_a_wheel_that_lies_in_its_way():
     design = geomgen.build(train(stage(18, {"teeth": 90, "hub_length": 10}), stage(18, 30), stage(18, 30)))
-    assert any("shaft_3 stops short of stage_1_wheel" in warning for warning in design.warnings)
+    assert "shaft_blocked" in codes(design)
     assert instance(design, "shaft_3").poses(np.zeros(1))[0, 2, 3] > 6 + 10
     assert design.check()["verdict"] == "contact"
+
+
+@pytest.mark.wording
+def test_the_warning_names_the_shaft_and_its_obstacle():
+    design = geomgen.build(train(stage(18, 90), stage(18, 30)))
+    assert design.warnings[0].startswith("shaft_3 stops short of stage_1_wheel, which lies in its way")
 
 
 def test_the_motion_covers_the_slowest_mesh_in_small_steps():
@@ -99,7 +107,7 @@ def test_the_motion_covers_the_slowest_mesh_in_small_steps():
         calculate(geomgen.build(train(stage(18, 126), stage(18, 126), stage(20, 40))).spec).input_angles
     )
     assert angles[-1] == approx(49 * 18) and 0 < np.diff(angles).min() <= np.diff(angles).max() <= 30
-    assert "the motion covers" in geomgen.build(train(*[stage(18, 140)] * 6)).warnings[-1]
+    assert "motion_incomplete" in codes(geomgen.build(train(*[stage(18, 140)] * 6)))
 
 
 def test_the_files_are_sound_and_a_shaft_has_a_standard_keyseat(tmp_path):
@@ -113,30 +121,57 @@ def test_the_files_are_sound_and_a_shaft_has_a_standard_keyseat(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("spec", "key", "words"),
+    ("spec", "key", "code"),
     [
-        (train(ratio=100, stages=2), "ratio", "nearest"),
-        (train(ratio=-20, stages=2), "ratio", "Use 20."),
-        (train(stage(), ratio=4), "ratio", "Use -3."),
-        (train(stage(), stages=2), "stages", ""),
-        (train(stage(module=3), stage(module=4)), "module", "every stage has its own"),
-        (train(stage(helix_angle=10), helix_angle=20), "helix_angle", "every stage has its own"),
-        (train(stage(), stage(face_width=9), trace="arc", arc_radius=3), "arc_radius", "at least 4.9"),
-        (train(stage(idler=[{"teeth": 18, "direction": 170}])), "stage[1].idler[1].direction", "run into"),
-        (train(stage(center_distance=50)), "stage[1].center_distance", ""),
-        (train({"center_distance": 20}, ratio=-3), "stage[1].center_distance", "suits no teeth"),
-        (train(stage(idler=[{}], center_distance=100)), "stage[1].center_distance", "idlers"),
-        (train(stage(18, {"teeth": 60, "internal": True}), stage()), "stage[1].wheel.internal", "last"),
-        (train(stage(30, {"teeth": 32, "internal": True})), "stage[1].wheel.profile_shift", "collide"),
-        (train(stage(), stage(backlash=7)), "stage[2].backlash", ""),
-        (train(stage(), stage(18, {"teeth": 30, "bore": 60})), "stage[2].wheel.bore", ""),
+        (train(ratio=100, stages=2), "ratio", "ratio_not_found"),
+        (train(stage(), stages=2), "stages", "conflicting_keys"),
+        (train(stage(module=3), stage(module=4)), "module", "unused_key"),
+        (train(stage(helix_angle=10), helix_angle=20), "helix_angle", "unused_key"),
+        (train(stage(idler=[{"teeth": 18, "direction": 170}])), "stage[1].idler[1].direction", "gears_collide"),
+        (train(stage(30, {"teeth": 40, "internal": True}, idler=[{}])), "stage[1].wheel.teeth", "gears_collide"),
+        (train(stage(center_distance=50)), "stage[1].center_distance", "center_distance_too_short"),
+        (train({"center_distance": 20}, ratio=-3), "stage[1].center_distance", "no_teeth_found"),
+        (train(stage(idler=[{}], center_distance=100)), "stage[1].center_distance", "conflicting_keys"),
+        (
+            train(stage(18, {"teeth": 60, "internal": True}), stage()),
+            "stage[1].wheel.internal",
+            "ring_before_last_stage",
+        ),
+        (train(stage(30, {"teeth": 32, "internal": True})), "stage[1].wheel.profile_shift", "tip_interference"),
+        (train(stage(), stage(backlash=7)), "stage[2].backlash", None),
+        (train(stage(), stage(18, {"teeth": 30, "bore": 60})), "stage[2].wheel.bore", "bore_too_large"),
     ],
 )
-def test_refusals(spec, key, words):
-    refused(spec, key, words)
+def test_refusals(spec, key, code):
+    assert key in refused(spec, code, key).fixes[0]
 
 
-@pytest.mark.parametrize(("spec", "words"), [(train(), "ratio is missing"), (train({}), "pinion.teeth is missing")])
-def test_a_train_needs_a_ratio_or_teeth(spec, words):
-    with pytest.raises(geomgen.SpecError, match=words):
-        geomgen.build(spec)
+@pytest.mark.parametrize(
+    ("spec", "code", "fix"),
+    [
+        (train(ratio=-20, stages=2), "ratio_mismatch", {"ratio": 20}),
+        (train(stage(), ratio=4), "ratio_mismatch", {"ratio": -3}),
+        (
+            train(stage(), stage(face_width=9), trace="arc", arc_radius=3),
+            "arc_radius_too_small",
+            {"arc_radius": approx(4.95, abs=0.011)},
+        ),
+        (train(stage(idler=[{}] * 10)), "out_of_range", {"stage[1].idler[10]": None, "stage[1].idler[9]": None}),
+    ],
+)
+def test_fixes_give_the_values_that_the_other_keys_need(spec, code, fix):
+    assert refused(spec, code).fixes == [fix]
+
+
+@pytest.mark.parametrize(("spec", "key"), [(train(), "ratio"), (train({}), "stage[1].pinion.teeth")])
+def test_a_train_needs_a_ratio_or_teeth(spec, key):
+    assert "ratio" in refused(spec, "missing_key", key).fixes[0]
+
+
+def test_a_stepped_shaft_and_a_ring_are_what_they_declare():
+    first = stage(18, {"teeth": 30, "bore": 20, "keyway": True})
+    second = {"pinion": {"teeth": 20, "bore": 12, "keyway": True}, "wheel": {"teeth": 50, "internal": True}}
+    design = geomgen.build(train(first, second, mesh_tolerance=0.02))
+    assert faults(design) == []
+    features = design._model.mechanism.parts["shaft_2"].features
+    assert [feature.name for feature in features] == ["journal", "second_journal", "keyseat", "second_keyseat"]

@@ -1,0 +1,55 @@
+"""The results of the kind `planetary`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated
+
+from geomgen.elements.gears.results import ContactResults, GearResults
+from geomgen.model.results import INLINE, Result, Results
+
+
+@dataclass(frozen=True, kw_only=True)
+class MemberResults(Results):
+    """One gear, or the carrier. Only a central gear has a contact, and only a member with a role has a torque."""
+
+    teeth: Annotated[int | None, Result("Number of teeth")] = None
+    module: Annotated[float | None, Result("Normal module", "mm")] = None
+    sizes: Annotated[GearResults | None, INLINE] = None
+    contact: Annotated[ContactResults | None, INLINE] = None
+    speed: Annotated[float | None, Result("Speed", "rpm")] = None
+    bearing_speed: Annotated[float | None, Result("Speed on the carrier's pin", "rpm")] = None
+    torque: Annotated[float | None, Result("Torque", "N·m")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlangeResults(Results):
+    """The pins of the flange of an eccentric set."""
+
+    pin_diameter: Annotated[float, Result("Pin diameter", "mm")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetResults(Results):
+    """One set of teeth that gives the ratio. It has only the gears of its layout."""
+
+    sun: Annotated[int | None, Result("Teeth of the sun")] = None
+    planet: Annotated[int | None, Result("Teeth of the planet")] = None
+    ring: Annotated[int | None, Result("Teeth of the ring")] = None
+    second_sun: Annotated[int | None, Result("Teeth of the second sun")] = None
+    second_planet: Annotated[int | None, Result("Teeth of the planet's second row")] = None
+    second_ring: Annotated[int | None, Result("Teeth of the second ring")] = None
+    ratio: Annotated[float, Result("Ratio")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanetaryResults(Results):
+    """A planetary set. The efficiencies are fractions, and 0 means self-locking."""
+
+    ratio: Annotated[float, Result("Ratio")]
+    planets: Annotated[int, Result("Number of planets")]
+    center_distance: Annotated[float, Result("Center distance", "mm")]
+    efficiency: Annotated[float, Result("Efficiency")]
+    reverse_efficiency: Annotated[float, Result("Efficiency when the output drives")]
+    members: Annotated[Mapping[str, MemberResults], INLINE]
+    flange: Annotated[FlangeResults | None, Result("Flange")] = None
+    sets: Annotated[Sequence[SetResults] | None, Result("Smallest sets for the ratio")] = None
