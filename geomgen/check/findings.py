@@ -81,6 +81,9 @@ def merged(first: Pair, second: Pair) -> Pair:
     worse["volume"] = float(f"{first['volume'] + second['volume']:.6g}")
     if "bound" in worse:
         worse["bound"] = max(first["bound"], second["bound"])
+    for pair in (first, second):
+        if pair.get("unchecked"):  # Otherwise, accepting the other body's collision would pass this one unseen.
+            worse["unchecked"], worse["note"] = True, pair["note"]
     return worse
 
 

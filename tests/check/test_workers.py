@@ -12,10 +12,12 @@ import pytest
 import trimesh
 
 import geomgen
-from geomgen.check import engine, solids
+from geomgen.check import Pair, engine, overall, solids
 from geomgen.check.bodies import Body, standing
+from geomgen.check.findings import merged
 from geomgen.check.neighbors import near_pairs
 from geomgen.geometry.pose import translation
+from geomgen.reading.accepted import accepting, read_accepted
 from tests.support.command import run
 from tests.support.fits import assembly, box, cylinders, write_step
 from tests.support.jobs import crash, in_this_process
@@ -107,3 +109,12 @@ def test_the_sweep_finds_the_pairs_that_comparing_all_does():
         if (abs(places[i] - places[j]) < (sizes[i] + sizes[j]) / 2 + 1).all()
     ]
     assert [(int(a.name), int(b.name)) for a, b in near_pairs(placed, 1)] == expected
+
+
+def test_an_unchecked_body_is_not_accepted_with_the_known_collision_of_another_body():
+    known = Pair(a="a", b="b", verdict="collision", gap=0, depth=1, volume=5, point=[0, 0, 0], input_angle=None)
+    lost = known | {"depth": 0, "volume": 0, "unchecked": True, "note": "crashed"}
+    accepted = read_accepted(overall([known]))
+    assert accepting(overall([known]), accepted, 0.01)["verdict"] == "contact"
+    for pair in (merged(known, lost), merged(lost, known)):
+        assert accepting(overall([pair]), accepted, 0.01)["verdict"] == "collision"
