@@ -28,7 +28,7 @@ MEMBERS = {
     "Design": "spec results units parts warnings problems output solid mesh check export",
     "Output": "turns at then",
     "Check": "verdict pairs warnings",
-    "Pair": "a b verdict gap depth volume point input_angle bound accepted note",
+    "Pair": "a b verdict gap depth volume point input_angle bound accepted unchecked note",
     "Problem": "code key message fixes as_dict",
     "Fix": "",
     "GeomgenError": "code as_problem",

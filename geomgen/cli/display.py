@@ -23,6 +23,7 @@ def progress() -> Iterator[Callable[[str], None]]:
     from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
 
     from geomgen.workers import CountedStep
+
     columns = SpinnerColumn(), BarColumn(20), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         counted, uncounted = bar.add_task("", visible=False), bar.add_task("starting", total=None)

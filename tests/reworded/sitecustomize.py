@@ -28,7 +28,7 @@ def reword(owner, place, names):
 
 
 with suppress(ImportError):  # Another environment's Python may inherit the path.
-    from geomgen import errors, problems
+    from geomgen import check, errors, problems
 
     reword(errors.GeomgenError, 0, ())
     reword(errors.SpecError, 0, ("problem", "advice"))
@@ -36,3 +36,13 @@ with suppress(ImportError):  # Another environment's Python may inherit the path
     reword(problems.Problem, 2, ("message",))
     _describe_fix = problems._describe_fix
     problems._describe_fix = lambda *arguments: reworded(_describe_fix(*arguments))
+    _overall = check.overall
+
+    def overall(pairs, warnings=()):
+        """The check's notes and warnings pass through here on their way to the user."""
+        pairs = [pair | {"note": reworded(pair["note"])} if "note" in pair else pair for pair in pairs]
+        return _overall(pairs, [*map(reworded, warnings)])
+
+    for module in [*sys.modules.values()]:
+        if getattr(module, "__name__", "").startswith("geomgen") and getattr(module, "overall", None) is _overall:
+            module.overall = overall

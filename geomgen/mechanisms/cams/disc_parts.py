@@ -53,7 +53,7 @@ def make_parts(spec: DiscCam, discs: list[Disc], base_radius: float) -> DiscPart
         roller_bottom = width - depth + axial_gap(depth)
         swept_radius = diameter / 2
     else:
-        cam = _plate_cam(discs[0], hub, width, table="cam")
+        cam = _plate_cam(discs[0], hub, width)
         roller_bottom = 0
         swept_radius = max(disc.greatest_radius(INNER) for disc in discs)
 
@@ -65,7 +65,7 @@ def make_parts(spec: DiscCam, discs: list[Disc], base_radius: float) -> DiscPart
     # The return cam lies above the follower, and above the first cam's hub.
     return_bottom = max(follower.levels[1] + axial_gap(width), width + hub.keys.get("hub_length", 0))
     if spec.form == "conjugate":
-        return_cam = _plate_cam(discs[1], hub, width, table="")
+        return_cam = _plate_cam(discs[1], hub, width)
         assembly.add(
             "return_cam", return_cam, lambda angles: rotation(direction * angles) @ translation(z=return_bottom)
         )
@@ -89,13 +89,13 @@ def make_parts(spec: DiscCam, discs: list[Disc], base_radius: float) -> DiscPart
     return DiscParts(assembly, follower, swept_radius, keys)
 
 
-def _plate_cam(disc: Disc, hub: Hub, width: float, table: str) -> Part:
+def _plate_cam(disc: Disc, hub: Hub, width: float) -> Part:
     """Its features are `contour` and those of the hub."""
     contour = disc.contour(INNER)
     wall = extrude(contour, 0, width)
     section = Section([contour, *hub.contours], 0, width, leverage=disc.leverage)
     features = [WorkingSurface(name="contour", walls=[wall]), *hub.features]
-    return Part(Shape([wall, *hub.walls], [section], BRASS), features, table)
+    return Part(Shape([wall, *hub.walls], [section], BRASS), features, "cam")
 
 
 def _groove_sizes(spec: DiscCam, disc: Disc, width: float) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """What the followers of all cams have in common: the roller, its pin, the pivot and the guide. Lengths are in mm."""
 
+from dataclasses import replace
 from math import pi
 
 import numpy as np
@@ -52,7 +53,7 @@ def add_roller(assembly: Assembly, name: str, follower_motion: Motion, seat: Pos
 
 def add_follower(assembly: Assembly, follower: Part, motion: Motion, swinging: bool) -> None:
     """Add an arm that turns on its bore, or a stem that slides on its guide faces. It is the output."""
-    assembly.add("follower", follower, motion)
+    assembly.add("follower", replace(follower, table="arm") if swinging else follower, motion)
     if swinging:
         assembly.ports["output"] = Port("follower.bore")
         assembly.join("revolute", "follower.bore")

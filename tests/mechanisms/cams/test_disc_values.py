@@ -208,3 +208,10 @@ def test_a_lobe_that_the_roller_cuts_off_at_its_neck_is_refused():
 )
 def test_keys_that_do_not_go_together_are_refused(keys, code, key):
     refused(DiscCam(**keys), code, key)
+
+
+def test_the_return_cam_and_the_arm_take_the_settings_of_the_tables_that_give_their_bores():
+    settings = {"material": "S235", "cam.material": "100Cr6", "cam.bore_fit": "H6", "arm.material": "C45"}
+    parts = geomgen.build("conjugate_cam", settings)._model.mechanism.parts
+    assert [parts[name].material for name in ("return_cam", "follower", "roller")] == ["100Cr6", "C45", "S235"]
+    assert parts["return_cam"].feature("bore").fit == "H6"
