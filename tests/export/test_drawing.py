@@ -60,11 +60,13 @@ def test_a_gear_has_these_dimensions_and_no_others(tmp_path, no_pdf):
     turned = ["Ø16 G6", "Ø30", "Ø75", "Ø84", "20", "32", f"0.4{times}45°", f"0.4{times}45°"]
     milled = ["5 P9", "18.3", "Ø50", f"6{times} Ø6.6 equally spaced", f"6{times} 60°"]
     assert sorted(text for text, _ in sheet.dimensions) == sorted(turned + milled)
-    assert [sheet.beside(key) for key in ("Teeth", "Module", "Profile shift")] == ["40", "2", "0"]
-    assert float(sheet.beside("Span")) == pytest.approx(
+    assert [sheet.beside(key) for key in ("Teeth", "Normal module", "Profile shift")] == ["40", "2 mm", "0 modules"]
+    assert float(sheet.beside("Span (base tangent length)").removesuffix(" mm")) == pytest.approx(
         2 * np.cos(np.radians(20)) * (4.5 * np.pi + 40 * 0.0149044), abs=1e-4
     )
-    assert float(sheet.beside("Over pins")) == pytest.approx(design.results["over_pins"], abs=1e-4)
+    assert float(sheet.beside("Size over pins").removesuffix(" mm")) == pytest.approx(
+        design.results["over_pins"], abs=1e-4
+    )
     assert {"42CrMo4", "A-A", "A3 1/1"} <= {*sheet.texts}
     # Teeth are not hatched. On either side lie the hub and the web, less a hole; on one side less the keyway too.
     assert sheet.hatched_area == pytest.approx(2 * (29.5 * 20 + 7 * 12 - 6.6 * 20) - 2.3 * 32, rel=2e-3)
@@ -112,6 +114,11 @@ def test_a_slot_that_leans_has_its_sizes_its_place_and_its_angle(tmp_path, no_pd
     slot = Slot(name="window", frame=rotation(np.radians(25)) @ translation(22, 7), width=6, length=20, depth=4)
     part = Part(plate([disc(40), hole(5), window], 0, 4), [Bore(name="bore", diameter=10, length=4), slot])
     assert figures(tmp_path, part)[0] == sorted(["Ø80", "Ø10 H7", "4", "20", "6", "22", "7", "25°"])
+
+
+def test_a_slot_with_rounded_corners_has_its_length_from_end_to_end(tmp_path, no_pdf):
+    lever = geomgen.build("slotted_link")._model.mechanism.parts["lever"]
+    assert {"16.05", "88", "60"} <= {*figures(tmp_path, lever)[0]}
 
 
 @pytest.mark.parametrize(("kind", "fit"), [(Hole, ""), (Bore, " H7")])

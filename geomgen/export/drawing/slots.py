@@ -3,12 +3,12 @@
 import numpy as np
 
 from geomgen.export.drawing.lettering import count_prefix, fit_suffix
-from geomgen.export.drawing.placing import extent_along, farthest_along, is_upright, moved_profile
+from geomgen.export.drawing.placing import extent_along, farthest_along, is_upright
 from geomgen.export.drawing.sizes import Angle, Sizes, Span
 from geomgen.export.drawing.subject import Subject
 from geomgen.export.located import floor_offset, mouth_offset
 from geomgen.geometry.pose import Pose, to_plane, to_space, transform
-from geomgen.geometry.surfaces import EXACT, Profile
+from geomgen.geometry.surfaces import EXACT
 from geomgen.model.features import Feature, KeySlot, Slot
 
 
@@ -80,12 +80,13 @@ def _add_slot(slot: Slot, subject: Subject, sizes: Sizes) -> None:
 
     if len(slot.frames) > 1:
         return
-    flats = _flat_walls(subject)
-    if _is_on_flat(middle - half_length, heading, flats) and _is_on_flat(middle + half_length, heading, flats):
-        sizes.add(Span.between(middle - half_length, middle + half_length, side=middle))
-        _locate_rectangle(middle, across, complex(slot.width, length), subject, sizes)
-    else:
+    start = _flat_end(middle - half_length, -heading, slot.width, subject)
+    end = _flat_end(middle + half_length, heading, slot.width, subject)
+    if start is None or end is None:
         _locate_along(across, middle, subject, sizes)
+        return
+    sizes.add(Span.between(start, end, side=middle))
+    _locate_rectangle((start + end) / 2, across, complex(slot.width, abs(end - start)), subject, sizes)
 
 
 def _slant_and_height(frame: Pose) -> tuple[float, float]:
@@ -94,20 +95,20 @@ def _slant_and_height(frame: Pose) -> tuple[float, float]:
     return round(abs((across**2).imag), 6), round(frame[1, 3], 6)
 
 
-def _flat_walls(subject: Subject) -> list[Profile]:
-    lines = []
+def _flat_end(point: complex, heading: complex, width: float, subject: Subject) -> complex | None:
+    """Return where a slot's center line meets a flat end, or None if that end is round or open.
+
+    The point is where the straight walls end. Rounded corners put the flat end up to half the width farther on.
+    """
     for surface in subject.surfaces:
-        if surface.plan and surface.plan.center is None:
-            for pose in surface.copies:
-                lines.append(moved_profile(surface.plan, pose))
-    return lines
-
-
-def _is_on_flat(point: complex, normal: complex, flats: list[Profile]) -> bool:
-    for line in flats:
-        if abs((line.outward / normal).imag) < EXACT and line.distances(np.array([point]))[0] < EXACT:
-            return True
-    return False
+        line = surface.plan
+        if not line or line.center is not None or abs(line.outward + heading) > EXACT:
+            continue
+        distance = ((line.middle - point) / heading).real
+        end = point + heading * distance
+        if -EXACT < distance < width / 2 and line.distances(np.array([end]))[0] < EXACT:
+            return end
+    return None
 
 
 def _locate_rectangle(middle: complex, heading: complex, size: complex, subject: Subject, sizes: Sizes) -> None:
