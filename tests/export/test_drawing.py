@@ -60,7 +60,11 @@ def test_a_gear_has_these_dimensions_and_no_others(tmp_path, no_pdf):
     turned = ["Ø16 G6", "Ø30", "Ø75", "Ø84", "20", "32", f"0.4{times}45°", f"0.4{times}45°"]
     milled = ["5 P9", "18.3", "Ø50", f"6{times} Ø6.6 equally spaced", f"6{times} 60°"]
     assert sorted(text for text, _ in sheet.dimensions) == sorted(turned + milled)
-    assert [sheet.beside(key) for key in ("Teeth", "Normal module", "Profile shift")] == ["40", "2 mm", "0 modules"]
+    assert [sheet.beside(key) for key in ("Teeth", "Normal module", "Profile shift")] == [
+        "40",
+        "2 mm",
+        f"0 {times} module",
+    ]
     assert float(sheet.beside("Span (base tangent length)").removesuffix(" mm")) == pytest.approx(
         2 * np.cos(np.radians(20)) * (4.5 * np.pi + 40 * 0.0149044), abs=1e-4
     )
@@ -163,8 +167,9 @@ def test_the_tables_are_those_of_the_part_with_their_units(tmp_path, no_pdf):
     ]
     _, sheet = figures(tmp_path, Part(plate([disc(9)], 0, 4), data=data, bought="ball bearing 608"))
     assert [sheet.beside(row.label) for row in rows] == ["12.3457 mm", "1°, 2.5°", "yes"]
-    assert (sheet.beside("Law"), sheet.beside("sine"), sheet.beside("355")) == ("Rise, mm", "8.5", "550.7143")
-    assert {"Radii (73 of 721 rows)", "Angle, deg", "Bought part: ball bearing 608."} <= {*sheet.texts}
+    assert (sheet.beside("Law"), sheet.beside("sine"), sheet.beside("355")) == ("Rise", "8.5", "550.7143")
+    assert (sheet.beside("Rise"), sheet.beside("deg")) == ("mm", "mm")
+    assert {"Radii (73 of 721 rows)", "Bought part: ball bearing 608."} <= {*sheet.texts}
 
 
 def test_a_cone_has_its_angle_and_a_circle_of_holes_its_pitch_and_its_start(tmp_path, no_pdf):
@@ -205,7 +210,7 @@ def test_a_cam_has_its_lift_table_and_a_track_its_law_and_unrolled_view(tmp_path
     assert float(cam.beside("40")) == pytest.approx(20 * (1 / 3 - np.sin(2 * np.pi / 3) / (2 * np.pi)), abs=1e-4)
     assert {"Lift table", "cycloidal", "dwell"} <= {*cam.texts}
     track = draw(tmp_path, "ball_track")[1]["cam"]
-    assert (track.beside("Curve"), track.beside("Amplitude")) == ("sine", "5")
+    assert (track.beside("Curve"), track.beside("Amplitude")) == ("sine", "5 mm")
     (ratio,) = re.findall(r"Unrolled \((\d+):(\d+)\)", " ".join(track.texts))
     (line,) = track.space.query('LWPOLYLINE[layer=="CENTER"]')
     on_paper = np.ptp(np.array(line.get_points("xy")), axis=0) * track.scale

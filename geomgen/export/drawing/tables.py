@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from geomgen.export.drawing.lettering import SMALL, figure, literal, text_width
+from geomgen.export.drawing.lettering import SMALL, TIMES, figure, literal, text_width
 from geomgen.export.drawing.sketch import Sketch
 from geomgen.export.report import plain
 from geomgen.model.part import ColumnTable, DataTable, Part
@@ -39,7 +39,9 @@ def data_tables(part: Part) -> list[Sketch]:
 
 
 def _column_table(table: ColumnTable) -> list[Sketch]:
-    headings = list(map(_heading, table.columns))
+    headings = [[column.label for column in table.columns]]
+    if any(column.unit for column in table.columns):  # In a row of their own, the units keep the columns narrow.
+        headings.append([column.unit for column in table.columns])
     columns = [plain(column.value) for column in table.columns]
     title = table.title
     length = len(columns[0])
@@ -55,7 +57,7 @@ def _column_table(table: ColumnTable) -> list[Sketch]:
         half = ceil(len(rows) / 2)
         right_half = [*rows[half:], [""] * len(columns)]
         rows = [left + right for left, right in zip(rows[:half], right_half, strict=False)]
-        headings *= 2
+        headings = [heading * 2 for heading in headings]
     return _in_blocks(title, headings, rows)
 
 
@@ -71,15 +73,13 @@ def _excerpt(first_column: Sequence[Any], max_rows: int) -> list[int]:
     return list(range(0, len(values), ceil(len(values) / max_rows)))
 
 
-def _heading(column: Quantity) -> str:
-    return f"{column.label}, {column.unit}" if column.unit else column.label
-
-
 def _with_unit(quantity: Quantity) -> str:
     value = plain(quantity.value)
     text = _cell(value)
     if not text or not quantity.unit:
         return text
+    if quantity.unit == "modules":
+        return f"{text} {TIMES} module"
     if quantity.unit != "deg":
         return f"{text} {quantity.unit}"
     if isinstance(value, list):
@@ -99,17 +99,14 @@ def _cell(value: Any) -> str:
     return figure(value, 4)
 
 
-def _in_blocks(title: str, headings: Row, rows: list[Row]) -> list[Sketch]:
-    """Return a table in blocks of equal length, each with the title and any headings."""
+def _in_blocks(title: str, headings: list[Row], rows: list[Row]) -> list[Sketch]:
+    """Return a table in blocks of equal length, each with the title and any rows of headings."""
     if not rows:
         return []
     block_length = ceil(len(rows) / ceil(len(rows) / MAX_ROWS))
     blocks = []
     for start in range(0, len(rows), block_length):
-        block = rows[start : start + block_length]
-        if headings:
-            block.insert(0, headings)
-        blocks.append(_draw_table(title, block))
+        blocks.append(_draw_table(title, headings + rows[start : start + block_length]))
     return blocks
 
 
