@@ -15,31 +15,35 @@ REPORT = "report.json"
 
 
 def is_current(folder: Path, job: Job) -> bool:
-    """Whether a folder holds, untouched, all that the job would write."""
-    _, files, whole = intact_files(folder)
-    if not (whole and STAMP in files and REPORT in files):
+    """Return whether a folder holds, unchanged, all that a job would write."""
+    _, files, is_complete = intact_files(folder)
+    if not (is_complete and STAMP in files and REPORT in files):
         return False
     stamp = json.loads((folder / STAMP).read_bytes())
     return (
         stamp["keys"] == fingerprint(job.keys)
-        and {*stamp["formats"]} >= {*job.formats}
-        and stamp["check"] >= job.check
+        and set(stamp["formats"]).issuperset(job.formats)
+        and (stamp["check"] or not job.check)
         and stamp["report"] == files[REPORT]
     )
 
 
 def publish(folder: Path, job: Job, built: Built) -> None:
+    """Write the files that a worker sent, with their stamp. Either all are written or none."""
     report = sha256(built.files[REPORT]).hexdigest()
     stamp = {"keys": fingerprint(job.keys), "formats": job.formats, "check": job.check, "report": report}
     with writing(folder, built.design) as files:
         for name, content in {**built.files, STAMP: json.dumps(stamp).encode()}.items():
             if name != Path(name).name:
-                raise GeomgenError(f"a worker sent the file {name!r}, which lies outside its folder.")
+                problem = f"a worker sent the file {name!r}, which lies outside its folder."
+                raise GeomgenError(problem, code="file_outside_folder")
             files.file(name).write_bytes(content)
 
 
 def read_report(folder: Path) -> dict[str, Any]:
+    """Return what the report.json in a row's folder holds."""
     try:
         return json.loads((folder / REPORT).read_bytes())
     except (OSError, ValueError):
-        raise GeomgenError(f"{folder / REPORT} was changed during the batch. Run it again.") from None
+        problem = f"{folder / REPORT} was changed during the batch. Run it again."
+        raise GeomgenError(problem, code="damaged_file") from None

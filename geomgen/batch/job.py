@@ -1,4 +1,4 @@
-"""One row's build as a message, and its answer. They hold all that is needed, so that no disk is shared."""
+"""The messages between a batch and its workers. They hold all that is needed, so that no disk is shared."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,8 +9,10 @@ from geomgen.version import VERSION
 
 @dataclass(frozen=True)
 class Job:
+    """The request to build one row."""
+
     keys: Mapping[str, Any]
-    """Those that the row gives, with the numbers of any table that it names."""
+    """The keys that the row gives, with the numbers of any table that it names."""
     formats: Sequence[str]
     check: bool
     version: str = field(default_factory=lambda: VERSION)
@@ -18,14 +20,22 @@ class Job:
 
 @dataclass(frozen=True)
 class Built:
+    """The answer for a row that was built."""
+
     design: str
-    """Its fingerprint."""
+    """The fingerprint of the design."""
     files: Mapping[str, bytes]
 
 
 @dataclass(frozen=True)
 class Failed:
+    """The answer for a row that was not built."""
+
+    code: str
     message: str
     key: str = ""
-    is_fault: bool = False
-    """Whether the cause is a fault of geomgen."""
+    """The dotted key at fault, if there is one."""
+
+
+INTERNAL_ERROR = "internal_error"
+"""The code of a failure that is a fault of geomgen, and not of the row."""

@@ -8,77 +8,96 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from geomgen.errors import SpecError
 from geomgen.mechanisms import kinds
 from geomgen.model.keys import all_keys, choices, holds_rows, value_types
+from geomgen.model.paths import enclosing_tables
 from geomgen.problems import format_value
-from geomgen.reading.cells import Cell
 from geomgen.reading.numerals import to_number
+from geomgen.reading.rows import Cell
 from geomgen.reading.specs import parse_value
 
-# As people type them, and as spreadsheets write them in the commoner languages.
+# These are the words that people type, and those that spreadsheets write in the most common languages.
 _YES = "true yes y x 1 wahr ja vrai oui vero verdadero verdadeiro sí si waar prawda истина да"
 _NO = "false no n 0 falsch nein faux non falso onwaar fałsz ложь нет"
-_TRUTHS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_TRUTH_VALUES = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _BLANKS = ("-", "\u2013", "\u2014", "n/a")
-_NOTES = r"#.*|notes?|remarks?|comments?|description|customer|order|date|quantity|qty|price"
-_ITEM = r"\[\d+\]|\.\d+"
+_NOTE_HEADING = r"#.*|notes?|remarks?|comments?|description|customer|order|date|quantity|qty|price"
+_ITEM_NUMBER = r"\[\d+\]|\.\d+"
 
 
 @cache
 def fields(kind: str = "") -> Mapping[str, FieldInfo | None]:
-    """The keys of one kind, or of all, with the tables that hold them. Those have no field."""
-    specs = [kinds()[kind]] if kind in kinds() else kinds().values()
-    keys = {key: field for spec in specs for key, field in all_keys(spec).items()}
-    return {key[: dot.start()]: None for key in keys for dot in re.finditer(r"\.", key)} | keys
+    """Return the field of each key of a kind, or of all kinds if that one is not known. A table's field is None."""
+    spec_classes = [kinds()[kind]] if kind in kinds() else list(kinds().values())
+    keys: dict[str, FieldInfo] = {}
+    for spec_class in spec_classes:
+        keys |= all_keys(spec_class)
+    tables: dict[str, None] = {}
+    for key in keys:
+        tables |= dict.fromkeys(filter(None, enclosing_tables(key.rpartition(".")[0])))
+    return {**tables, **keys}
 
 
 def key_for(heading: str, kind: str = "") -> str:
-    """`Pinion Teeth` is pinion.teeth. Empty for a heading that is no key."""
-    key = re.sub(r"[\s-]+", "_", re.sub(r"\s*\.\s*", ".", heading.lower()))
-    if re.sub(_ITEM, "", key) in fields(kind) or key == "name":
+    """Return the key that a heading stands for, or "" if there is none. `Pinion Teeth` gives `pinion.teeth`."""
+    key = re.sub(r"\s*\.\s*", ".", heading.lower())
+    key = re.sub(r"[\s-]+", "_", key)
+    if re.sub(_ITEM_NUMBER, "", key) in fields(kind) or key == "name":
         return key
-    return _by_letters(kind).get(_letters(key), "")
+    return _keys_by_letters(kind).get(_letters(key), "")
 
 
-def heads_notes(heading: str) -> bool:
-    """Any other column may be a misspelled key, whose default would make a wrong part."""
-    return bool(re.fullmatch(_NOTES, heading.lower())) and not key_for(heading)
+def is_note_heading(heading: str) -> bool:
+    """Return whether a column holds notes. Any other may be a misspelled key, whose default would make a wrong part."""
+    return bool(re.fullmatch(_NOTE_HEADING, heading.lower())) and not key_for(heading)
 
 
-def unknown_heading(heading: str) -> SpecError:
+def describe_unknown_heading(heading: str) -> str:
+    """Return the sentences that read on from a heading that is no key."""
     nearest = get_close_matches(heading[:60].lower(), [*fields(), "name"], n=1)
     hint = f"Did you mean {nearest[0]}?" if nearest else "`geomgen list KIND` explains the keys."
-    return SpecError(f"is not a key. {hint} To keep a column of notes, start its heading with #.")
+    return f"is not a key. {hint} To keep a column of notes, start its heading with #."
 
 
 def takes_text(key: str, kind: str = "") -> bool:
-    """Such a key's cell is never a number: 1.4301 is a steel."""
-    field = fields(kind).get(re.sub(_ITEM, "", key))
+    """Return whether a key's cell is text even if it looks like a number. 1.4301 is the name of a steel."""
+    field = _field(key, kind)
     return key in ("name", "kind") or (field is not None and field.annotation in (str, str | None))
 
 
 def value_for(key: str, kind: str, cell: Cell, marks: set[str]) -> Any:
-    """None for no value. What suits no type is passed on, for the spec to refuse."""
-    field, text = fields(kind).get(re.sub(_ITEM, "", key)), as_text(cell)
-    if text.lower() in _BLANKS and not (field and text in choices(field)):
+    """Return the value that a cell gives to a key, or None. What suits no type is passed on, for the spec to refuse.
+
+    `marks` are the decimal marks of the table.
+    """
+    field = _field(key, kind)
+    text = as_text(cell)
+    is_choice = field is not None and text in choices(field)
+    if text.lower() in _BLANKS and not is_choice:
         return None
-    if field and bool in value_types(field) and text.lower() in _TRUTHS:
-        return _TRUTHS[text.lower()]
-    if text.startswith(("[", "{")) and not takes_text(key, kind):
+    if field and bool in value_types(field) and text.lower() in _TRUTH_VALUES:
+        return _TRUTH_VALUES[text.lower()]
+    if takes_text(key, kind):
+        return text
+    if text.startswith(("[", "{")):
         return parse_value(text)
-    if takes_text(key, kind) or (field and (holds_rows(field) or text in choices(field))):
+    if is_choice or (field and holds_rows(field)):
         return text
     number = to_number(cell, marks)
     return text if number is None else number
 
 
 def as_text(cell: Cell) -> str:
+    """Return a cell as text. Numbers and truth values are written as in a spec."""
     return format_value(cell) if isinstance(cell, bool | float) else str(cell)
 
 
+def _field(key: str, kind: str) -> FieldInfo | None:
+    return fields(kind).get(re.sub(_ITEM_NUMBER, "", key))
+
+
 @cache
-def _by_letters(kind: str) -> Mapping[str, str]:
+def _keys_by_letters(kind: str) -> Mapping[str, str]:
     return {_letters(key): key for key in fields(kind)}
 
 

@@ -1,34 +1,41 @@
-"""A row's name is its folder's, so it must be one folder of its own on any system."""
+"""The names of rows. Each names a folder, so it must be valid, and different from the others, on any system."""
 
 import re
 import sys
 import unicodedata
 
 from geomgen.errors import SpecError
-from geomgen.problems import format_value
+from geomgen.problems import format_value, use
 
 SUMMARY = "summary.csv"
-LONGEST_NAME = 120
+MAX_NAME_SIZE = 120
 """In bytes of UTF-8."""
 
-_RESERVED = re.compile(r"(con|prn|aux|nul|(com|lpt)[\d¹²³]) *(\..*)?", re.IGNORECASE)
+_FORBIDDEN_CHARACTERS = '/\\:*?"<>|'
+_RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|(com|lpt)[\d¹²³]) *(\..*)?", re.IGNORECASE)
 
 
 def check_name(name: str) -> None:
-    if (safe := _safe(name)) != name:
-        raise SpecError(f"cannot name a folder. Use {format_value(safe)}.")
+    """Raise SpecError if a name cannot be that of a folder. Its fix gives a similar name that can."""
+    safe = _safe_name(name)
+    if safe != name:
+        advice = f"Use {format_value(safe)}."
+        raise SpecError("cannot name a folder.", code="invalid_name", fixes=[use("name", safe)], advice=advice)
 
 
 def folder_key(name: str) -> str:
-    """Equal for names that some file system takes for the same."""
+    """Return a text that is equal for names that some file system takes for the same."""
     return unicodedata.normalize("NFKC", name.upper().casefold())
 
 
-def _safe(name: str) -> str:
-    safe = "".join(letter if letter.isprintable() and letter not in '/\\:*?"<>|' else "-" for letter in name)
-    safe = safe.encode(encoding := sys.getfilesystemencoding(), "replace").decode(encoding).replace("?", "-")
-    if len(safe.encode()) > LONGEST_NAME:
+def _safe_name(name: str) -> str:
+    safe = "".join(letter if letter.isprintable() and letter not in _FORBIDDEN_CHARACTERS else "-" for letter in name)
+    encoding = sys.getfilesystemencoding()
+    safe = safe.encode(encoding, "replace").decode(encoding).replace("?", "-")
+    if len(safe.encode()) > MAX_NAME_SIZE:
         safe = safe.encode()[:50].decode(errors="ignore")
     if safe.strip(". ") != name:
         safe = safe.strip("-. ") or "part"
-    return f"part-{safe}" if _RESERVED.fullmatch(safe) or folder_key(safe) == SUMMARY else safe
+    if _RESERVED_ON_WINDOWS.fullmatch(safe) or folder_key(safe) == SUMMARY:
+        return f"part-{safe}"
+    return safe

@@ -20,15 +20,19 @@ Answer = Future[Built | Failed]
 
 @dataclass(frozen=True)
 class Pool:
+    """The workers that build rows."""
+
     submit: Callable[[Job], Answer]
     size: Callable[[], int]
-    """How many jobs it can run at once, just now."""
+    """Returns how many jobs it can run at once. On a cluster this changes as workers come and go."""
     result: Callable[[Answer], Built | Failed] = Future.result
 
 
 @contextmanager
 def local_pool(jobs: int | None = None) -> Iterator[Pool]:
-    size, cancel = jobs or cores(), Event()
+    """Yield a pool that builds some number of rows at once on this machine. By default that is one for each core."""
+    size = jobs or cores()
+    cancel = Event()
 
     def run(job: Job) -> Built | Failed:
         with cancelled_by(cancel):
@@ -45,20 +49,22 @@ def local_pool(jobs: int | None = None) -> Iterator[Pool]:
 
 @contextmanager
 def dask_pool(address: str) -> Iterator[Pool]:
-    """The scheduler itself hands the jobs of a lost worker to another."""
+    """Yield the pool of a Dask scheduler's workers. The scheduler itself hands the jobs of a lost worker to another."""
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise GeomgenError("--scheduler needs Dask. In geomgen's folder, run: pip install '.[dask]'") from None
-    for name in ("distributed", "distributed.client"):  # their tracebacks say less than the messages below
+        problem = "--scheduler needs Dask. In geomgen's folder, run: pip install '.[dask]'"
+        raise GeomgenError(problem, code="missing_package") from None
+    for name in ("distributed", "distributed.client"):  # Their tracebacks say less than the messages below.
         logging.getLogger(name).setLevel(logging.CRITICAL)
     advice = "Give the address that `dask scheduler` printed, such as tcp://HOST:8786."
     if not address.strip():
-        raise GeomgenError(f"--scheduler is empty. {advice}")
+        raise GeomgenError(f"--scheduler is empty. {advice}", code="invalid_value")
     try:
         client = Client(address.strip(), timeout=CONNECT_SECONDS, set_as_default=False)
-    except Exception:  # each protocol has its own errors for an address
-        raise GeomgenError(f"no Dask scheduler answers at {format_value(address)}. {advice}") from None
+    except Exception:  # Each protocol has its own errors for an address.
+        problem = f"no Dask scheduler answers at {format_value(address)}. {advice}"
+        raise GeomgenError(problem, code="no_scheduler") from None
     executor = client.get_executor(pure=False)
     lost = f"lost the scheduler at {format_value(address)}. Run the batch again to build the rest."
 
@@ -66,26 +72,28 @@ def dask_pool(address: str) -> Iterator[Pool]:
         try:
             return executor.submit(run_job, job)
         except Exception:
-            raise GeomgenError(lost) from None
+            raise GeomgenError(lost, code="scheduler_lost") from None
 
     def size() -> int:
         try:
             return sum(client.nthreads().values())
         except Exception:
-            raise GeomgenError(lost) from None
+            raise GeomgenError(lost, code="scheduler_lost") from None
 
     def result(answer: Answer) -> Built | Failed:
         try:
             return answer.result()
         except KilledWorker:
-            return Failed("every worker that took this row was lost. Run the batch again to retry it.")
+            return Failed("worker_lost", "every worker that took this row was lost. Run the batch again to retry it.")
         except (GeomgenError, WorkerError):
             raise
         except CancelledError:
-            raise GeomgenError(lost) from None
+            raise GeomgenError(lost, code="scheduler_lost") from None
         except Exception as error:
-            cure = "The scheduler and every worker need this version of geomgen, and room for temporary files."
-            raise GeomgenError(f"the cluster failed with {error!r:.200}. {cure}") from None
+            requirement = "The scheduler and every worker need this version of geomgen, and room for temporary files."
+            raise GeomgenError(
+                f"the cluster failed with {error!r:.200}. {requirement}", code="cluster_failed"
+            ) from None
 
     with client:
         yield Pool(submit, size, result)

@@ -1,4 +1,4 @@
-"""The batch: what is missing or changed goes to a pool, a few rows at a time, and each answer to its folder."""
+"""Running a batch. Rows that are new or changed go to a pool, a few at a time, and each answer goes to its folder."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, wait
@@ -13,89 +13,108 @@ from geomgen.batch.orders import Orders
 from geomgen.batch.pools import Answer, Pool
 from geomgen.batch.summary import Outcome, write_summary
 from geomgen.errors import GeomgenError
-from geomgen.reading.cells import Row
+from geomgen.reading.rows import Row
 
-AHEAD = 3
-"""Jobs handed out for each that can run: enough that none waits for us, and few enough that memory stays flat."""
+JOBS_PER_WORKER = 3
+"""How many jobs are handed out for each that can run. Then no worker waits, and the memory in use stays small."""
 
 
 @dataclass(frozen=True)
 class Batch:
+    """A table of orders, and where and how to build them."""
+
     orders: Orders
     directory: Path
     formats: Sequence[str]
     check: bool
 
     def run(self, pool: Pool, show: Callable[[Outcome], None] = lambda _: None) -> list[Outcome]:
-        """The summary is written however the run ends. Rows that it did not reach are pending there."""
+        """Build the rows and return their outcomes, in the table's order. `show` gets each one as it comes.
+
+        The summary is written however the run ends. It lists the rows that were not reached as pending.
+        """
         outcomes = {row.number: Outcome(row.number, self.orders.name(row), "pending") for row in self.orders.rows}
-        try:
-            self.directory.mkdir(parents=True, exist_ok=True)
-        except (OSError, ValueError) as error:
-            cause = "a file has that name" if isinstance(error, FileExistsError) else getattr(error, "strerror", error)
-            raise GeomgenError(f"cannot write to {self.directory}: {cause}. Choose another folder with -o.") from None
-        if (self.directory / SUMMARY).is_dir():
-            raise GeomgenError(f"{self.directory / SUMMARY} is a folder. Move it, or choose another with -o.")
-        write_summary(self.directory, [*outcomes.values()])
+        self._make_directory()
+        write_summary(self.directory, list(outcomes.values()))
         try:
             for outcome in self._outcomes(pool):
                 outcomes[outcome.row] = outcome
                 show(outcome)
         finally:
-            write_summary(self.directory, [*outcomes.values()])
-        return [*outcomes.values()]
+            write_summary(self.directory, list(outcomes.values()))
+        return list(outcomes.values())
+
+    def _make_directory(self) -> None:
+        try:
+            self.directory.mkdir(parents=True, exist_ok=True)
+        except (OSError, ValueError) as error:
+            cause = "a file has that name" if isinstance(error, FileExistsError) else getattr(error, "strerror", error)
+            problem = f"cannot write to {self.directory}: {cause}. Choose another folder with -o."
+            raise GeomgenError(problem, code="cannot_write") from None
+        if (self.directory / SUMMARY).is_dir():
+            problem = f"{self.directory / SUMMARY} is a folder. Move it, or choose another with -o."
+            raise GeomgenError(problem, code="cannot_write")
 
     def _outcomes(self, pool: Pool) -> Iterator[Outcome]:
         running: dict[Answer, tuple[Row, Job]] = {}
 
-        def collect(ahead: int) -> Iterator[Outcome]:
-            # The wait is cut short to notice workers that join, and a scheduler that is lost.
-            while running and len(running) > ahead * pool.size():
+        def collect(jobs_per_worker: int) -> Iterator[Outcome]:
+            # Each wait ends after a second, so that new workers and a lost scheduler are noticed.
+            while running and len(running) > jobs_per_worker * pool.size():
                 for answer in wait(running, 1, FIRST_COMPLETED).done:
-                    yield self._received(*running.pop(answer), pool.result(answer))
+                    row, job = running.pop(answer)
+                    yield self._received(row, job, pool.result(answer))
 
         for row in self.orders.rows:
-            if isinstance(job := self._job(row), Outcome):
+            job = self._job(row)
+            if isinstance(job, Outcome):
                 yield job
                 continue
             running[pool.submit(job)] = row, job
-            yield from collect(AHEAD)
+            yield from collect(JOBS_PER_WORKER)
         yield from collect(0)
 
     def _job(self, row: Row) -> Job | Outcome:
-        """An outcome, if there is nothing to build."""
+        """Return the job of a row, or its outcome if it is refused or up to date."""
         try:
-            spec, folder = self.orders.spec(row), self._folder(row)
-            if folder.is_symlink():
-                raise GeomgenError(f"row {row.number}: {folder} is a link. Remove it, or use another name.")
+            spec = self.orders.spec(row)
         except GeomgenError as error:
-            return self._failure(row, str(error))
+            return self._failure(row, error.code, str(error))
+        folder = self._folder(row)
+        if folder.is_symlink():
+            message = f"row {row.number}: {folder} is a link. Remove it, or use another name."
+            return self._failure(row, "folder_is_link", message)
         job = Job(spec.model_dump(exclude_unset=True), self.formats, self.check)
-        return self._success(row, unchanged=True) if is_current(folder, job) else job
+        if is_current(folder, job):
+            return self._success(row, unchanged=True)
+        return job
 
     def _received(self, row: Row, job: Job, answer: Built | Failed) -> Outcome:
         if isinstance(answer, Failed):
-            return self._failure(row, f"{self.orders.place(row, answer.key)}: {answer.message}", answer.is_fault)
+            return self._failure(row, answer.code, f"{self.orders.place(row, answer.key)}: {answer.message}")
         try:
             publish(self._folder(row), job, answer)
         except GeomgenError as error:
-            return self._failure(row, f"row {row.number}: {error}")
+            return self._failure(row, error.code, f"row {row.number}: {error}")
         return self._success(row, unchanged=False)
 
     def _success(self, row: Row, unchanged: bool) -> Outcome:
         report = read_report(self._folder(row))
         check = report["check"] or {}
-        pairs = [pair for pair in check.get("pairs", ()) if pair["verdict"] == "collision"]
-        worst = [f"{pair['a']} and {pair['b']} collide, {pair['depth']:.3f} deep." for pair in pairs[:1]]
-        message = " ".join(worst + report["warnings"] + check.get("warnings", []))
-        return Outcome(row.number, self.orders.name(row), "collision" if pairs else "ok", message, unchanged)
+        warnings = report["warnings"] + check.get("warnings", [])
+        name = self.orders.name(row)
+        for pair in check.get("pairs", ()):  # The worst pair comes first.
+            if pair["verdict"] == "collision":
+                collision = f"{pair['a']} and {pair['b']} collide, {pair['depth']:.3f} mm deep."
+                return Outcome(row.number, name, "collision", " ".join([collision, *warnings]), unchanged)
+        return Outcome(row.number, name, "ok", " ".join(warnings), unchanged)
 
-    def _failure(self, row: Row, message: str, is_fault: bool = False) -> Outcome:
+    def _failure(self, row: Row, code: str, message: str) -> Outcome:
         with suppress(GeomgenError, OSError):
             check_name(self.orders.name(row))
-            if self.orders.owns_folder(row) and (self._folder(row) / REPORT).exists():
+            if self.orders.folder_owner(row) == row.number and (self._folder(row) / REPORT).exists():
                 message += " Its folder still holds an earlier build."
-        return Outcome(row.number, self.orders.name(row), "error", message, is_fault=is_fault)
+        return Outcome(row.number, self.orders.name(row), "error", message, code=code)
 
     def _folder(self, row: Row) -> Path:
         return self.directory / self.orders.name(row)

@@ -1,9 +1,9 @@
-"""One row's build in a worker process, where a crash or a hang costs only that row."""
+"""Building one row in a worker process, where a crash or a hang costs only that row."""
 
 from functools import partial
 from pathlib import Path
 
-from geomgen.batch.job import Built, Failed, Job
+from geomgen.batch.job import INTERNAL_ERROR, Built, Failed, Job
 from geomgen.design import build
 from geomgen.errors import GeomgenError, describe_fault
 from geomgen.export.folder import intact_files
@@ -11,20 +11,25 @@ from geomgen.version import VERSION
 from geomgen.workers import Failure, run_jobs, temporary_folder
 
 ROW_MINUTES = 20.0
+"""The time limit for one row."""
 
 
 def run_job(job: Job) -> Built | Failed:
     """Build a row in a worker process, and wait for it. A thread calls this, here or on a Dask worker."""
     if job.version != VERSION:
-        raise GeomgenError(f"a worker has geomgen {VERSION}. Install {job.version} on every worker.")
+        raise GeomgenError(
+            f"a worker has geomgen {VERSION}. Install {job.version} on every worker.", code="wrong_version"
+        )
     with temporary_folder() as folder:
         (answer,) = run_jobs([partial(_answer, job, folder)], 60 * ROW_MINUTES, tries=1)
     if not isinstance(answer, Failure):
         return answer
     if answer.exit_code is None:
-        return Failed(f"the build was ended after {ROW_MINUTES:g} minutes. `geomgen build` has no time limit.")
+        message = f"the build was ended after {ROW_MINUTES:g} minutes. `geomgen build` has no time limit."
+        return Failed("timed_out", message)
     cause = f"signal {-answer.exit_code}" if answer.exit_code < 0 else f"status {answer.exit_code}"
-    return Failed(f"the build crashed or ran out of memory ({cause}). Sizes farther from their limits may cure it.")
+    message = f"the build crashed or ran out of memory ({cause}). Sizes farther from their limits may cure it."
+    return Failed("crashed", message)
 
 
 def _answer(job: Job, folder: Path) -> Built | Failed:
@@ -33,7 +38,7 @@ def _answer(job: Job, folder: Path) -> Built | Failed:
         design, files, _ = intact_files(folder)
         return Built(design, {name: (folder / name).read_bytes() for name in files})
     except GeomgenError as error:
-        return Failed(str(error), getattr(error, "key", ""))
+        return Failed(error.code, str(error), error.as_problem().key)
     except Exception as error:
         advice = "Set GEOMGEN_TRACEBACK=1 and run `geomgen build` with this row's keys to see where."
-        return Failed(f"{describe_fault(error)} {advice}", is_fault=True)
+        return Failed(INTERNAL_ERROR, f"{describe_fault(error)} {advice}")

@@ -1,15 +1,16 @@
-"""`geomgen batch`."""
+"""The command `geomgen batch`."""
 
 import signal
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from geomgen.batch.job import INTERNAL_ERROR
 from geomgen.cli.build import USUAL_FORMATS, Checking, Formats
 from geomgen.cli.display import print_warnings
 from geomgen.errors import GeomgenError, SpecError
@@ -18,18 +19,21 @@ from geomgen.export import known_formats
 if TYPE_CHECKING:
     from geomgen.batch.summary import Outcome
 
-MOST_JOBS = 1024
+MAX_JOBS = 1024
 
 
 def batch(
-    table: Annotated[Path, typer.Argument(metavar="TABLE", help="CSV or XLSX. Its columns are name and spec keys.")],
+    table: Annotated[
+        Path, typer.Argument(metavar="TABLE", help="CSV or XLSX file. Its headings are name and the keys of specs.")
+    ],
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="DIR", help="Left out, outputs/<table name>.")
+        Path | None,
+        typer.Option("-o", "--output", metavar="DIR", help="Folder for the builds. Default: outputs/<table name>."),
     ] = None,
     formats: Formats = USUAL_FORMATS,
     check: Checking = True,
     jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="How many rows to build at once. Left out, one for each core.")
+        int | None, typer.Option(metavar="N", help="How many rows to build at once. Default: one for each core.")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Build on the workers of this Dask scheduler.")
@@ -41,40 +45,59 @@ def batch(
     from geomgen.batch.pools import dask_pool, local_pool
     from geomgen.batch.run import Batch
 
-    names, directory = known_formats(formats), output or Path("outputs", table.stem.strip(".") or "batch")
+    names = known_formats(formats)
+    directory = output or Path("outputs", table.stem.strip(".") or "batch")
     if jobs is not None and scheduler is not None:
-        raise GeomgenError("--jobs has no effect with --scheduler, whose workers say how much they take. Leave it out.")
-    if jobs is not None and not 1 <= jobs <= MOST_JOBS:
-        raise GeomgenError(f"--jobs {jobs} is out of range. Use a whole number from 1 to {MOST_JOBS}.")
+        problem = "--jobs has no effect with --scheduler, whose workers say how much they take. Leave it out."
+        raise GeomgenError(problem, code="conflicting_options")
+    if jobs is not None and not 1 <= jobs <= MAX_JOBS:
+        raise GeomgenError(
+            f"--jobs {jobs} is out of range. Use a whole number from 1 to {MAX_JOBS}.", code="out_of_range"
+        )
     with SpecError.naming(str(table)):
         orders = Orders(table)
     with suppress(OSError):
         if table.samefile(directory / SUMMARY):
-            raise GeomgenError(f"the summary would replace {table}. Rename it, or choose another folder with -o.")
+            problem = f"the summary would replace {table}. Rename it, or choose another folder with -o."
+            raise GeomgenError(problem, code="would_replace_input")
     print_warnings(orders.warnings)
     with (
-        _ending_in_order(),
+        _interrupt_on_sigterm(),
         local_pool(jobs) if scheduler is None else dask_pool(scheduler) as pool,
         _progress(len(orders.rows)) as show,
     ):
         if not pool.size():
             print_warnings([f"the scheduler has no workers yet. Start one with: dask worker {scheduler}"])
         outcomes = Batch(orders, directory, names, check).run(pool, show)
-    counts = Counter(
-        "failed" if row.status == "error" else "unchanged" if row.unchanged else "built" for row in outcomes
-    )
-    colliding = sum(row.status == "collision" for row in outcomes)
-    tally = ", ".join(f"{counts[word]} {word}" for word in ("built", "unchanged", "failed"))
-    print(tally + (f"; {colliding} with a collision" if colliding else ""))
+    print(_tally(outcomes))
     print(f"wrote {directory / SUMMARY}")
-    if any(row.is_fault for row in outcomes):
-        raise typer.Exit(3)
-    raise typer.Exit(2 if counts["failed"] else 1 if colliding else 0)
+    raise typer.Exit(_exit_status(outcomes))
+
+
+def _tally(outcomes: Sequence["Outcome"]) -> str:
+    statuses = Counter(outcome.status for outcome in outcomes)
+    unchanged = sum(outcome.unchanged for outcome in outcomes)
+    built = len(outcomes) - unchanged - statuses["error"]
+    tally = f"{built} built, {unchanged} unchanged, {statuses['error']} failed"
+    if statuses["collision"]:
+        tally += f"; {statuses['collision']} with a collision"
+    return tally
+
+
+def _exit_status(outcomes: Sequence["Outcome"]) -> int:
+    if any(outcome.code == INTERNAL_ERROR for outcome in outcomes):
+        return 3
+    statuses = {outcome.status for outcome in outcomes}
+    if "error" in statuses:
+        return 2
+    if "collision" in statuses:
+        return 1
+    return 0
 
 
 @contextmanager
 def _progress(total: int) -> Iterator[Callable[["Outcome"], None]]:
-    """Each row's message as it comes, above a bar if someone is watching."""
+    """Yield the function that prints each row's message. On a terminal, a progress bar stands under the messages."""
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
@@ -96,8 +119,8 @@ def _progress(total: int) -> Iterator[Callable[["Outcome"], None]]:
 
 
 @contextmanager
-def _ending_in_order() -> Iterator[None]:
-    """A request to terminate, such as a job queue's, ends the run as Ctrl-C does."""
+def _interrupt_on_sigterm() -> Iterator[None]:
+    """Make a request to terminate, such as that of a job queue, end the run as Ctrl-C does."""
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield

@@ -1,1 +1,1 @@
-"""The files that users write: specs and tables."""
+"""Reading what users hand in: specs, tables, and the STEP and STL files that the check takes."""

@@ -1,6 +1,5 @@
 """Exact solids as they are handed from a reading job to a process that need not load the kernel."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 from geomgen.geometry.numbers import Array
@@ -8,6 +7,8 @@ from geomgen.geometry.pose import Pose
 
 
 class Solids(NamedTuple):
+    """What a STEP file or a cadquery object holds. Lengths are in mm."""
+
     shapes: list[bytes]
     """Each shape once, however often it is placed. `geomgen.solids.transfer.shape_from_bytes` loads one."""
     parts: list[tuple[str, list[tuple[int, Pose]]]]
@@ -16,10 +17,3 @@ class Solids(NamedTuple):
     """For each placed part that has only triangles, its name and their corners, of shape (n, 3, 3)."""
     unread: list[str]
     """What was not read or cannot be trusted, in sentences that name the file."""
-
-
-def read_step_job(path: Path) -> Solids:
-    """Read a STEP file. This can be pickled, and it loads the kernel only in the process that runs it."""
-    from geomgen.reading.step import read_step
-
-    return read_step(path)

@@ -1,4 +1,4 @@
-"""What can be said of a STEP or STL file at a glance, before anything heavy is loaded."""
+"""Recognizing and loading STEP and STL files. This does not load the kernel."""
 
 import codecs
 import re
@@ -8,29 +8,39 @@ from geomgen.errors import SpecError
 from geomgen.reading.packed import HEAD_SIZE, is_packed, unpack
 from geomgen.reading.text import read_bytes
 
-LARGEST_FILE = 300_000_000
+MAX_FILE_SIZE = 300_000_000
+"""In bytes."""
 _TAIL_SIZE = 100_000
 _UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
 def is_step(path: Path) -> bool:
-    """By its content. Raises SpecError for a file that is missing, empty, too large or a STEP file cut off."""
+    """Return whether a file's content is STEP.
+
+    Raises SpecError if the file is missing, empty or too large, or if it is a STEP file that is cut off.
+    """
     try:
+        if not path.exists():
+            raise SpecError("does not exist.", code="missing_file")
         if not path.is_file():
-            raise SpecError("is not a file." if path.exists() else "does not exist.")
-        if (size := path.stat().st_size) > LARGEST_FILE:
-            raise SpecError(f"is larger than the limit of {LARGEST_FILE / 1e6:g} MB. Export a part of the assembly.")
+            raise SpecError("is not a file.", code="not_a_file")
+        size = path.stat().st_size
+        if size > MAX_FILE_SIZE:
+            raise SpecError(
+                f"is larger than the limit of {MAX_FILE_SIZE / 1e6:g} MB. Export a part of the assembly.",
+                code="file_too_large",
+            )
         with path.open("rb") as file:
             head = file.read(HEAD_SIZE)
             file.seek(max(size - _TAIL_SIZE, 0))
             tail = file.read()
     except OSError as error:
-        raise SpecError(f"cannot be read: {error.strerror}.") from None
+        raise SpecError(f"cannot be read: {error.strerror}.", code="unreadable_file") from None
     if is_packed(head):
         # The end of a packed file is tested when it is read.
         return _starts_as_step(unpack(path, HEAD_SIZE, _starts_as_step))
     if not (head.strip() or tail.strip()):
-        raise SpecError("is empty.")
+        raise SpecError("is empty.", code="empty_file")
     if not _starts_as_step(head):
         return False
     _require_step_end(tail)
@@ -39,12 +49,15 @@ def is_step(path: Path) -> bool:
 
 def content_of(path: Path) -> bytes:
     """Return the file's bytes, unpacked if it is packed."""
-    content = read_bytes(path, LARGEST_FILE)
+    content = read_bytes(path, MAX_FILE_SIZE)
     if is_packed(content):
-        content = unpack(path, LARGEST_FILE + 1, _starts_as_step)
-        if len(content) > LARGEST_FILE:
-            limit = f"{LARGEST_FILE / 1e6:g} MB"
-            raise SpecError(f"is larger than the limit of {limit} when unpacked. Export a part of the assembly.")
+        content = unpack(path, MAX_FILE_SIZE + 1, _starts_as_step)
+        if len(content) > MAX_FILE_SIZE:
+            limit = f"{MAX_FILE_SIZE / 1e6:g} MB"
+            raise SpecError(
+                f"is larger than the limit of {limit} when unpacked. Export a part of the assembly.",
+                code="file_too_large",
+            )
     return content
 
 
@@ -73,4 +86,4 @@ def _starts_as_step(head: bytes) -> bool:
 
 def _require_step_end(tail: bytes) -> None:
     if b"END-ISO-10303-21" not in tail.replace(b"\0", b"").upper():
-        raise SpecError("is cut off: it does not end in `END-ISO-10303-21`. Export it again.")
+        raise SpecError("is cut off: it does not end in `END-ISO-10303-21`. Export it again.", code="truncated_file")

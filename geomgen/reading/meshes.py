@@ -11,10 +11,20 @@ from geomgen.check.bodies import Body
 from geomgen.check.repair import mesh_bodies
 from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array, Indices
-from geomgen.reading.shells import edge_keys, find_shells, grouped, is_balanced, join_vertices, linked, signed_volume
+from geomgen.reading.shells import (
+    connected_labels,
+    edge_keys,
+    find_shells,
+    is_balanced,
+    join_vertices,
+    signed_volume,
+    split_by_label,
+)
 
 
 class Mesh(NamedTuple):
+    """One part that was given as triangles."""
+
     name: str
     bodies: list[Body]
     tangled: bool
@@ -22,13 +32,18 @@ class Mesh(NamedTuple):
 
 
 def read_mesh(name: str, vertices: Array, triangles: Indices, tolerance: float) -> Mesh:
-    """Make a body of each closed shell with its voids. What is not closed is repaired, or else left open."""
+    """Return a body for each closed shell with its voids. What is not closed is repaired, or else left open.
+
+    The vertices and the tolerance are in mm.
+    """
     if not np.isfinite(vertices).all():
-        raise SpecError("is damaged: some coordinates are not usable numbers.")
-    vertices, triangles = np.array(vertices, float), np.array(triangles, np.int64).reshape(-1, 3)
+        raise SpecError("is damaged: some coordinates are not usable numbers.", code="damaged_file")
+    vertices = np.array(vertices, float)
+    triangles = np.array(triangles, np.int64).reshape(-1, 3)
     shells = find_shells(vertices, triangles)
     closed = [_compact(shells.vertices, shell) for shell in shells.closed]
-    unclosed, filled = [], False
+    unclosed = []
+    filled = False
     for rest in shells.rest:
         for body in mesh_bodies(*_compact(shells.vertices, rest), tolerance):
             if body.closed:
@@ -46,16 +61,18 @@ def read_mesh(name: str, vertices: Array, triangles: Indices, tolerance: float) 
 
 
 def read_corners(name: str, corners: Array, tolerance: float) -> Mesh:
+    """Do as `read_mesh` for loose triangles, whose corners have the shape (n, 3, 3)."""
     return read_mesh(name, corners.reshape(-1, 3), np.arange(corners.size // 3).reshape(-1, 3), tolerance)
 
 
 def read_solids(solids: Sequence[tuple[str, Array]], tolerance: float) -> list[Mesh]:
-    """Each solid of an STL file is a part, except for open ones that together close a body. That has no name."""
+    """Return a part for each solid of an STL file. Open solids that together close a body make one part."""
     meshes = []
     for group in _patch_groups([corners for _, corners in solids], tolerance):
         members = [solids[index] for index in group.tolist()]
-        names, corners = {name for name, _ in members}, np.concatenate([corners for _, corners in members])
-        whole = read_corners(names.pop() if len(names) == 1 else "", corners, tolerance)
+        names, patches = zip(*members, strict=True)
+        common_name = names[0] if len(set(names)) == 1 else ""
+        whole = read_corners(common_name, np.concatenate(patches), tolerance)
         if len(group) == 1 or all(body.closed for body in whole.bodies):
             meshes.append(whole)
         else:
@@ -67,7 +84,8 @@ def _patch_groups(solids: Sequence[Array], tolerance: float) -> list[Indices]:
     """Group the solids whose rims meet along an edge. A closed solid has no rim, so it stays alone."""
     if len(solids) == 1:
         return [np.zeros(1, np.int64)]
-    rims, owners = [np.empty((0, 2, 3))], [np.empty(0, np.int64)]
+    rims = [np.empty((0, 2, 3))]
+    owners = [np.empty(0, np.int64)]
     for index, corners in enumerate(solids):
         vertices, triangles = join_vertices(corners.reshape(-1, 3), np.arange(corners.size // 3).reshape(-1, 3))
         if not is_balanced(triangles):
@@ -76,7 +94,7 @@ def _patch_groups(solids: Sequence[Array], tolerance: float) -> list[Indices]:
             owners.append(np.full(len(rims[-1]), index))
     middles = np.concatenate(rims).mean(1)
     pairs = np.concatenate(owners)[KDTree(middles).query_pairs(tolerance / 10, output_type="ndarray")]
-    return grouped(np.arange(len(solids)), linked(pairs[:, 0], pairs[:, 1], len(solids)))
+    return split_by_label(np.arange(len(solids)), connected_labels(pairs[:, 0], pairs[:, 1], len(solids)))
 
 
 def _compact(vertices: Array, triangles: Indices) -> tuple[Array, Indices]:
@@ -86,12 +104,16 @@ def _compact(vertices: Array, triangles: Indices) -> tuple[Array, Indices]:
 
 def _side_by_side(shells: Sequence[tuple[Array, Indices]]) -> tuple[Array, Indices]:
     """Make one mesh in which the shells share no vertex."""
-    starts = np.cumsum([0] + [len(vertices) for vertices, _ in shells])
-    triangles = [triangles + start for (_, triangles), start in zip(shells, starts, strict=False)]
-    return np.concatenate([vertices for vertices, _ in shells]), np.concatenate(triangles)
+    all_vertices, all_triangles = [], []
+    count = 0
+    for vertices, triangles in shells:
+        all_vertices.append(vertices)
+        all_triangles.append(triangles + count)
+        count += len(vertices)
+    return np.concatenate(all_vertices), np.concatenate(all_triangles)
 
 
 def _repeats(triangles: Indices, shells: Sequence[Indices]) -> bool:
-    """Whether all of the triangles are copies of ones in the shells."""
+    """Return whether all of the triangles are copies of ones in the shells."""
     known = np.unique(np.sort(np.concatenate([np.empty((0, 3), np.int64), *shells])), axis=0)
     return len(np.unique(np.concatenate([known, np.sort(triangles)]), axis=0)) == len(known)

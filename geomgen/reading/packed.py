@@ -9,10 +9,13 @@ from pathlib import Path
 from geomgen.errors import SpecError
 
 HEAD_SIZE = 10_000
-_GZIP, _ZIP = b"\x1f\x8b\x08", b"PK\x03\x04"
+"""The number of bytes from which a file's format is told."""
+_GZIP = b"\x1f\x8b\x08"
+_ZIP = b"PK\x03\x04"
 
 
 def is_packed(head: bytes) -> bool:
+    """Return whether the first bytes of a file are those of gzip or zip."""
     return head.startswith((_GZIP, _ZIP))
 
 
@@ -29,11 +32,16 @@ def unpack(path: Path, size: int, is_wanted: Callable[[bytes], bool]) -> bytes:
     except SpecError:
         raise
     except EOFError:
-        raise SpecError("is cut off: its packed data ends too early. Copy or export it again.") from None
+        raise SpecError(
+            "is cut off: its packed data ends too early. Copy or export it again.", code="truncated_file"
+        ) from None
     except RuntimeError:
-        raise SpecError("is packed with a password or by an unknown method. Unpack it, and check that file.") from None
+        raise SpecError(
+            "is packed with a password or by an unknown method. Unpack it, and check that file.",
+            code="unknown_file_format",
+        ) from None
     except (OSError, ValueError, zlib.error, zipfile.BadZipFile):
-        raise SpecError("is damaged: it cannot be unpacked. Copy or export it again.") from None
+        raise SpecError("is damaged: it cannot be unpacked. Copy or export it again.", code="damaged_file") from None
 
 
 def _wanted_entry(archive: zipfile.ZipFile, is_wanted: Callable[[bytes], bool]) -> zipfile.ZipInfo:
@@ -44,8 +52,12 @@ def _wanted_entry(archive: zipfile.ZipFile, is_wanted: Callable[[bytes], bool]) 
                 wanted.append(info)
     if not wanted:
         raise SpecError(
-            "is neither a STEP nor an STL file: it is a zip archive with no STEP file. Export one of those."
+            "is neither a STEP nor an STL file: it is a zip archive with no STEP file. Export one of those.",
+            code="unknown_file_format",
         )
     if len(wanted) > 1:
-        raise SpecError(f"is a zip archive of {len(wanted)} STEP files. Unpack it, and check the assembly's file.")
+        raise SpecError(
+            f"is a zip archive of {len(wanted)} STEP files. Unpack it, and check the assembly's file.",
+            code="several_files",
+        )
     return wanted[0]

@@ -14,9 +14,10 @@ from geomgen.check.solids import solid_bodies
 from geomgen.errors import SpecError
 from geomgen.geometry.pose import IDENTITY, Pose, transform
 from geomgen.problems import format_value
-from geomgen.reading.exact import Solids, read_step_job
+from geomgen.reading.exact import Solids
 from geomgen.reading.files import content_of, is_step
 from geomgen.reading.meshes import Mesh, read_corners, read_mesh, read_solids
+from geomgen.reading.step_job import read_step_job
 from geomgen.reading.stl import read_stl
 from geomgen.workers import Failure, Progress, run_jobs
 
@@ -25,7 +26,7 @@ READ_SECONDS = 1800.0
 
 @dataclass(frozen=True)
 class Member:
-    """A placed part."""
+    """A placed part, with the pose of each of its solids."""
 
     name: str
     solids: list[tuple[Body, Pose]]
@@ -33,6 +34,8 @@ class Member:
 
 @dataclass(frozen=True)
 class Source:
+    """A file or an object that holds parts."""
+
     name: str
     """What to call it if it is a single part."""
     given: Any
@@ -43,6 +46,8 @@ class Source:
 
 
 class Reading(NamedTuple):
+    """What some sources hold."""
+
     members: list[list[Member]]
     """The parts of each source."""
     warnings: list[str]
@@ -51,8 +56,9 @@ class Reading(NamedTuple):
 
 
 def read_parts(sources: Sequence[Source], scale: float, tolerance: float, progress: Progress) -> Reading:
-    """`scale` is the length in mm of a mesh's unit."""
-    reading, exact = Reading([[] for _ in sources], [], []), {}
+    """Return the parts of some sources. `scale` is the length in mm of a mesh's unit, and the tolerance is in mm."""
+    reading = Reading(members=[[] for _ in sources], warnings=[], unread=[])
+    exact = {}
     for index, source in enumerate(sources):
         with SpecError.naming(str(source)):
             if isinstance(source.given, trimesh.Scene):
@@ -66,7 +72,7 @@ def read_parts(sources: Sequence[Source], scale: float, tolerance: float, progre
             else:
                 exact[index] = source
     if exact:
-        found = _exact_solids([*exact.values()], progress)
+        found = _exact_solids(list(exact.values()), progress)
         bodies = iter(solid_bodies([shape for solids in found for shape in solids.shapes], progress))
         for (index, source), solids in zip(exact.items(), found, strict=True):
             reading.unread.extend(solids.unread)
@@ -83,52 +89,66 @@ def _mesh_members(source: Source, meshes: Sequence[Mesh], reading: Reading) -> l
         if tangled:
             reading.unread.append(
                 f"{source} has shells in {format_value(name)} that share faces and cannot be told apart, "
-                "so an overlap among "
-                "them would be missed. Export each part as its own file or named solid."
+                "so an overlap among them would be missed. Export each part as its own file or named solid."
             )
         if bodies:
             members.append(Member(name, [(body, IDENTITY) for body in bodies]))
     if not members:
-        raise SpecError("holds no solid: it has no triangles.")
+        raise SpecError("holds no solid: it has no triangles.", code="no_solid")
     return members
 
 
 def _stl_members(source: Source, scale: float, tolerance: float, reading: Reading) -> list[Member]:
-    solids = read_stl(content_of(source.given), source.given.suffix.lower() == ".stl")
-    solids = [(name, corners * scale) for name, corners in solids]
-    if (step := max(abs(corners).max() for _, corners in solids) * 2.0**-23) > tolerance / 2:
-        reading.warnings.append(f"{source} lies so far from the origin that STL holds it to {step:.2g} mm only.")
+    solids = []
+    farthest = 0.0
+    for name, corners in read_stl(content_of(source.given), source.given.suffix.lower() == ".stl"):
+        solids.append((name, corners * scale))
+        farthest = max(farthest, abs(corners).max() * scale)
+    resolution = farthest * 2.0**-23  # STL holds single-precision numbers.
+    if resolution > tolerance / 2:
+        reading.warnings.append(f"{source} lies so far from the origin that STL holds it to {resolution:.2g} mm only.")
     meshes = read_solids(solids, tolerance)
-    # A file of one solid goes by the file's name.
-    return _mesh_members(source, meshes if len(meshes) > 1 else [meshes[0]._replace(name="")], reading)
+    if len(meshes) == 1:  # A file of one solid goes by the file's name.
+        meshes = [meshes[0]._replace(name="")]
+    return _mesh_members(source, meshes, reading)
 
 
 def _scene_members(source: Source, scale: float, tolerance: float, reading: Reading) -> list[Member]:
-    scene, parts, members = source.given, dict[tuple[str, bytes], Member](), []
+    scene = source.given
+    parts: dict[tuple[str, bytes], Member] = {}
+    members = []
     for node in scene.graph.nodes_geometry:
         matrix, name = scene.graph[node]
-        if isinstance(mesh := scene.geometry[name], trimesh.Trimesh):
-            pose, stretch = np.array(matrix), np.eye(4)
+        mesh = scene.geometry[name]
+        if isinstance(mesh, trimesh.Trimesh):
+            pose = np.array(matrix)
+            stretch = np.eye(4)
             if abs(pose[:3, :3].T @ pose[:3, :3] - np.eye(3)).max() > 1e-9 or np.linalg.det(pose) < 0:
-                stretch[:3, :3], pose[:3, :3] = matrix[:3, :3], np.eye(3)
+                # A pose must be rigid, so a scale or a mirror is applied to the mesh itself.
+                stretch[:3, :3] = matrix[:3, :3]
+                pose[:3, :3] = np.eye(3)
             pose[:3, 3] *= scale
-            if (key := (name, stretch.tobytes())) not in parts:
+            key = (name, stretch.tobytes())
+            if key not in parts:
                 stretched = read_mesh(name, transform(stretch, mesh.vertices) * scale, mesh.faces, tolerance)
                 (parts[key],) = _mesh_members(source, [stretched], reading)
             members.append(Member(str(node), [(body, pose) for body, _ in parts[key].solids]))
     if not members:
-        raise SpecError("holds no solid: it has no meshes.")
+        raise SpecError("holds no solid: it has no meshes.", code="no_solid")
     return members
 
 
 def _exact_solids(sources: Sequence[Source], progress: Progress) -> list[Solids]:
     jobs = [partial(read_step_job, source.given) for source in sources if isinstance(source.given, Path)]
-    files, found = iter(run_jobs(jobs, READ_SECONDS, "reading files", progress)), []
+    files = iter(run_jobs(jobs, READ_SECONDS, "reading files", progress))
+    found = []
     for source in sources:
         with SpecError.naming(str(source)):
             solids = next(files) if isinstance(source.given, Path) else _cadquery_solids(source.given)
             if isinstance(solids, Failure):
-                raise SpecError(f"is damaged: the kernel {solids.reason} on reading it. Export it again.")
+                raise SpecError(
+                    f"is damaged: the kernel {solids.reason} on reading it. Export it again.", code="damaged_file"
+                )
         found.append(solids)
     return found
 
@@ -142,11 +162,12 @@ def _cadquery_solids(given: Any) -> Solids:
 def _solid_members(
     source: Source, solids: Solids, bodies: list[Body], tolerance: float, reading: Reading
 ) -> list[Member]:
-    members = [
-        Member(name or source.name, [(bodies[number], pose) for number, pose in placed])
-        for name, placed in solids.parts
-    ]
+    members = []
+    for name, placed in solids.parts:
+        members.append(Member(name or source.name, [(bodies[number], pose) for number, pose in placed]))
     if solids.meshes:
         members += _mesh_members(source, [read_corners(*mesh, tolerance) for mesh in solids.meshes], reading)
-    # A file of one part goes by the file's name. With no parts to go by, each of its solids is one.
-    return members if len(members) > 1 else [Member(source.name, [solid]) for solid in members[0].solids]
+    if len(members) > 1:
+        return members
+    # A file of one part goes by the file's name, and each of its solids counts as a part.
+    return [Member(source.name, [solid]) for solid in members[0].solids]

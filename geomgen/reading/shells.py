@@ -1,4 +1,4 @@
-"""Tell apart the closed shells of a mesh, even where they share vertices or edges, or coincide.
+"""Telling apart the closed shells of a mesh, even where they share vertices or edges, or coincide.
 
 STL lists loose triangles. Joining all vertices that are alike would fuse such shells and hide their overlap.
 """
@@ -14,6 +14,8 @@ from geomgen.geometry.numbers import Array, Indices
 
 
 class Shells(NamedTuple):
+    """The triangles of a mesh, sorted into closed shells and the rest."""
+
     vertices: Array
     closed: list[Indices]
     """The triangles of each closed shell."""
@@ -24,13 +26,15 @@ class Shells(NamedTuple):
 
 
 def find_shells(vertices: Array, triangles: Indices) -> Shells:
+    """Return the closed shells of a mesh, and the triangles that belong to none."""
     if not _is_manifold(triangles):
         vertices, triangles = join_vertices(vertices, triangles)
     closed, rest = _closed_patches(triangles)
     if not len(rest) or _edge_uses(rest).max() <= 2:
         return Shells(vertices, closed, [rest] if len(rest) else [], False)
     runs, rest = _closed_runs(vertices, rest)
-    tangled, leftovers = False, []
+    tangled = False
+    leftovers = []
     for group in [*runs, rest]:
         for layer in _layers(group):
             found, others = _closed_patches(layer)
@@ -53,8 +57,8 @@ def join_vertices(vertices: Array, triangles: Indices) -> tuple[Array, Indices]:
 
 
 def is_balanced(triangles: Indices) -> bool:
-    """Whether each edge is run as often one way as the other, as it is in closed shells."""
-    return not _rim_codes(triangles).sum()
+    """Return whether each edge is used as often in one direction as in the other, as it is in closed shells."""
+    return not _rim_hashes(triangles).sum()
 
 
 def signed_volume(corners: Array) -> float:
@@ -68,12 +72,12 @@ def edge_keys(triangles: Indices) -> Indices:
     return np.minimum(starts, ends) << 32 | np.maximum(starts, ends)
 
 
-def linked(first: Indices, second: Indices, count: int) -> Indices:
+def connected_labels(first: Indices, second: Indices, count: int) -> Indices:
     """Label the numbers below `count`, so that those which a chain of pairs links have the same label."""
     return connected_components(coo_array((np.ones(len(first)), (first, second)), (count, count)), directed=False)[1]
 
 
-def grouped(values: Indices, labels: Indices) -> list[Indices]:
+def split_by_label(values: Indices, labels: Indices) -> list[Indices]:
     """Split the values by their labels, which count from 0."""
     return np.split(values[np.argsort(labels, kind="stable")], np.bincount(labels).cumsum()[:-1])
 
@@ -86,14 +90,14 @@ def _is_manifold(triangles: Indices) -> bool:
     return is_balanced(triangles) and bool((_edge_uses(triangles) == 2).all())
 
 
-def _rim_codes(triangles: Indices) -> Indices:
+def _rim_hashes(triangles: Indices) -> Indices:
     """Return a hash for each triangle. The hashes of a set of triangles add up to 0 if the set has no rim."""
-    codes = edge_keys(triangles).astype(np.uint64)
+    hashes = edge_keys(triangles).astype(np.uint64)
     for factor in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
-        codes *= np.uint64(factor)
-        codes ^= codes >> np.uint64(31)
+        hashes *= np.uint64(factor)
+        hashes ^= hashes >> np.uint64(31)
     signs = np.sign(np.roll(triangles, -1, 1) - triangles)
-    return (codes.view(np.int64).reshape(-1, 3) * signs).sum(1)
+    return (hashes.view(np.int64).reshape(-1, 3) * signs).sum(1)
 
 
 def _closed_patches(triangles: Indices) -> tuple[list[Indices], Indices]:
@@ -104,20 +108,22 @@ def _closed_patches(triangles: Indices) -> tuple[list[Indices], Indices]:
     order = np.argsort(keys)
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     pairs = starts[np.diff(starts, append=len(keys)) == 2]
-    labels = linked(order[pairs] // 3, order[pairs + 1] // 3, len(triangles))
+    labels = connected_labels(order[pairs] // 3, order[pairs + 1] // 3, len(triangles))
     rims = np.zeros(labels.max() + 1, np.int64)
-    np.add.at(rims, labels, _rim_codes(triangles))
+    np.add.at(rims, labels, _rim_hashes(triangles))
     is_closed = ((rims == 0) & (np.bincount(labels) >= 4))[labels]
     if not is_closed.any():
         return [], triangles
-    return grouped(triangles[is_closed], np.unique(labels[is_closed], return_inverse=True)[1]), triangles[~is_closed]
+    shell_numbers = np.unique(labels[is_closed], return_inverse=True)[1]
+    return split_by_label(triangles[is_closed], shell_numbers), triangles[~is_closed]
 
 
 def _closed_runs(vertices: Array, triangles: Indices) -> tuple[list[Indices], Indices]:
     """Exporters write one shell after another. Return the runs of triangles that are closed, and the rest."""
-    sums = np.r_[0, _rim_codes(triangles).cumsum()]
+    sums = np.r_[0, _rim_hashes(triangles).cumsum()]
     _, numbers, counts = np.unique(sums, return_inverse=True, return_counts=True)
-    runs, is_left = [], np.ones(len(triangles), bool)
+    runs = []
+    is_left = np.ones(len(triangles), bool)
     starts: dict[int, int] = {}
     for end in np.flatnonzero(counts[numbers] > 1).tolist():
         start = starts.setdefault(int(numbers[end]), end)
@@ -131,9 +137,9 @@ def _closed_runs(vertices: Array, triangles: Indices) -> tuple[list[Indices], In
 def _layers(triangles: Indices) -> Iterator[Indices]:
     """Split shells that coincide. A few doubled triangles are only a flaw, and stay with the others."""
     while len(triangles):
-        turned = np.take_along_axis(triangles, (triangles.argmin(1)[:, None] + np.arange(3)) % 3, 1)
+        rotated = np.take_along_axis(triangles, (triangles.argmin(1)[:, None] + np.arange(3)) % 3, 1)
         is_first = np.zeros(len(triangles), bool)
-        is_first[np.unique(turned, axis=0, return_index=True)[1]] = True
+        is_first[np.unique(rotated, axis=0, return_index=True)[1]] = True
         copies = triangles[~is_first]
         if not (is_balanced(copies) or len(copies) > 0.8 * is_first.sum()):
             yield triangles

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -12,32 +13,34 @@ from pydantic.fields import FieldInfo
 from geomgen.errors import SpecError
 from geomgen.mechanisms import kinds
 from geomgen.model.keys import all_keys, holds_rows
-from geomgen.model.paths import set_key
+from geomgen.model.paths import dotted, set_key
 from geomgen.model.spec import Spec, Table, given_keys
-from geomgen.problems import format_value
+from geomgen.problems import format_value, leave_out, use
 from geomgen.reading.tables import read_numbers
 from geomgen.reading.templates import templates
 from geomgen.reading.text import decode, read_bytes
 
-LARGEST_SPEC = 250_000
+MAX_SPEC_SIZE = 250_000
 """In bytes."""
+
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){20}""")
+_TRUTH_VALUE = re.compile(r"""(?i)"[^"\n]*"|'[^'\n]*'|#.*|\b(true|false)\b""")
+"""It also matches strings and comments, so that a word inside them is passed over."""
 
 
 def locate(source: str | Path) -> Path:
-    """A file of that name, or else a template."""
-    path, known = Path(source), templates()
+    """Return the path of the file of some name, or else of the template of that name."""
+    path = Path(source)
+    known = templates()
     name = str(source).lower().removesuffix(".toml")
-    try:
+    with suppress(OSError):
         if path.exists() and not (path.is_dir() and name in known):
             return path
-    except OSError:
-        pass
     if str(source).lower() in known:
         return known[name]
     nearest = get_close_matches(name[:60], known, n=1)
     hint = f"Did you mean {nearest[0]}?" if nearest else "`geomgen list` shows the templates."
-    raise SpecError(f"is neither a file nor a template. {hint}")
+    raise SpecError(f"is neither a file nor a template. {hint}", code="missing_file")
 
 
 def read_spec(source: str | Path, overrides: Iterable[str] = ()) -> Spec:
@@ -48,61 +51,99 @@ def read_spec(source: str | Path, overrides: Iterable[str] = ()) -> Spec:
 def read_keys(source: str | Path, overrides: Iterable[str] = ()) -> tuple[dict[str, Any], Path]:
     """Return the keys of a file or a template, and its folder. Each override is `key=value`, or `key=` to remove it."""
     path = locate(source)
-    keys = _parse(decode(read_bytes(path, LARGEST_SPEC)))
+    keys = _parse_toml(decode(read_bytes(path, MAX_SPEC_SIZE)))
     for override in overrides:
         key, equals, text = override.partition("=")
         if not equals:
-            raise SpecError(f"{format_value(override)} is not an override. Write KEY=VALUE, such as module=2.")
+            problem = f"{format_value(override)} is not an override. Write KEY=VALUE, such as module=2."
+            raise SpecError(problem, code="invalid_override")
         set_key(keys, key, parse_value(text))
     return keys, path.parent
 
 
 def make_spec(keys: Mapping[str, Any], folder: Path = Path()) -> Spec:
-    """The spec of the kind that the keys name. Files that they name are looked for in the folder."""
-    keys, known = normalize_keys(keys), kinds()
+    """Return the spec of the kind that some keys name. Files that they name are looked for in the folder."""
+    keys = normalize_keys(keys)
+    spec_class = _spec_class(keys)
+    columns = {}
+    for key, field in all_keys(spec_class).items():
+        if holds_rows(field):
+            columns[key] = _column_names(field)
+    return spec_class(**_with_rows(keys, "", columns, folder))
+
+
+def _spec_class(keys: Mapping[str, Any]) -> type[Spec]:
+    known = kinds()
     if "kind" not in keys:
-        raise SpecError(f'is missing. Start with a line such as kind = "gear"; there are {", ".join(known)}.', "kind")
-    kind = known.get(name := str(keys["kind"]).strip().lower())
-    if kind is None:
-        options = get_close_matches(name[:60], known, n=1) or known
-        raise SpecError(f"is not known. Use {' or '.join(map(format_value, options))}.", "kind", keys["kind"])
-    tabular = {key: _column_names(field) for key, field in all_keys(kind).items() if holds_rows(field)}
-    return kind(**_with_rows(keys, "", tabular, folder))
+        likely = _likely_kind(keys)
+        advice = f'Start with a line such as kind = "{likely}". The kinds are {", ".join(known)}.'
+        raise SpecError("is missing.", "kind", code="missing_key", fixes=[use("kind", likely)], advice=advice)
+    name = str(keys["kind"]).strip().lower()
+    if name in known:
+        return known[name]
+    if nearest := get_close_matches(name[:60], known, n=1):
+        likely = nearest[0]
+        advice = f'Use "{likely}".'
+    else:
+        likely = _likely_kind(keys)
+        advice = f'Use "{likely}" or another kind. The kinds are {", ".join(known)}.'
+    fixes = [use("kind", likely)]
+    raise SpecError("is not known.", "kind", keys["kind"], code="unknown_kind", fixes=fixes, advice=advice)
+
+
+def _likely_kind(keys: Mapping[str, Any]) -> str:
+    """Return the kind that knows the most of some keys, and needs the fewest others. Plain gears win a tie."""
+
+    def misfit(kind: str) -> tuple[int, int, bool]:
+        fields = kinds()[kind].model_fields
+        missing = [name for name, field in fields.items() if field.is_required() and name not in keys]
+        return len(keys.keys() - fields.keys()), len(missing), not kind.startswith("gear")
+
+    return min(kinds(), key=misfit) if keys.keys() - {"kind"} else "gear"
 
 
 def parse_value(text: str) -> Any:
-    """A value as TOML spells it, where text needs no quotes. None for no value."""
+    """Return a value that is written as in TOML, except that text needs no quotes. Empty text gives None."""
     text = text.strip()
+    if "\n" in text or re.match(r"[^\"'\[{]*#", text):  # TOML would drop the rest as a comment.
+        return text
     try:
-        return _parse(f"value = {text}")["value"] if "\n" not in text and not re.match(r"[^\"'\[{]*#", text) else text
+        return _parse_toml(f"value = {text}")["value"]
     except SpecError:
         if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)", text):  # TOML does not take .5, 5. or 05
             return float(text)
         return text or None
 
 
-def _parse(text: str) -> dict[str, Any]:
-    def plain(match: re.Match[str]) -> str:
+def _parse_toml(text: str) -> dict[str, Any]:
+    def in_lower_case(match: re.Match[str]) -> str:
         return match[0].lower() if match[1] else match[0]
 
     # The parser's cost grows with the square of a dotted key's length.
-    if long_key := _DEEP_KEY.search(text):
-        raise SpecError(f"line {text.count(chr(10), 0, long_key.start()) + 1} is not valid TOML: its key is too long.")
-    text = re.sub(r"""(?i)"[^"\n]*"|'[^'\n]*'|#.*|\b(true|false)\b""", plain, text)
+    if deep_key := _DEEP_KEY.search(text):
+        number = text.count("\n", 0, deep_key.start()) + 1
+        raise SpecError(f"line {number} is not valid TOML: its key is too long.", code="invalid_toml")
+    text = _TRUTH_VALUE.sub(in_lower_case, text)
     try:
         return normalize_keys(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
-        reason, _, where = str(error).partition(" (at ")
-        lines = text.rstrip().split("\n")
-        number = min(int(found[1]) if (found := re.match(r"line (\d+)", where)) else len(lines), len(lines))
-        hint = 'Write key = value, with a point in decimals and "straight quotes" round text.'
-        raise SpecError(
-            f"line {number}, {format_value(lines[number - 1].strip())}, is not valid TOML: {reason}. {hint}"
-        ) from None
+        raise _syntax_refusal(error, text) from None
     except SpecError:
         raise
     except (RecursionError, ValueError):
-        raise SpecError("is not valid TOML: a value is nested too deeply, or too long.") from None
+        raise SpecError("is not valid TOML: a value is nested too deeply, or too long.", code="invalid_toml") from None
+
+
+def _syntax_refusal(error: tomllib.TOMLDecodeError, text: str) -> SpecError:
+    """Quote the line at fault. Before Python 3.14, tomllib gives its number only in words."""
+    reason, _, place = str(error).partition(" (at ")
+    lines = text.rstrip().split("\n")
+    number = len(lines)
+    if found := re.match(r"line (\d+)", place):
+        number = min(int(found[1]), number)
+    line = format_value(lines[number - 1].strip())
+    advice = 'Write key = value, with a point in decimals and "straight quotes" round text.'
+    return SpecError(f"line {number}, {line}, is not valid TOML: {reason}.", code="invalid_toml", advice=advice)
 
 
 def normalize_keys(value: Any) -> Any:
@@ -110,29 +151,65 @@ def normalize_keys(value: Any) -> Any:
     if isinstance(value, Table):
         return given_keys(value)
     if isinstance(value, list):
-        return [*map(normalize_keys, value)]
+        return [normalize_keys(item) for item in value]
     if not isinstance(value, Mapping):
         return value
     lowered = {}
     for key, item in value.items():
-        if (name := str(key).strip().lower()) in lowered:
-            raise SpecError("is given twice, in different letter case. Keep one.", format_value(name).strip('"'))
+        name = str(key).strip().lower()
+        if name in lowered:
+            shown = format_value(name).strip('"')
+            raise SpecError("is given twice, in different letter case. Keep one.", shown, code="duplicate_key")
         lowered[name] = normalize_keys(item)
     return lowered
 
 
 def _column_names(field: FieldInfo) -> Any:
     """A key names its table's columns with `json_schema_extra={"columns": [...]}`, so that their order is free."""
-    return field.json_schema_extra.get("columns", ()) if isinstance(field.json_schema_extra, dict) else ()
+    if isinstance(field.json_schema_extra, dict):
+        return field.json_schema_extra.get("columns", ())
+    return ()
 
 
-def _with_rows(value: Any, key: str, tabular: Mapping[str, Sequence[str]], folder: Path) -> Any:
-    """Put the numbers of a CSV file in the place of its name, so that a spec holds all that it depends on."""
+def _with_rows(value: Any, key: str, columns: Mapping[str, Sequence[str]], folder: Path) -> Any:
+    """Put the numbers of a CSV file in the place of its name, so that a spec holds all that it depends on.
+
+    `columns` has the names of the columns for each key that takes a table. Its keys have no numbers of list items.
+    """
     if isinstance(value, dict):
-        return {name: _with_rows(item, f"{key}.{name}".lstrip("."), tabular, folder) for name, item in value.items()}
-    if key not in tabular:
-        return [_with_rows(item, key, tabular, folder) for item in value] if isinstance(value, list) else value
+        return {name: _with_rows(item, dotted(key, name), columns, folder) for name, item in value.items()}
+    if not isinstance(value, str | list):
+        return value
+    names = columns.get(re.sub(r"\[\d+\]", "", key))
+    if names is None and isinstance(value, list):
+        return [_with_rows(item, f"{key}[{number}]", columns, folder) for number, item in enumerate(value, 1)]
+    if names is None or isinstance(value, list):
+        return value
     try:
-        return read_numbers(folder / value, tabular[key]) if isinstance(value, str) else value
+        return read_numbers(folder / value, names)
     except SpecError as error:
-        raise SpecError(str(error), key, value) from None
+        error.key, error.value = key, value
+        if error.code == "missing_file" and (similar := _similar_file(folder, value)):
+            error.fixes = [use(key, similar)]
+            error.advice = f"Did you mean {format_value(similar)}?"
+        else:
+            # No change of keys mends the file itself. A script can go on without it, but the message does not say so.
+            error.fixes = [leave_out(key)]
+            error.advice = error.advice or ""
+        raise
+
+
+def _similar_file(folder: Path, name: str) -> str | None:
+    """Return the name of a table that lies where a missing one should, and whose name is nearly the same."""
+    wanted = Path(name)
+    tables = {}
+    with suppress(OSError, ValueError):
+        for path in (folder / wanted).parent.iterdir():
+            if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx"):
+                tables[path.name.lower()] = path.name
+    # Tables whose names differ in a number, such as cam7.csv and cam8.csv, describe different parts.
+    numbers = re.findall(r"\d+", wanted.name)
+    candidates = [table for table in tables if re.findall(r"\d+", table) == numbers]
+    for nearest in get_close_matches(wanted.name[:100].lower(), candidates, n=1, cutoff=0.7):
+        return wanted.with_name(tables[nearest]).as_posix()
+    return None

@@ -29,69 +29,87 @@ def named_files(model: Model, products: Mapping[Entity, Product]) -> dict[Produc
     names = {document: name for document, name in _file_names(model).items() if may_hold_a_shape(name)}
     if not names:
         return {}
-    files, linked = defaultdict[Product | None, list[str]](list), set()
+    files = defaultdict[Product | None, list[str]](list)
+    linked = set()
     for product, document in dict.fromkeys(_links(model, products)):
         if document in names:
             files[product].append(names[document])
             linked.add(document)
-    files[None] = [names[one] for one in names if one not in linked and isinstance(one, StepBasic_DocumentFile)]
+    for document, name in names.items():
+        if document not in linked and isinstance(document, StepBasic_DocumentFile):
+            files[None].append(name)
     return dict(files)
 
 
 def _file_names(model: Model) -> dict[Entity, str]:
-    if not (documents := model.entities(StepBasic_Document)):
+    documents = model.entities(StepBasic_Document)
+    if not documents:
         return {}
-    assignments = {
-        item: assignment
-        for assignment in model.entities(StepAP214_AppliedExternalIdentificationAssignment)
-        for item in selected(assignment.Items())
-    }
+    assignments = {}
+    for assignment in model.entities(StepAP214_AppliedExternalIdentificationAssignment):
+        assignments.update(dict.fromkeys(selected(assignment.Items()), assignment))
     names = {}
     for document in documents:
         texts = [text_of(document.Id()), text_of(document.Name())]
-        if (assignment := assignments.get(document)) is not None:
-            assigned, source = text_of(assignment.AssignedId()), _source(assignment)
-            # The source is either the folder or the whole path.
-            texts[:0] = [source] if _FILE_NAME.search(source) and not assigned else []
-            texts[:0] = [f"{source}/{assigned}" if source and not _FILE_NAME.search(source) else assigned]
+        if document in assignments:
+            texts = _assigned_names(assignments[document]) + texts
         fallback = texts[0] if isinstance(document, StepBasic_DocumentFile) else ""
         if name := next(filter(_FILE_NAME.search, texts), fallback):
             names[document] = name
     return names
 
 
+def _assigned_names(assignment: Entity) -> list[str]:
+    """Return what may be the file's path, the most likely first. The source is either its folder or the whole path."""
+    assigned, source = text_of(assignment.AssignedId()), _source(assignment)
+    if source and not _FILE_NAME.search(source):
+        return [f"{source}/{assigned}"]
+    if source and not assigned:
+        return [assigned, source]
+    return [assigned]
+
+
 def _source(assignment: Entity) -> str:
     source = assignment.Source()
-    member: Entity = None if source is None else source.SourceId().Value()
+    if source is None:
+        return ""
+    member: Entity = source.SourceId().Value()
     if hasattr(member, "ToCString"):
         return text_of(member)
     return member.String().strip() if hasattr(member, "String") else ""
 
 
 def _links(model: Model, products: Mapping[Entity, Product]) -> Iterator[tuple[Product, Entity]]:
+    """Yield each product with each document that the file ties to it."""
     # A document may be managed as a product, whose definition then lists the document's files.
     attached = defaultdict[Entity, list[Entity]](list)
     for definition in model.entities(StepBasic_ProductDefinitionWithAssociatedDocuments):
         if definition.DocIds() is not None:
             for index in range(definition.NbDocIds()):
-                document, formation = definition.DocIdsValue(index + 1), definition.Formation()
+                document = definition.DocIdsValue(index + 1)
+                formation = definition.Formation()
                 yield products[definition], document
-                for key in [definition, *([formation, formation.OfProduct()] if formation else [])]:
-                    attached[key].append(document)
+                attached[definition].append(document)
+                if formation:
+                    attached[formation].append(document)
+                    attached[formation.OfProduct()].append(document)
     contents = defaultdict[Entity, list[Entity]](list)
     for association in model.entities(StepBasic_DocumentProductAssociation):
         contents[association.RelatingDocument()] += attached[association.RelatedProduct().Value()]
 
-    meant = defaultdict[Entity, list[Product]](list)
+    products_of = defaultdict[Entity, list[Product]](list)
     for definition, product in products.items():
         for key in (definition, definition.Formation(), *product.representations):
-            meant[key].append(product)
-    meant.pop(None, None)
+            products_of[key].append(product)
+    products_of.pop(None, None)
     for reference in model.entities(StepAP214_AppliedDocumentReference):
         for item in selected(reference.Items()):
             for document in contents[reference.AssignedDocument()] or [reference.AssignedDocument()]:
-                yield from ((product, document) for product in meant[item])
+                for product in products_of[item]:
+                    yield product, document
     # An "external definition" ties a file straight to the shape representation that stands in for it.
     for link in model.entities(StepRepr_PropertyDefinitionRepresentation):
-        if (definition := link.Definition().PropertyDefinition()) is not None:
-            yield from ((product, definition.Definition().Value()) for product in meant[link.UsedRepresentation()])
+        definition = link.Definition().PropertyDefinition()
+        if definition is not None:
+            for product in products_of[link.UsedRepresentation()]:
+                yield product, definition.Definition().Value()

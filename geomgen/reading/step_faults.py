@@ -1,6 +1,6 @@
 """Signs that the kernel did not read all of a STEP file's geometry."""
 
-from geomgen.reading.gathering import within
+from geomgen.reading.gathering import sub_shapes
 from geomgen.reading.step_model import Entity, Model
 
 # isort: split
@@ -43,12 +43,17 @@ _SHAPE_AND_PLACE = (
 
 
 def is_garbled(model: Model) -> bool:
-    """Sound files from many systems have faults in their colors and names, so those do not count."""
-    return (
-        model.has_broken_entries
-        or any(isinstance(entity, _SHAPE_AND_PLACE) and "String" not in text for entity, text in model.parsing_faults())
-        or any(isinstance(entity, _TOPOLOGY) for entity, _ in model.transfer_faults())
-    )
+    """Return whether an entry that gives a shape or a place is faulty.
+
+    Good files from many systems have faults in their colors and names, so those do not count.
+    """
+    if model.has_broken_entries:
+        return True
+    for entity, description in model.parsing_faults():
+        # The kernel has no codes for its faults. It says "String" of one in a name.
+        if isinstance(entity, _SHAPE_AND_PLACE) and "String" not in description:
+            return True
+    return any(isinstance(entity, _TOPOLOGY) for entity, _ in model.transfer_faults())
 
 
 def lost_faces(item: Entity, shape: TopoDS_Shape) -> int:
@@ -61,4 +66,4 @@ def lost_faces(item: Entity, shape: TopoDS_Shape) -> int:
     if isinstance(item, StepShape_ShellBasedSurfaceModel) and item.SbsmBoundary() is not None:
         shells += [item.SbsmBoundaryValue(index + 1).Value() for index in range(item.NbSbsmBoundary())]
     listed = sum(shell.NbCfsFaces() for shell in shells if shell is not None)
-    return max(listed - len(within(shape, TopAbs_FACE)), 0)
+    return max(listed - len(sub_shapes(shape, TopAbs_FACE)), 0)

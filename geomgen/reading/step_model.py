@@ -29,19 +29,22 @@ _HEALING_STEPS = ("Solid", "FreeShell", "FreeFace", "FreeWire", "SameParameter",
 
 
 class Model:
+    """A parsed STEP file."""
+
     def __init__(self, text: bytes) -> None:
         self._reader = STEPControl_Reader()
         with quiet():
             if self._reader.ReadStream("assembly", BytesIO(text)) != IFSelect_RetDone:
-                raise SpecError("is damaged: it breaks the syntax of STEP. Export it again.")
+                raise SpecError("is damaged: it breaks the syntax of STEP. Export it again.", code="damaged_file")
         self._model = self._reader.StepModel()
         self._entities = self._model.Entities()
         self.has_broken_entries = bool(self._model.GlobalCheck(True).NbFails())
         """Whether an entry breaks the syntax, or refers to one that is not there."""
 
     def entities(self, kind: Any) -> list[Entity]:
-        """Return those of one class and of its subclasses, in the order of the file."""
-        entities, found = self._entities.Typed(kind.get_type_descriptor_s()), []
+        """Return the entities of one class and of its subclasses, in the order of the file."""
+        entities = self._entities.Typed(kind.get_type_descriptor_s())
+        found = []
         entities.Start()
         while entities.More():
             found.append(entities.Value())
@@ -73,9 +76,11 @@ class Model:
             self._reader.TransferOne(self._numbers[item])
 
     def parsing_faults(self) -> Iterator[tuple[Entity, str]]:
+        """Yield each entity that could not be parsed in full, with the kernel's description of the fault."""
         return self._faults(Interface_CheckTool(self._reader.WS().HGraph()).AnalyseCheckList())
 
     def transfer_faults(self) -> Iterator[tuple[Entity, str]]:
+        """Yield each entity of which no shape could be made, with the kernel's description of the fault."""
         return self._faults(self._process.CheckList(True))
 
     @property
@@ -101,9 +106,12 @@ def text_of(string: Any) -> str:
 
 
 def items_of(representation: Entity) -> list[Entity]:
+    """Return the items of a representation."""
     return [representation.ItemsValue(index + 1) for index in range(representation.NbItems())]
 
 
 def selected(array: Any) -> list[Entity]:
     """Return the entities in an array of SELECT values."""
-    return [] if array is None else [array.Value(index).Value() for index in range(array.Lower(), array.Upper() + 1)]
+    if array is None:
+        return []
+    return [array.Value(index).Value() for index in range(array.Lower(), array.Upper() + 1)]

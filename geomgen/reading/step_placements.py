@@ -26,10 +26,12 @@ _DEFAULT_PRECISION = 1e-3
 
 
 class UncertainPlacement(Exception):
-    """Its text reads on from `places the part with`."""
+    """A placement that cannot be read in one way only. Its text reads on from `places the part with`."""
 
 
 class Units(NamedTuple):
+    """The units of one representation."""
+
     length: float
     """The length of the unit in mm."""
     precision: float
@@ -37,7 +39,9 @@ class Units(NamedTuple):
 
 
 def units_of(representation: Entity) -> Units:
-    context, units = representation.ContextOfItems(), STEPConstruct_UnitContext()
+    """Return the units of a representation. One that states none is in mm."""
+    context = representation.ContextOfItems()
+    units = STEPConstruct_UnitContext()
     if isinstance(context, StepRepr_GlobalUnitAssignedContext):
         units.ComputeFactors(context)
     elif hasattr(context, "GlobalUnitAssignedContext"):
@@ -78,13 +82,14 @@ def mapped_matrix(item: Entity, holder: Entity) -> Array:
 
 
 def _are_listed(*pairs: tuple[Entity, Entity]) -> bool:
-    """Whether each item is in its representation. That of an assembly may be long, so it is searched last."""
+    """Return whether each item is in its representation. The longer list is searched last."""
     return all(item in items_of(holder) for item, holder in sorted(pairs, key=lambda pair: pair[1].NbItems()))
 
 
 def _between(origin: Entity, first: Entity, target: Entity, second: Entity) -> Array:
     unit, other_unit = units_of(first).length, units_of(second).length
-    start, end = IDENTITY if origin is None else _frame(origin, unit), _frame(target, other_unit)
+    start = IDENTITY if origin is None else _frame(origin, unit)
+    end = _frame(target, other_unit)
     if isinstance(target, StepGeom_CartesianTransformationOperator3d):
         # CAD systems disagree on both of these cases.
         if not np.allclose(start, IDENTITY, atol=1e-9):
@@ -98,11 +103,15 @@ def _frame(item: Entity, unit: float) -> Array:
     matrix = np.eye(4)
     if isinstance(item, StepGeom_Axis2Placement3d):
         z = _direction(item.Axis()) if item.HasAxis() else _Z
-        x = _square_to(_direction(item.RefDirection()), z) if item.HasRefDirection() else None
-        x = _default_x(z) if x is None else x
+        x = None
+        if item.HasRefDirection():
+            x = _perpendicular_part(_direction(item.RefDirection()), z)
+        if x is None:
+            x = _default_x(z)
         matrix.T[:, :3] = x, _cross(z, x), z, _point(item.Location()) * unit
     elif isinstance(item, StepGeom_CartesianTransformationOperator3d):
-        if not 0 < (scale := item.Scale() if item.HasScale() else 1.0) < np.inf:
+        scale = item.Scale() if item.HasScale() else 1.0
+        if not 0 < scale < np.inf:
             raise UncertainPlacement(f"a scale of {scale:g}")
         matrix[:3] = np.c_[_operator_axes(item) * scale, _point(item.LocalOrigin()) * unit]
     else:
@@ -113,26 +122,28 @@ def _frame(item: Entity, unit: float) -> Array:
 def _operator_axes(operator: Entity) -> Array:
     """This is the standard's function `base_axis`. The axes are left-handed if the operator mirrors."""
     z = _direction(operator.Axis3()) if operator.HasAxis3() else _Z
-    x = _square_to(_direction(operator.Axis1()), z) if operator.HasAxis1() else _default_x(z)
+    x = _perpendicular_part(_direction(operator.Axis1()), z) if operator.HasAxis1() else _default_x(z)
     if x is not None:
         y = _cross(z, x)
         side = y @ (_direction(operator.Axis2()) if operator.HasAxis2() else _Y)
         if abs(side) > 1e-9 or not operator.HasAxis2():
-            return np.c_[x, -y if side < -1e-9 else y, z]
+            if side < -1e-9:
+                y = -y
+            return np.c_[x, y, z]
     raise UncertainPlacement("axes that lie in one plane")
 
 
 def _cross(a: Array, b: Array) -> Array:
-    """numpy's own is ten times as slow on one pair of vectors."""
+    """Return the cross product. That of numpy is ten times as slow on one pair of vectors."""
     return np.array([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]])
 
 
 def _default_x(z: Array) -> Array:
-    x = _square_to(_X, z)
+    x = _perpendicular_part(_X, z)
     return _Y if x is None else x
 
 
-def _square_to(direction: Array, axis: Array) -> Array | None:
+def _perpendicular_part(direction: Array, axis: Array) -> Array | None:
     rest = direction - (direction @ axis) * axis
     size = np.linalg.norm(rest)
     return rest / size if size > 1e-12 else None

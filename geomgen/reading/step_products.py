@@ -10,6 +10,7 @@ import numpy as np
 from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import IDENTITY
+from geomgen.problems import printable
 from geomgen.reading.step_model import Entity, Model, items_of, text_of
 from geomgen.reading.step_placements import UncertainPlacement, mapped_matrix, relationship_matrix
 
@@ -37,6 +38,8 @@ BODIES = (StepShape_SolidModel, StepShape_ShellBasedSurfaceModel, StepShape_Face
 
 
 class Use(NamedTuple):
+    """One place at which an assembly holds a product."""
+
     name: str
     product: "Product"
     matrix: Array
@@ -52,12 +55,19 @@ class Group(NamedTuple):
 
 @dataclass(eq=False)
 class Product:
+    """A part or an assembly."""
+
     name: str
     representations: list[Entity] = field(default_factory=list)
     groups: list[Group] = field(default_factory=list)
     uses: list[Use] = field(default_factory=list)
     unplaced: list[Use] = field(default_factory=list)
     """The uses for which the file gives no place."""
+
+    @property
+    def children(self) -> set["Product"]:
+        """The products that it uses directly, with or without a place."""
+        return {use.product for use in self.uses + self.unplaced}
 
 
 def read_products(model: Model) -> dict[Entity, Product]:
@@ -66,8 +76,12 @@ def read_products(model: Model) -> dict[Entity, Product]:
 
 
 class _Structure:
+    """Finds the products of a file, with their items and their uses of each other."""
+
     def __init__(self, model: Model) -> None:
-        self.products = {one: Product(_product_name(one)) for one in model.entities(StepBasic_ProductDefinition)}
+        self.products: dict[Entity, Product] = {}
+        for definition in model.entities(StepBasic_ProductDefinition):
+            self.products[definition] = Product(_product_name(definition))
         self._owners: dict[Entity, Product] = {}
         self._aspects = defaultdict[Product, list[Entity]](list)
         self._links = defaultdict[Entity, list[Entity]](list)
@@ -84,15 +98,18 @@ class _Structure:
 
     def _find_representations(self, model: Model) -> None:
         for link in model.entities(StepShape_ShapeDefinitionRepresentation):
-            definition, representation = link.Definition().PropertyDefinition(), link.UsedRepresentation()
+            definition = link.Definition().PropertyDefinition()
+            representation = link.UsedRepresentation()
             if definition is None or representation is None:
                 continue
             subject = definition.Definition().Value()
             if isinstance(definition, StepRepr_ProductDefinitionShape) and subject in self.products:
                 self.products[subject].representations.append(representation)
                 self._owners.setdefault(representation, self.products[subject])
-            elif isinstance(subject, StepRepr_ShapeAspect) and (whole := _subject(subject.OfShape())) in self.products:
-                self._aspects[self.products[whole]].append(representation)
+            elif isinstance(subject, StepRepr_ShapeAspect):
+                whole = _subject(subject.OfShape())
+                if whole in self.products:
+                    self._aspects[self.products[whole]].append(representation)
 
     def _find_relationships(self, model: Model) -> None:
         for placing in model.entities(StepShape_ContextDependentShapeRepresentation):
@@ -110,7 +127,8 @@ class _Structure:
         if parent is None or child is None:
             return
         name = text_of(usage.Description()) or text_of(usage.Name()) or text_of(usage.Id())
-        if (relationship := self._placings.get(usage)) is None:
+        relationship = self._placings.get(usage)
+        if relationship is None:
             parent.unplaced.append(Use(name, child, IDENTITY))
             return
         try:
@@ -124,7 +142,7 @@ class _Structure:
 
     def _add_items(self, product: Product) -> None:
         seen: set[Entity] = set()
-        placed = [*product.uses]
+        placed = list(product.uses)
         for representation, matrix in self._own_representations(product):
             items = [item for item in dict.fromkeys(items_of(representation)) if item not in seen]
             seen.update(items)
@@ -140,7 +158,8 @@ class _Structure:
         for representation in product.representations:
             yield representation, IDENTITY
             for link in self._links[representation]:
-                yield link.Rep1() if link.Rep2() is representation else link.Rep2(), relationship_matrix(link)
+                other = link.Rep1() if link.Rep2() is representation else link.Rep2()
+                yield other, relationship_matrix(link)
 
     def _add_group(self, product: Product, group: Group, trail: tuple[Entity, ...]) -> None:
         if group.representation in trail:
@@ -150,7 +169,8 @@ class _Structure:
             if isinstance(item, StepRepr_MappedItem):
                 matrix = group.matrix @ mapped_matrix(item, group.representation)
                 mapped = item.MappingSource().MappedRepresentation()
-                if (owner := self._owners.get(mapped, product)) is not product:
+                owner = self._owners.get(mapped, product)
+                if owner is not product:
                     product.uses.append(Use("", owner, matrix))
                 else:
                     self._add_group(product, Group(mapped, items_of(mapped), matrix), (*trail, group.representation))
@@ -162,14 +182,15 @@ class _Structure:
 
 def _match_mapped_uses(product: Product, placed: list[Use]) -> None:
     """A mapped item gives the place of a use that has none, or repeats the place that a use has."""
-    mapped, product.uses = product.uses[len(placed) :], [*placed]
+    mapped = product.uses[len(placed) :]
+    product.uses = list(placed)
     counts = Counter(use.product for use in product.unplaced)
     for use in mapped:
-        waiting = next((index for index, one in enumerate(product.unplaced) if one.product is use.product), None)
+        waiting = next((index for index, other in enumerate(product.unplaced) if other.product is use.product), None)
         if waiting is not None:
             name = product.unplaced.pop(waiting).name
             product.uses.append(use._replace(name=name if counts[use.product] == 1 else ""))
-        elif not any(one.product is use.product and np.allclose(one.matrix, use.matrix) for one in placed):
+        elif not any(other.product is use.product and np.allclose(other.matrix, use.matrix) for other in placed):
             product.uses.append(use)
 
 
@@ -180,13 +201,16 @@ def _subject(shape: Entity) -> Entity:
 
 def _product_name(definition: Entity) -> str:
     formation = definition.Formation()
-    product = None if formation is None else formation.OfProduct()
-    return "" if product is None else text_of(product.Name()) or text_of(product.Id())
+    if formation is None or formation.OfProduct() is None:
+        return ""
+    product = formation.OfProduct()
+    return text_of(product.Name()) or text_of(product.Id())
 
 
 def _refusal(name: str, error: UncertainPlacement) -> SpecError:
-    shown = "".join(letter if letter.isprintable() else " " for letter in name[:80]) or "a part"
+    shown = printable(name[:80]) or "a part"
     return SpecError(
         f"places {shown} with {error}, so its place is not certain. "
-        "Export the assembly again, with any scale or mirror applied to the part itself."
+        "Export the assembly again, with any scale or mirror applied to the part itself.",
+        code="uncertain_placement",
     )

@@ -1,175 +1,230 @@
 """Tables as people save them, in CSV or XLSX. What could be read in two ways is refused, with its row and column."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
 from geomgen.errors import SpecError
-from geomgen.problems import format_value
-from geomgen.reading.cells import SAMPLE, Cell, Grid, Row, Unreadable, read_grid
+from geomgen.reading.grids import SAMPLE_ROWS, Grid, read_grid
 from geomgen.reading.headings import check_unit, holds_units, split_unit, with_units
 from geomgen.reading.numerals import decimal_marks, readings, to_number
+from geomgen.reading.rows import Cell, Row, cell_at, table_error
 
-MOST_NUMBER_ROWS = 5000
+MAX_NUMBER_ROWS = 5000
 _SEPARATORS = "\t;|,"
 _NO_HEADER = Row(0, {})
 
 
 @dataclass(frozen=True)
 class Table:
+    """A header and the rows under it."""
+
     header: Row
     rows: Sequence[Row]
     grid: Grid
 
     def check_alignment(self, row: Row) -> None:
-        """Between commas, a decimal comma shifts the rest of its row by a column."""
+        """Refuse a row that a decimal comma may have shifted by a column, in a table that is separated by commas."""
         width = self.header.width
-        if self.grid.separator == "," and row.width > width and (max(row.cells) > width or row.width > self._narrowest):
-            for (column, whole), (_, fraction) in pairwise(row.cells.items()):
-                if re.fullmatch(r"[-+]?\d+,\d+", f"{whole},{fraction}"):
-                    raise SpecError(
-                        f"row {row.number} has {row.width} cells under {width} headings: column {column} or a later "
-                        "one may hold a decimal comma. Use decimal points, and no spare comma."
-                    )
+        if self.grid.separator != "," or row.width <= width:
+            return
+        if max(row.cells) <= width and row.width <= self._least_width:
+            return  # Every row ends in a spare separator.
+        for (column, whole), (_, fraction) in pairwise(row.cells.items()):
+            if re.fullmatch(r"[-+]?\d+,\d+", f"{whole},{fraction}"):
+                problem = (
+                    f" has {row.width} cells under {width} headings: column {column} or a later one may hold a "
+                    "decimal comma. Use decimal points, and no spare comma."
+                )
+                raise table_error(row.number, None, problem, code="shifted_row")
+
+    def decimal_marks(self, columns: Sequence[int]) -> set[str]:
+        """Return the decimal marks that the numbers in some columns use."""
+        cells: list[Cell] = []
+        for row in self.rows:
+            cells += [row.cells.get(column, "") for column in columns]
+        return decimal_marks(cells, self.grid.separator)
 
     @cached_property
-    def _narrowest(self) -> int:
-        """Rows that all end in a spare separator are in line."""
-        return min(row.width for row in self.rows) if len(self.rows) > 1 else 0
+    def _least_width(self) -> int:
+        if len(self.rows) < 2:
+            return 0
+        return min(row.width for row in self.rows)
 
 
 def read_table(path: Path, is_known: Callable[[str], bool]) -> Table:
-    """The rows under the one that has the most known headings, which lose their units. With none, no header."""
+    """Return a table whose header is the row with the most known headings. Those headings lose their units.
 
-    def likeness(row: Row) -> int:
+    If no row has two known headings, the header is empty.
+    """
+
+    def known_headings(row: Row) -> int:
         count = sum(is_known(str(cell)) or is_known(split_unit(cell)[0]) for cell in row.cells.values())
         return count if count > 1 else 0
 
-    grid = read_grid(path, likeness, _SEPARATORS)
-    header = max([_NO_HEADER, *grid.rows[:SAMPLE]], key=likeness)
+    grid = read_grid(path, known_headings, _SEPARATORS)
+    header = max([_NO_HEADER, *grid.rows[:SAMPLE_ROWS]], key=known_headings)
     rows = _body(grid, header, header.number + 1)
     if rows and holds_units(rows[0]):
         header = with_units(header, rows.pop(0))
     headings = {}
     for column in header.cells:
-        with at(header, column) as cell:
+        with cell_at(header, column) as cell:
             name, unit = split_unit(cell)
-            headings[column] = name if is_known(name) and not is_known(str(cell)) else str(cell)
-            check_unit("" if headings[column] == cell else unit)
+            headings[column] = str(cell)
+            if is_known(name) and not is_known(str(cell)):
+                check_unit(unit)
+                headings[column] = name
     return Table(replace(header, cells=headings), _without_index(header, rows), grid)
 
 
 def read_numbers(path: Path, names: Sequence[str] = ()) -> list[list[float]]:
-    """The rows of a table of numbers, which needs no header. With `names`, those columns alone, in that order."""
+    """Return the rows of a table of numbers, which needs no header. With `names`, return those columns, in order."""
     grid = read_grid(path, _splits_into_numbers, _SEPARATORS + " ")
-    if len(grid.rows) > MOST_NUMBER_ROWS:
-        raise SpecError(f"has more than the limit of {MOST_NUMBER_ROWS:,} rows. Thin it out.")
-    first = next((row for row in grid.rows if _holds_numbers(row) and not _is_comment(row)), None)
-    if first is None:
-        raise SpecError("has no rows of numbers. Write two or more bare numbers in each row, such as 30, 1.25.")
+    if len(grid.rows) > MAX_NUMBER_ROWS:
+        raise SpecError(f"has more than the limit of {MAX_NUMBER_ROWS:,} rows. Use fewer.", code="too_many_rows")
+    first = _first_row_of_numbers(grid)
     header = _header_above(first, grid)
     table = Table(header, _without_index(header, _body(grid, header, first.number)), grid)
-    for row in table.rows if header.cells else ():
-        table.check_alignment(row)
-    numeric = sorted({column for row in table.rows for column, cell in row.cells.items() if readings(cell)})
-    columns = _named_columns(header, numeric, names) if names else numeric
+    numeric: set[int] = set()
+    for row in table.rows:
+        if header.cells:
+            table.check_alignment(row)
+        numeric |= _numeric_columns(row)
+    columns = sorted(numeric)
+    if names:
+        columns = _named_columns(header, columns, names)
     for column in columns:
-        with at(header, column) as heading:
+        with cell_at(header, column) as heading:
             check_unit(split_unit(heading)[1])
-    marks = decimal_marks((row.cells.get(column, "") for row in table.rows for column in columns), grid.separator)
-    return [[_number(row, column, marks) for column in columns] for row in table.rows]
+    marks = table.decimal_marks(columns)
+    numbers = []
+    for row in table.rows:
+        numbers.append([_number(row, column, marks) for column in columns])
+    return numbers
 
 
-@contextmanager
-def at(row: Row, column: int) -> Iterator[Cell]:
-    """A cell, and errors that start with its place."""
-    cell = row.cells.get(column, "")
-    try:
-        if isinstance(cell, Unreadable):
-            raise SpecError(cell.problem)
-        yield cell
-    except SpecError as error:
-        shown = "" if cell == "" or isinstance(cell, Unreadable) else f", {format_value(cell)},"
-        raise SpecError(f"row {row.number}, column {column}{shown} {error}") from None
+def _first_row_of_numbers(grid: Grid) -> Row:
+    for row in grid.rows:
+        if len(_numeric_columns(row)) > 1 and not _is_comment(row):
+            return row
+    problem = "has no rows of numbers. Write two or more bare numbers in each row, such as 30, 1.25."
+    raise SpecError(problem, code="no_rows")
 
 
 def _number(row: Row, column: int, marks: set[str]) -> float:
-    with at(row, column) as cell:
-        if (number := to_number(cell, marks)) is None:
-            raise SpecError(f"is {'empty' if cell == '' else 'not a number'}. Give a number, or delete the row.")
-        return float(number)
+    with cell_at(row, column) as cell:
+        number = to_number(cell, marks)
+        if number is not None:
+            return float(number)
+        advice = "Give a number, or delete the row."
+        if cell == "":
+            raise SpecError(f"is empty. {advice}", code="empty_cell")
+        raise SpecError(f"is not a number. {advice}", code="not_a_number")
 
 
-def _holds_numbers(row: Row) -> bool:
-    return sum(bool(readings(cell)) for cell in row.cells.values()) > 1
+def _numeric_columns(row: Row) -> set[int]:
+    return {column for column, cell in row.cells.items() if readings(cell)}
 
 
 def _splits_into_numbers(row: Row) -> bool:
-    """Split at its commas, 1,5 2,5 3,5 would give two numbers too."""
-    return _holds_numbers(row) and not any(re.fullmatch(r"\d+\s+[-+]?\d+", str(cell)) for cell in row.cells.values())
+    """The row `1,5 2,5 3,5` also gives two numbers if it is split at its commas, but leaves cells such as `5 2`."""
+    if len(_numeric_columns(row)) < 2:
+        return False
+    return not any(re.fullmatch(r"\d+\s+[-+]?\d+", str(cell)) for cell in row.cells.values())
 
 
 def _is_comment(row: Row) -> bool:
-    """#12 may be a name."""
+    """A first cell such as `#12` may be a name, so the sign must stand alone or the row must have no other cell."""
     first = str(row.cells.get(1, ""))
     return first.startswith("#") and (len(row.cells) == 1 or first[1:2] in ("", " "))
 
 
 def _body(grid: Grid, header: Row, start: int) -> list[Row]:
-    """Tables that were pasted together repeat their header."""
+    """Return the rows from a number on. Tables that were pasted together repeat their header, which is left out."""
     return [row for row in grid.rows if row.number >= start and row.cells != header.cells and not _is_comment(row)]
 
 
 def _without_index(header: Row, rows: list[Row]) -> list[Row]:
-    """Less a first column with no heading that only counts the rows, as data frames write it."""
-    counts = [readings(row.cells.get(1, "")).get(".") for row in rows]
-    if len(header.cells) < 2 or 1 in header.cells or counts not in ([*range(len(rows))], [*range(1, len(rows) + 1)]):
+    """Drop a first column that has no heading and only counts the rows, as data frames write it."""
+    if len(header.cells) < 2 or 1 in header.cells:
         return rows
-    rows = [replace(row, cells={column: cell for column, cell in row.cells.items() if column > 1}) for row in rows]
-    return [row for row in rows if row.cells]
+    counts = [readings(row.cells.get(1, "")).get(".") for row in rows]
+    if counts not in (list(range(len(rows))), list(range(1, len(rows) + 1))):
+        return rows
+    shortened = []
+    for row in rows:
+        cells = dict(row.cells)
+        del cells[1]
+        if cells:
+            shortened.append(replace(row, cells=cells))
+    return shortened
 
 
 def _header_above(first: Row, grid: Grid) -> Row:
+    """Return the header over the first row of numbers, with its units. It is empty if there is none."""
     above = [row for row in grid.rows if row.number < first.number]
-    if above and not _is_comment(last := above[-1]) and last.cells.keys() <= first.cells.keys():
-        numbers = {column for column, cell in last.cells.items() if readings(cell)}
-        titled = grid.separator == " " and str(last.cells[1])[:2].isalpha()
-        if numbers and not titled:  # the first row with a slip in it must not pass for a title
-            _number(last, min(first.cells.keys() - numbers), set())
-    *_, names, header = _NO_HEADER, _NO_HEADER, *(row for row in above if len(row.cells) > 1)
+    if above:
+        _refuse_spoiled_numbers(above[-1], first, grid.separator)
+    names = header = _NO_HEADER
+    for row in above:
+        if len(row.cells) > 1:
+            names, header = header, row
     if grid.separator == " ":
-        return _spaced_header(names, header, first.width)
-    return with_units(names, header) if names.cells and holds_units(header) else header
-
-
-def _spaced_header(names: Row, header: Row, width: int) -> Row:
-    """A heading of several words cannot be told from several headings, but its unit still counts."""
-    words = [str(word) for word in header.cells.values() if word != "#"]
-    for column in header.cells:
-        with at(header, column) as word:
-            check_unit(split_unit(word)[1])
-    header = Row(header.number, dict(enumerate(words, 1)) if len(words) == width else {})
-    if header.cells and holds_units(header):
-        return with_units(names if len(names.cells) == width else header, header)
+        return _header_between_spaces(names, header, first.width)
+    if names.cells and holds_units(header):
+        return with_units(names, header)
     return header
 
 
+def _refuse_spoiled_numbers(row: Row, first: Row, separator: str) -> None:
+    """A first row of numbers with a typing error in it must not pass for a title."""
+    if _is_comment(row) or not row.cells.keys() <= first.cells.keys():
+        return
+    numeric = _numeric_columns(row)
+    is_title = separator == " " and str(row.cells[1])[:2].isalpha()
+    if numeric and not is_title:
+        _number(row, min(first.cells.keys() - numeric), set())
+
+
+def _header_between_spaces(names: Row, header: Row, width: int) -> Row:
+    """A heading of several words cannot be told from several headings, but its unit still counts."""
+    words = []
+    for column in header.cells:
+        with cell_at(header, column) as word:
+            check_unit(split_unit(word)[1])
+        if word != "#":
+            words.append(str(word))
+    if len(words) != width:
+        return Row(header.number, {})
+    header = Row(header.number, dict(enumerate(words, 1)))
+    if not holds_units(header):
+        return header
+    return with_units(names if len(names.cells) == width else header, header)
+
+
 def _named_columns(header: Row, numeric: Sequence[int], names: Sequence[str]) -> list[int]:
-    """A column that is headed by a name serves for it. The others serve in their order, if there are just enough."""
-    words = {column: re.findall(r"[^\W_]+", split_unit(header.cells.get(column, ""))[0].lower()) for column in numeric}
+    """Return the column for each name. Columns that no heading names serve in their order, if there are just enough."""
+    words = {}
+    for column in numeric:
+        heading, _ = split_unit(header.cells.get(column, ""))
+        words[column] = re.findall(r"[^\W_]+", heading.lower())
     named = {}
     for name in names:
-        exact = [column for column in numeric if words[column] == name.split("_")]
-        if len(found := exact or [column for column in numeric if name in words[column]]) == 1:
-            named[name] = found[0]
-    if len({*named.values()}) < len(named) or (len(named) < len(names) and len(numeric) != len(names)):
+        matches = [column for column in numeric if words[column] == name.split("_")]
+        if not matches:
+            matches = [column for column in numeric if name in words[column]]
+        if len(matches) == 1:
+            named[name] = matches[0]
+    one_column_for_two = len(set(named.values())) < len(named)
+    if one_column_for_two or (len(named) < len(names) and len(numeric) != len(names)):
         raise SpecError(
             f"has numbers in columns {', '.join(map(str, numeric[:9]))}, and does not say which are "
-            f"{' and '.join(names)}. Head those columns so, and use decimal points between commas."
+            f"{' and '.join(names)}. Give those columns these headings, and use decimal points between commas.",
+            code="ambiguous_columns",
         )
-    rest = [column for column in numeric if column not in named.values()]
-    return [named[name] if name in named else rest.pop(0) for name in names]
+    unnamed = sorted(set(numeric) - set(named.values()))
+    return [named.get(name) or unnamed.pop(0) for name in names]

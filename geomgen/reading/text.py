@@ -1,4 +1,4 @@
-"""Text as people save it."""
+"""Reading text files in the encodings that editors and spreadsheets write."""
 
 import codecs
 import re
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from geomgen.errors import SpecError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -15,30 +15,46 @@ _MARKS = (
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """Return the content of a file or a pipe. Raises SpecError if it cannot be read or has more bytes than a limit."""
     try:
         if path.exists() and not (path.is_file() or path.is_fifo()):
-            raise SpecError("is not a file.")
+            raise SpecError("is not a file.", code="not_a_file")
         with path.open("rb") as file:
             content = file.read(limit + 1)
+    except SpecError:
+        raise
+    except FileNotFoundError as error:
+        raise SpecError(f"cannot be read: {error.strerror}.", code="missing_file") from None
     except (OSError, ValueError) as error:
-        if isinstance(error, SpecError):
-            raise
-        raise SpecError(f"cannot be read: {getattr(error, 'strerror', None) or error}.") from None
+        reason = getattr(error, "strerror", None) or error
+        raise SpecError(f"cannot be read: {reason}.", code="unreadable_file") from None
     if len(content) > limit:
-        raise SpecError(f"is larger than the limit of {limit / 1e6:g} MB.")
+        raise SpecError(f"is larger than the limit of {limit / 1e6:g} MB.", code="file_too_large")
     return content
 
 
 def decode(content: bytes) -> str:
-    """UTF-8, -16 or -32, or else a Windows code page. Lines end in \\n, and invisible characters are made plain."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and content.count(0) > len(content) / 5:
-        encoding = "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"
+    """Return the text of UTF-8, UTF-16 or UTF-32, or else of Windows-1252.
+
+    Every line then ends in a plain newline. Invisible characters are removed, and special spaces and minus signs are
+    replaced by the ordinary ones.
+    """
     try:
-        text = content.decode(encoding)
+        text = content.decode(_encoding(content))
     except UnicodeDecodeError:
         text = content.decode("cp1252", "replace")
     text = re.sub("\r\n?", "\n", text).rstrip("\x1a\0")
     if "\0" in text:
-        raise SpecError("is not a text file.")
-    return re.sub("[\ufeff\u200b]", "", re.sub("[\xa0\u202f]", " ", text)).replace("\u2212", "-")
+        raise SpecError("is not a text file.", code="not_text")
+    text = re.sub("[\xa0\u202f]", " ", text)
+    return re.sub("[\ufeff\u200b]", "", text).replace("\u2212", "-")
+
+
+def _encoding(content: bytes) -> str:
+    for mark, name in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return name
+    if content.count(0) <= len(content) / 5:
+        return "utf-8"
+    # UTF-16 without a mark has a zero in the high byte of most characters.
+    return "utf-16-be" if content[::2].count(0) > content[1::2].count(0) else "utf-16-le"

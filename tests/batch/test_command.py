@@ -16,6 +16,8 @@ from geomgen.batch.worker import run_job
 from geomgen.workers import end_workers
 from tests.support.batches import gear_table, is_running, read_summary, startup_hook, wait_until, workers_of
 from tests.support.command import refusal, run
+from tests.support.problems import refused
+from tests.support.tables import refusing
 
 HEADER = "name,kind,module,teeth,face_width,bore,pinion.teeth,wheel.teeth,wheel.internal\n"
 QUICK = ("--formats", "stl", "--jobs", 1)
@@ -37,9 +39,13 @@ def test_each_row_is_built_as_build_would_and_a_bad_row_costs_only_itself(tmp_pa
     assert {path.name for path in directory.iterdir()} == {"a", "pair", "summary.csv"}
     a, wide, outside, pair = read_summary(directory)
     assert [row["status"] for row in (a, wide, outside, pair)] == ["ok", "error", "error", "ok"]
-    assert wide["message"].startswith("row 3, column 6: bore = 39 ")
+    assert [row["code"] for row in (a, wide, outside, pair)] == ["", "bore_too_large", "invalid_name", ""]
+    assert [*a][:5] == ["row", "name", "status", "message", "kind"] and [*a][-1] == "code"
+    too_wide = refused({"kind": "gear", "module": 2, "teeth": 20, "face_width": 10, "bore": 39})
+    assert wide["message"] == f"row 3, column 6: {too_wide}"
     assert f"error: {wide['message']}" in outcome.err
-    assert "undercut" in pair["message"]
+    warnings = json.loads((directory / "pair/report.json").read_text())["warnings"]
+    assert warnings and pair["message"] == " ".join(warnings)
     assert (a["tip_diameter"], pair["center_distance"], pair["wheel.tip_diameter"]) == ("44", "43", "66")
     assert float(pair["ratio"]) == pytest.approx(-31 / 12)
     geomgen.build(geomgen.Gear(module=2, teeth=20, face_width=10, bore=8)).export("alone", "stl,dxf")
@@ -47,11 +53,23 @@ def test_each_row_is_built_as_build_would_and_a_bad_row_costs_only_itself(tmp_pa
         assert (directory / "a" / name).read_bytes() == (tmp_path / "alone" / name).read_bytes()
 
 
+def test_a_worker_gives_the_advice_that_build_has_tried():
+    """The first fix cures only one gear, so the advice must be completed for the other."""
+    gears = {"pinion": {"teeth": 20, "bore": 50}, "wheel": {"teeth": 30, "bore": 70}}
+    keys = {"kind": "gear_pair", "module": 2, "face_width": 5} | gears
+    error = refused(keys)
+    assert set(error.fixes[0]) == {"pinion.bore", "wheel.bore"}
+    try:
+        assert run_job(Job(keys, [], False)) == Failed(error.code, str(error), error.key)
+    finally:
+        end_workers()
+
+
 def test_a_collision_gives_status_1_also_when_nothing_is_built_again(tmp_path, monkeypatch):
     astray = (
         "from tests.support.motion import nudged\n"
-        "from geomgen.geometry.pose import turn\n"
-        "design._model.mechanism = nudged(design._model.mechanism, 'wheel', turn(0.1))"
+        "from geomgen.geometry.pose import rotation\n"
+        "design._model.mechanism = nudged(design._model.mechanism, 'wheel', rotation(0.1))"
     )
     monkeypatch.syspath_prepend(startup_hook(tmp_path / "hook", astray))
     (tmp_path / "order.csv").write_text(HEADER + "tight,gear_pair,2,,5,,12,13\n")
@@ -98,8 +116,8 @@ def test_a_crash_costs_one_row_and_a_process_serves_many(tmp_path, monkeypatch):
     outcome = run("batch", gear_table(tmp_path / "order.csv", 6), "-o", "out", *QUICK)
     rows = read_summary(tmp_path / "out")
     assert (outcome.status, [row["status"] for row in rows]) == (3, ["ok", "ok", "error", "ok", "error", "ok"])
-    assert "row 4: the build crashed or ran out of memory (signal 9)" in rows[2]["message"]
-    assert "a fault of geomgen, and not of your input (ZeroDivisionError" in rows[4]["message"]
+    assert (rows[2]["code"], rows[4]["code"]) == ("crashed", "internal_error")
+    assert "signal 9" in rows[2]["message"] and "ZeroDivisionError" in rows[4]["message"]
     assert not (tmp_path / "out/g2").exists()
     processes = [*map(int, (tmp_path / "processes").read_text().split())]
     assert processes == [processes[0]] * 3 + [processes[3]] * 3
@@ -119,7 +137,7 @@ def test_a_row_that_hangs_is_ended_with_its_forks(tmp_path, monkeypatch):
         assert run_job(Job({}, [], False)).key == "kind"  # so that the process is ready
         monkeypatch.setattr("geomgen.batch.worker.ROW_MINUTES", 0.03)
         answer = run_job(Job({"kind": "rack", "module": 1, "teeth": 2, "face_width": 1}, [], False))
-        assert answer == Failed("the build was ended after 0.03 minutes. `geomgen build` has no time limit.")
+        assert answer.code == "timed_out"
         processes = [*map(int, (tmp_path / "processes").read_text().split())]
         assert len(processes) == 2
         wait_until(lambda: not any(map(is_running, processes)))
@@ -170,12 +188,13 @@ def test_a_link_or_a_file_in_a_folders_place_is_left_alone(tmp_path):
     (tmp_path / "out/g0").symlink_to(tmp_path / "elsewhere")
     (tmp_path / "out/g1").write_text("mine")
     assert run("batch", gear_table(tmp_path / "order.csv", 3), "-o", "out", *QUICK).status == 2
-    link, file, sound = read_summary(tmp_path / "out")
-    assert ("is a link" in link["message"], "a file has that name" in file["message"]) == (True, True)
-    assert sound["status"] == "ok"
+    link, file, good = read_summary(tmp_path / "out")
+    assert (link["code"], file["status"], file["code"]) == ("folder_is_link", "error", "cannot_write")
+    assert good["status"] == "ok"
     assert ([*(tmp_path / "elsewhere").iterdir()], (tmp_path / "out/g1").read_text()) == ([], "mine")
 
 
+@pytest.mark.wording
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -199,16 +218,17 @@ def test_refusals(tmp_path, arguments, message):
 
 
 def test_a_worker_of_another_version_is_refused():
-    with pytest.raises(geomgen.GeomgenError, match=r"Install 0\.0 on every worker"):
+    with refusing("wrong_version"):
         run_job(Job({}, [], True, version="0.0"))
 
 
+@pytest.mark.wording
 def test_no_room_for_temporary_files_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
     assert "Set TMPDIR" in refusal("batch", gear_table(tmp_path / "order.csv", 1))
 
 
 def test_a_workers_file_cannot_leave_its_folder(tmp_path):
-    with pytest.raises(geomgen.GeomgenError, match="outside its folder"):
+    with refusing("file_outside_folder"):
         publish(tmp_path / "row", Job({}, [], True), Built("", {"report.json": b"", "../../x": b""}))
     assert not [*tmp_path.iterdir()]

@@ -83,6 +83,7 @@ def test_every_row_arrives_though_a_worker_is_lost_midway(start, scheduler, tmp_
     assert not [*tmp_path.glob("lasting/**/*.stl")]
 
 
+@pytest.mark.wording
 def test_a_scheduler_with_no_workers_is_named_and_so_is_its_loss(start, scheduler, tmp_path):
     process, address = scheduler
     batch = start_batch(start, tmp_path, address, 2)
@@ -97,6 +98,7 @@ def test_a_scheduler_with_no_workers_is_named_and_so_is_its_loss(start, schedule
     assert [row["status"] for row in read_summary(tmp_path / "caller/out")] == ["pending"] * 2
 
 
+@pytest.mark.wording
 def test_an_address_where_no_scheduler_answers(tmp_path, monkeypatch):
     monkeypatch.setattr("geomgen.batch.pools.CONNECT_SECONDS", 0.3)
     with socket.socket() as deaf:
@@ -107,6 +109,7 @@ def test_an_address_where_no_scheduler_answers(tmp_path, monkeypatch):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.wording
 def test_without_dask_the_message_names_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "pip install '.[dask]'" in refusal("batch", gear_table(tmp_path / "t.csv", 1), "--scheduler", "")

@@ -1,6 +1,5 @@
 import csv
 import json
-import re
 import tomllib
 
 import pytest
@@ -13,6 +12,7 @@ from geomgen.batch.names import check_name
 from geomgen.batch.orders import Orders
 from geomgen.reading.specs import make_spec, read_spec
 from geomgen.reading.templates import templates
+from tests.support.tables import refusing
 
 SPECS = {
     "007": Gear(module=1.125, teeth=20, face_width=12.5, bore=8, keyway=True, material="1.4310"),
@@ -61,7 +61,7 @@ def test_a_table_as_people_save_it_gives_the_same_specs(orders, text):
 def test_a_code_page_is_not_guessed_in_silence(orders, encoding, warns):
     read = orders(CLEAN, encoding)
     assert specs(read) == SPECS
-    assert ['row 3, column 1 is "Räder"' in warning for warning in read.warnings] == [True] * warns
+    assert ["Räder" in warning for warning in read.warnings] == [True] * warns
 
 
 def test_a_workbook(tmp_path):
@@ -79,43 +79,64 @@ def test_a_row_with_no_name_is_named_by_its_number(orders):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "fault"),
     [
-        ("", "no column headed kind"),
-        ("name,module,teeth\na,2,20", "no column headed kind"),
-        (SHORT, "no rows under its header"),
-        ("name,kind,modul\na,gear,2", r'row 1, column 3, "modul", is not a key. Did you mean module\?'),
-        ("name,kind,Face width,face_width\na,gear,2,3", "row 1, column 4.*same key as column 3"),
-        ("name,kind,bore (inch)\na,gear,2", "row 1, column 3.*has the unit inch"),
+        ("", ("no_kind_column", None, None)),
+        ("name,module,teeth\na,2,20", ("no_kind_column", None, None)),
+        (SHORT, ("no_rows", None, None)),
+        ("name,kind,modul\na,gear,2", ("unknown_key", 1, 3)),
+        ("name,kind,Face width,face_width\na,gear,2,3", ("duplicate_key", 1, 4)),
+        ("name,kind,bore (inch)\na,gear,2", ("wrong_unit", 1, 3)),
     ],
 )
-def test_a_fault_of_the_whole_table(orders, text, message):
-    with pytest.raises(SpecError, match=message):
+def test_a_fault_of_the_whole_table(orders, text, fault):
+    with refusing(*fault):
         orders(text)
 
 
 @pytest.mark.parametrize(
-    ("row", "message"),
+    ("row", "code", "column"),
     [
-        ("b,gear,2,20.5,10", "row 3, column 4: teeth = 20.5 is not allowed"),
-        ("b,gear,2,twenty,10", 'row 3, column 4: teeth = "twenty" is not allowed'),
-        ("b,gear,2,,10", "row 3, column 4: teeth is missing"),
-        ("b,,2,20,10", "row 3, column 2 is empty"),
-        ("b,gaer,2,20,10", 'row 3, column 2: kind = "gaer" is not known. Use "gear"'),
-        ("b,gear_pair,2,20,10", "row 3, column 4: teeth is not a key here"),
-        ("b,gear,2,5,20,10", "row 3 has 6 cells under 5 headings"),
-        ("b,gear,2,5,20,", "row 3 has 6 cells under 5 headings"),
-        ('b,gear,"1,250",20,10', 'row 3, column 3, "1,250", may mean 1.25 or 1250'),
-        ("b,gear,2,x,10,spare", 'row 3, column 6, "spare", has no heading'),
-        ("É,gear,2,20,10", "row 3, column 1.*same folder as row 2"),
-        ("e\u0301,gear,2,20,10", "row 3, column 1.*same folder as row 2"),
+        ("b,gear,2,20.5,10", "invalid_value", 4),
+        ("b,gear,2,twenty,10", "invalid_value", 4),
+        ("b,gear,2,,10", "missing_key", 4),
+        ("b,,2,20,10", "missing_key", 2),
+        ("b,gaer,2,20,10", "unknown_kind", 2),
+        ("b,gear_pair,2,20,10", "unknown_key", 4),
+        ("b,gear,2,5,20,10", "shifted_row", None),
+        ("b,gear,2,5,20,", "shifted_row", None),
+        ('b,gear,"1,250",20,10', "ambiguous_number", 3),
+        ("b,gear,2,x,10,spare", "no_heading", 6),
+        ("É,gear,2,20,10", "duplicate_name", 1),
+        ("e\u0301,gear,2,20,10", "duplicate_name", 1),
     ],
 )
-def test_a_fault_of_one_row_spares_the_others(orders, row, message):
+def test_a_fault_of_one_row_spares_the_others(orders, row, code, column):
     read = orders(f"{SHORT}é,gear,2,20,10\n{row}\n")
     assert read.spec(read.rows[0]) == Gear(module=2, teeth=20, face_width=10)
-    with pytest.raises(SpecError, match=message):
+    with pytest.raises(SpecError) as caught:
         read.spec(read.rows[1])
+    error = caught.value
+    assert error.code == code
+    if error.key:
+        assert error.source == f"row 3, column {column}"
+    else:
+        assert (error.row, error.column) == (3, column)
+
+
+@pytest.mark.wording
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,kind,modul\na,gear,2", r'^row 1, column 3, "modul", is not a key. Did you mean module\?'),
+        (f"{SHORT}b,gaer,2,20,10", r'^row 2, column 2: kind = "gaer" is not known. Use "gear"\.$'),
+        (f"{SHORT}b/c,gear,2,20,10", r'^row 2, column 1, "b/c", cannot name a folder. Use "b-c"\.$'),
+        ("name,kind,boer\nb,gear,8\na,gear", 'row 2, column 3, "8", stands under "boer".*Did you mean bore'),
+    ],
+)
+def test_the_words_of_a_refusal(orders, text, message):
+    with pytest.raises(SpecError, match=message):
+        specs(orders(text))
 
 
 @pytest.mark.parametrize(
@@ -140,7 +161,7 @@ def test_a_fault_of_one_row_spares_the_others(orders, row, message):
 def test_a_name_that_is_no_folder_of_its_own_is_refused_with_one_that_is(name):
     with pytest.raises(SpecError) as refusal:
         check_name(name)
-    check_name(re.search(r'Use "(.*)"', str(refusal.value))[1])
+    check_name(refusal.value.fixes[0]["name"])
 
 
 @given(st.text("./\\ -a\0:", min_size=1, max_size=5))
@@ -148,21 +169,22 @@ def test_a_name_that_passes_stays_in_the_directory(tmp_path_factory, name):
     try:
         check_name(name)
     except SpecError as refusal:
-        check_name(name := re.search(r'Use "(.*)"', str(refusal))[1])
+        check_name(name := refusal.fixes[0]["name"])
     directory = tmp_path_factory.getbasetemp().resolve()
     assert (directory / name).resolve().parent == directory
 
 
 def test_a_name_that_the_systems_encoding_lacks(monkeypatch):
     monkeypatch.setattr("sys.getfilesystemencoding", lambda: "ascii")
-    with pytest.raises(SpecError, match='Use "R-der"'):
+    with refusing("invalid_name") as caught:
         check_name("Räder")
+    assert caught.value.fixes == [{"name": "R-der"}]
 
 
 def test_an_unknown_column_costs_the_rows_that_use_it(orders):
     read = orders(SHORT.replace("\n", ",boer\n") + "a,gear,2,20,10,\nb,gear,2,20,10,8\n")
     assert read.spec(read.rows[0]).bore is None
-    with pytest.raises(SpecError, match=r'row 3, column 6, "8", stands under "boer".*Did you mean bore'):
+    with refusing("unknown_key", 3, 6):
         read.spec(read.rows[1])
 
 

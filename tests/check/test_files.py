@@ -12,7 +12,7 @@ import trimesh
 
 import geomgen
 from geomgen.cli.display import progress
-from geomgen.reading.files import LARGEST_FILE
+from geomgen.reading.files import MAX_FILE_SIZE
 from geomgen.workers import CountedStep
 from tests.support.command import refusal, run
 from tests.support.fits import assembly, box, write_step
@@ -344,7 +344,7 @@ def test_a_file_of_surfaces_or_curves_holds_no_solid():
 @pytest.mark.wording
 def test_a_huge_file_is_refused_unread(tmp_path):
     with (tmp_path / "huge.step").open("wb") as file:
-        file.truncate(LARGEST_FILE + 1)
+        file.truncate(MAX_FILE_SIZE + 1)
     assert "huge.step: is larger than the limit of 300 MB" in refusal("check", "huge.step")
 
 

@@ -20,11 +20,12 @@ from OCP.TopLoc import TopLoc_Location
 import geomgen
 from geomgen.errors import SpecError
 from geomgen.reading import files
-from geomgen.reading.exact import read_step_job
 from geomgen.reading.gathering import cadquery_solids
 from geomgen.reading.parts import Source, read_parts
+from geomgen.reading.step_job import read_step_job
 from geomgen.solids.transfer import shape_from_bytes, shape_to_bytes
 from tests.support.fits import assembly, box, write_step
+from tests.support.tables import refusing
 
 
 @pytest.fixture(autouse=True)
@@ -237,7 +238,15 @@ def test_a_mirrored_round_part_collides_where_it_should():
 def test_a_place_that_is_not_certain_is_refused(target, way):
     step = Step()
     step.place(step.product("top"), step.block(), target(step), way)
-    with pytest.raises(SpecError, match=r"^top.step: places (block|a part of top) with .* Export"):
+    with refusing("uncertain_placement"):
+        read_step_job(step.write())
+
+
+@pytest.mark.wording
+def test_the_refusal_of_a_place_names_the_file_the_part_and_the_cause():
+    step = Step()
+    step.place(step.product("top"), step.block(), step.operator(scale=0.0))
+    with pytest.raises(SpecError, match=r"^top.step: places block with a scale of 0, so .* Export"):
         read_step_job(step.write())
 
 
@@ -248,7 +257,7 @@ def test_an_operator_from_a_moved_origin_is_refused_but_axes_are_read():
         if target is Step.axes:
             assert_blocks(read_step_job(step.write()), (4, -1, -1, 5, 1, 2))
         else:
-            with pytest.raises(SpecError, match="starts from a moved origin"):
+            with refusing("uncertain_placement"):
                 read_step_job(step.write())
 
 
@@ -278,25 +287,26 @@ def test_a_packed_file_is_found_by_its_content(pack):
 
 
 @pytest.mark.parametrize(
-    ("pack", "cause"),
+    ("pack", "code"),
     [
-        (lambda text: gzip.compress(text)[:-300], "is cut off"),
-        (lambda text: gzip.compress(text[:-300]), "is cut off"),
-        (lambda text: gzip.compress(text)[:-8] + bytes(8), "is damaged: it cannot be unpacked"),
-        (lambda text: zipped(part=text)[:-300], "is damaged: it cannot be unpacked"),
-        (lambda text: zipped(one=text, other=text), "is a zip archive of 2 STEP files"),
-        (lambda text: zipped(note=b"Hello"), "is neither a STEP nor an STL file"),
-        (lambda text: gzip.compress(b"Hello"), "is neither a STEP nor an STL file"),
+        (lambda text: gzip.compress(text)[:-300], "truncated_file"),
+        (lambda text: gzip.compress(text[:-300]), "truncated_file"),
+        (lambda text: gzip.compress(text)[:-8] + bytes(8), "damaged_file"),
+        (lambda text: zipped(part=text)[:-300], "damaged_file"),
+        (lambda text: zipped(one=text, other=text), "several_files"),
+        (lambda text: zipped(note=b"Hello"), "unknown_file_format"),
+        (lambda text: gzip.compress(b"Hello"), "unknown_file_format"),
     ],
 )
-def test_a_bad_packed_file_is_refused(pack, cause):
-    with pytest.raises(SpecError, match=f"^part.stpZ: {cause}"):
+def test_a_bad_packed_file_is_refused(pack, code):
+    with refusing(code) as caught:
         geomgen.check_assembly(write("part.stpZ", pack(block_text())))
+    assert caught.value.source == "part.stpZ"
 
 
 def test_the_size_limit_holds_for_the_unpacked_file(monkeypatch):
-    monkeypatch.setattr(files, "LARGEST_FILE", 5000)
-    with pytest.raises(SpecError, match="when unpacked"):
+    monkeypatch.setattr(files, "MAX_FILE_SIZE", 5000)
+    with refusing("file_too_large"):
         read_step_job(write("part.stpZ", gzip.compress(block_text())))
 
 
@@ -367,22 +377,23 @@ def test_files_nest_and_may_be_packed_and_mirrored():
 
 
 @pytest.mark.parametrize(
-    ("name", "message"),
+    ("name", "code", "source"),
     [
-        ("gone.stp", 'top.step: keeps a part in "gone.stp", which is not beside it'),
-        ("pin.jt", 'top.step: keeps a part in "pin.jt", which is not a STEP file'),
-        ("gone.CATPart", 'top.step: keeps a part in "gone.CATPart", which is not a STEP file'),
-        ("cut.stp", "cut.stp: is cut off"),
-        ("top.step", 'top.step: keeps a part in "top.step", which in turn contains this file'),
-        ("loop.stp", 'loop.stp: keeps a part in "top.step", which in turn contains this file'),
+        ("gone.stp", "missing_file", "top.step"),
+        ("pin.jt", "unknown_file_format", "top.step"),
+        ("gone.CATPart", "unknown_file_format", "top.step"),
+        ("cut.stp", "truncated_file", "cut.stp"),
+        ("top.step", "circular_assembly", "top.step"),
+        ("loop.stp", "circular_assembly", "loop.stp"),
     ],
 )
-def test_a_part_whose_file_cannot_be_read_is_refused(name, message):
+def test_a_part_whose_file_cannot_be_read_is_refused(name, code, source):
     write("pin.jt", b"Version 9.5 JT")
     write("cut.stp", block_text()[:900])
     referring("top.step", path="loop.stp")
-    with pytest.raises(SpecError, match=f"^{message}"):
+    with refusing(code) as caught:
         geomgen.check_assembly(referring(name))
+    assert caught.value.source == source
 
 
 def test_documents_that_hold_no_shape_are_passed_over():
@@ -399,7 +410,7 @@ def test_an_assembly_that_contains_itself_is_refused():
     step = Step()
     top = step.product("top")
     step.place(top, step.place(step.block(), top, step.operator()), step.operator())
-    with pytest.raises(SpecError, match="contains itself"):
+    with refusing("circular_assembly"):
         read_step_job(step.write())
 
 
@@ -407,6 +418,7 @@ def reading(*paths):
     return read_parts([Source(Path(path).stem, Path(path)) for path in paths], 1, 0.01, lambda _: None)
 
 
+@pytest.mark.wording
 @pytest.mark.parametrize(
     ("pattern", "replacement", "said"),
     [
@@ -547,13 +559,13 @@ def test_patches_of_one_body_are_joined_and_other_solids_are_not():
 
 def test_a_facet_that_lost_its_vertices_is_refused():
     text = re.sub(r"(vertex .*\n){3}", "", text_stl([("a", cube(2).triangles)]), count=1)
-    with pytest.raises(SpecError, match="not every facet has three vertices"):
+    with refusing("damaged_file"):
         volumes(text)
 
 
 def test_triangles_beyond_the_count_of_a_binary_file_are_not_dropped():
     content = binary_stl(np.r_[cube(2).triangles, cube(3).triangles])
-    with pytest.raises(SpecError, match="holds 24 triangles but says 12"):
+    with refusing("damaged_file"):
         volumes(content[:80] + (12).to_bytes(4, "little") + content[84:])
 
 

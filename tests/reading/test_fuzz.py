@@ -84,6 +84,7 @@ def test_no_damage_gives_a_traceback(read, count, scale, tmp_path):
         try:
             read(tmp_path / "damaged", random.Random(seed))
         except SpecError as error:
-            refusals.append(str(error))
+            refusals.append(error.as_problem())
     assert 0 < len(refusals) < count * scale
-    assert [text for text in refusals if not text.isprintable() or len(text) > 600] == []
+    assert [problem for problem in refusals if not problem.message.isprintable() or len(problem.message) > 600] == []
+    assert [problem for problem in refusals if problem.code == "bad_input"] == []

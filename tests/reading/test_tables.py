@@ -10,6 +10,7 @@ from openpyxl import Workbook
 from geomgen import SpecError
 from geomgen.reading.tables import read_numbers, read_table
 from tests.support.damage import edited, workbook
+from tests.support.tables import refusing
 
 LIFTS = [[0, 0], [90, 1.125], [180, 12.5]]
 NAMES = ("angle", "lift")
@@ -79,42 +80,57 @@ def test_thousands_and_signs(saved, cell, value):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "fault"),
     [
-        ("", "no rows of numbers"),
-        ("lift\n1\n2\n", "no rows of numbers"),
-        ("a,b\n0,0\n90,1.2x\n", 'row 3, column 2, "1.2x", is not a number'),
-        ("a,b\n0,0\n90,nan\n", "row 3, column 2"),
-        ("a,b\n0,0\n90,1e999\n", "row 3, column 2"),
-        ("a,b\n0,0\n\n90,\n", "row 4, column 2 is empty"),
-        ("a,b\nO,0\n90,1\n", 'row 2, column 1, "O", is not a number'),
-        ("0,\n90,1\n", "row 1, column 2 is empty"),
-        ("0;0\n1,5;x,2\n3,5;4,5\n", "row 2, column 2"),
-        ("a,b\n0,0\n90,1\nTotal,1\n", "row 4, column 1"),
-        ("a,b\n0,0\n90,1,5\n", "row 3 has 3 cells under 2 headings"),
-        ("0,0\n90,1,5\n", "row 1, column 3 is empty"),
-        ("0\t0\n90\t1,125\n", 'row 2, column 2, "1,125", may mean 1.125 or 1125. Write 1,1250 or 1125.'),
-        ("0;0,5\n90;1.125\n", "row 2, column 2.*may mean"),
-        ("angle,lift (in)\n0,0\n", "row 1, column 2.*has the unit in"),
-        ("angle_rad,lift\n0,0\n", "row 1, column 1.*has the unit rad"),
-        ("angle;lift\n°;µm\n0;0\n", "row 1, column 2.*has the unit µm"),
-        ("cam angle  lift [inch]\n0 0\n", "has the unit inch"),
-        ("angle lift\ndeg in\n0 0\n", "has the unit in"),
-        ('0,0\n5,"0\n90,1\n', 'row 2, column 2 opens a " that is never closed'),
-        pytest.param('0,"' + "1234567890\n" * 19_000, "too long", id="endless cell"),
-        pytest.param("0,1\n" * 5001, "limit of 5,000 rows", id="many rows"),
-        pytest.param("\n" * 20_001, "limit of 20,000 lines", id="many lines"),
-        pytest.param("1," * 1_000_001, "1,000,000 cells", id="many cells"),
-        pytest.param("1 2\n1" + " " * 120_000 + "(", "row 2, column 1", id="many spaces"),
-        pytest.param("0,1\n" * 1_300_000, "larger than the limit", id="huge"),
-        (b"\x89PNG\0\1\2\3\4\5\6\7", "not a text file"),
-        (b"PK\3\4 cut short", "damaged"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "Save it as XLSX or CSV"),
+        ("", ("no_rows", None, None)),
+        ("lift\n1\n2\n", ("no_rows", None, None)),
+        ("a,b\n0,0\n90,1.2x\n", ("not_a_number", 3, 2)),
+        ("a,b\n0,0\n90,nan\n", ("not_a_number", 3, 2)),
+        ("a,b\n0,0\n90,1e999\n", ("not_a_number", 3, 2)),
+        ("a,b\n0,0\n\n90,\n", ("empty_cell", 4, 2)),
+        ("a,b\nO,0\n90,1\n", ("not_a_number", 2, 1)),
+        ("0,\n90,1\n", ("empty_cell", 1, 2)),
+        ("0;0\n1,5;x,2\n3,5;4,5\n", ("not_a_number", 2, 2)),
+        ("a,b\n0,0\n90,1\nTotal,1\n", ("not_a_number", 4, 1)),
+        ("a,b\n0,0\n90,1,5\n", ("shifted_row", 3, None)),
+        ("0,0\n90,1,5\n", ("empty_cell", 1, 3)),
+        ("0\t0\n90\t1,125\n", ("ambiguous_number", 2, 2)),
+        ("0;0,5\n90;1.125\n", ("ambiguous_number", 2, 2)),
+        ("angle,lift (in)\n0,0\n", ("wrong_unit", 1, 2)),
+        ("angle_rad,lift\n0,0\n", ("wrong_unit", 1, 1)),
+        ("angle;lift\n°;µm\n0;0\n", ("wrong_unit", 1, 2)),
+        ("cam angle  lift [inch]\n0 0\n", ("wrong_unit", 1, 3)),
+        ("angle lift\ndeg in\n0 0\n", ("wrong_unit", 1, 2)),
+        ('0,0\n5,"0\n90,1\n', ("open_quote", 2, 2)),
+        pytest.param('0,"' + "1234567890\n" * 19_000, ("open_quote", 1, None), id="endless cell"),
+        pytest.param("0,1\n" * 5001, ("too_many_rows", None, None), id="many rows"),
+        pytest.param("\n" * 20_001, ("too_many_cells", None, None), id="many lines"),
+        pytest.param("1," * 1_000_001, ("too_many_cells", None, None), id="many cells"),
+        pytest.param("1 2\n1" + " " * 120_000 + "(", ("not_a_number", 2, 1), id="many spaces"),
+        pytest.param("0,1\n" * 1_300_000, ("file_too_large", None, None), id="huge"),
+        (b"\x89PNG\0\1\2\3\4\5\6\7", ("not_text", None, None)),
+        (b"PK\3\4 cut short", ("damaged_file", None, None)),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", ("unknown_file_format", None, None)),
     ],
 )
-def test_what_is_unclear_is_refused_with_its_place(saved, text, message):
-    with pytest.raises(SpecError, match=message):
+def test_what_is_unclear_is_refused_with_its_place(saved, text, fault):
+    with refusing(*fault):
         read_numbers(saved(text))
+
+
+@pytest.mark.wording
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a,b\n0,0\n90,1.2x\n", 'row 3, column 2, "1.2x", is not a number. Give a number, or delete the row.'),
+        ("a,b\n0,0\n\n90,\n", "row 4, column 2 is empty. Give a number, or delete the row."),
+        ("0\t0\n90\t1,125\n", 'row 2, column 2, "1,125", may mean 1.125 or 1125. Write 1,1250 or 1125.'),
+    ],
+)
+def test_a_refusal_quotes_the_cell(saved, text, message):
+    with pytest.raises(SpecError) as caught:
+        read_numbers(saved(text))
+    assert str(caught.value) == message
 
 
 def test_the_advice_on_an_ambiguous_number_works(saved):
@@ -122,7 +138,7 @@ def test_the_advice_on_an_ambiguous_number_works(saved):
 
 
 def test_columns_that_cannot_be_told_apart_are_refused(saved):
-    with pytest.raises(SpecError, match="columns 1, 2, 3, and does not say which are angle and lift"):
+    with refusing("ambiguous_columns"):
         read_numbers(saved("1,0,0\n2,90,1\n"), NAMES)
 
 
@@ -142,15 +158,18 @@ def test_a_workbook_is_read_from_the_visible_sheet_that_holds_a_table(saved):
     book.active["XFD1000000"].number_format = "0.0"
     book.create_sheet("Cover", 0).append(["Order", 7])
     book.create_sheet("Old").append([1, 2])
-    with pytest.raises(SpecError, match='sheets "Sheet" and "Old"'):
+    with refusing("several_tables"):
         read_numbers(saved(book))
     book["Old"].sheet_state = "hidden"
     assert read_numbers(saved(book)) == LIFTS
 
 
-@pytest.mark.parametrize(("cell", "message"), [(date(2024, 5, 1), "date"), ("=1+1", "no stored"), ("#DIV/0!", "error")])
-def test_cells_that_a_spreadsheet_spoiled(saved, cell, message):
-    with pytest.raises(SpecError, match=f"row 2, column 2 .*{message}"):
+@pytest.mark.parametrize(
+    ("cell", "code"),
+    [(date(2024, 5, 1), "date_in_cell"), ("=1+1", "formula_without_result"), ("#DIV/0!", "formula_error")],
+)
+def test_cells_that_a_spreadsheet_spoiled(saved, cell, code):
+    with refusing(code, 2, 2):
         read_numbers(saved(workbook([0, 0], [90, cell])))
 
 
@@ -170,14 +189,14 @@ def test_a_formula_gives_its_stored_result(saved):
     ids=range(3),
 )
 def test_a_small_workbook_of_too_many_cells_is_refused(saved, more):
-    with pytest.raises(SpecError, match="limit of 300,000 cells"):
+    with refusing("too_many_cells"):
         read_numbers(saved(edited(workbook([0, 1]), lambda xml: xml.replace("</sheetData>", more))))
 
 
 def test_a_workbook_that_unpacks_to_too_much_is_refused(tmp_path):
     with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", " " * 31_000_000)
-    with pytest.raises(SpecError, match="unpacks to more"):
+    with refusing("file_too_large"):
         read_numbers(tmp_path / "big.xlsx")
 
 
@@ -192,5 +211,5 @@ def test_a_header_is_found_by_its_known_headings(saved):
     table = read_table(saved("Order, name, date\n\nname;bore [mm];lead_in;# size (in)\na;2,5;;x\n"), known)
     assert [*table.header.cells.values()] == ["name", "bore", "lead_in", "# size (in)"]
     assert [(row.number, row.cells) for row in table.rows] == [(4, {1: "a", 2: "2,5", 4: "x"})]
-    with pytest.raises(SpecError, match=r"row 1, column 2.*has the unit in"):
+    with refusing("wrong_unit", 1, 2):
         read_table(saved("name,bore\n,in\na,1\n"), known)

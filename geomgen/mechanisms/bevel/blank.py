@@ -15,7 +15,7 @@ from geomgen.geometry.flanks import ROOT_LAND, Sheet, Teeth, as_patch
 from geomgen.geometry.generated import Survey
 from geomgen.geometry.numbers import Array, Plane, interpolate
 from geomgen.geometry.pose import rotation, translation
-from geomgen.geometry.shape import Shape
+from geomgen.geometry.shape import Shape, Wall
 from geomgen.mechanisms.bevel.cones import Cone
 from geomgen.mechanisms.bevel.crown import Gear
 from geomgen.mechanisms.bevel.specs import BevelGear
@@ -100,7 +100,7 @@ def make_body(
     return GearBody(part, hub, apex_height)
 
 
-def _toothed_wall(gear: Gear, blank: Blank, tolerance: float, apex_height: float) -> Loop:
+def _toothed_wall(gear: Gear, blank: Blank, tolerance: float, apex_height: float) -> Wall:
     pitch = gear.cone.pitch
     strips = []
     for index, sheets in enumerate(Teeth.of(gear.cut, [gear.band], pitch, tolerance).strips()):

@@ -14,7 +14,7 @@ from geomgen.geometry.flanks import Refusal, Teeth, as_patch
 from geomgen.geometry.generated import Band, Cut, Survey, root_land
 from geomgen.geometry.numbers import Array, Plane, interpolate
 from geomgen.geometry.pose import rotation
-from geomgen.geometry.shape import BRASS, Shape
+from geomgen.geometry.shape import BRASS, Shape, Wall
 from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.worm.hob import GloboidHob, Hob
 from geomgen.mechanisms.worm.specs import WormPair
@@ -172,7 +172,7 @@ def make_wheel(spec: WormPair, hob: Hob, rim: Rim, creased: Refusal) -> tuple[Pa
     strips = []
     for sheets in Teeth.of(rim.cut, rim.bands, tau / count, spec.tolerance, creased).strips():
         strips.append([as_patch(sheet, rim.width / 2) for sheet in sheets])
-    wall = Loop(strips, count, rotation(tau / count))
+    wall: Wall = Loop(strips, count, rotation(tau / count))
     diameter = 2 * hob.thread.wheel_radius
     teeth = features.Teeth(name="teeth", walls=[wall], count=count, reference_diameter=diameter, hand=spec.hand)
     part = Part(Shape([wall, *hub.walls], color=BRASS), [teeth, bottom_face(hub, hob.root_radius), *hub.features])
