@@ -143,7 +143,7 @@ class Teeth(WorkingSurface):
 
     count: int
     reference_diameter: float | None = None
-    """Of cylindrical teeth. It is drawn as a center line."""
+    """It is drawn as a center line. On a bevel gear it is at the outer end, and on a globoid worm at the waist."""
     hand: Literal["right", "left"] | None = None
     """Of helical or spiral teeth, at their lower end."""
 

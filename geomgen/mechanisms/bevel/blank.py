@@ -95,7 +95,13 @@ def make_body(
     hub = hub.moved(translation(z=hub_length) @ _UPSIDE_DOWN)
     apex_height = hub_length - blank.back.imag
     wall = _toothed_wall(gear, blank, tolerance, apex_height)
-    teeth = features.Teeth(name="teeth", walls=[wall], count=gear.cone.teeth, hand=gear.trace.hand_name)
+    teeth = features.Teeth(
+        name="teeth",
+        walls=[wall],
+        count=gear.cone.teeth,
+        reference_diameter=gear.cone.reference_diameter,
+        hand=gear.trace.hand_name,
+    )
     part = Part(Shape([wall, *hub.walls], color=color), [teeth, _mounting_face(spec, blank, hub), *hub.features])
     return GearBody(part, hub, apex_height)
 

@@ -46,6 +46,11 @@ class Cone:
         return self.mean_distance - self.face_width / 2
 
     @property
+    def reference_diameter(self) -> float:
+        """The diameter of the cone at the heel."""
+        return 2 * self.outer_distance * sin(self.angle)
+
+    @property
     def pitch(self) -> float:
         """The angle between two teeth."""
         return 2 * pi / self.teeth

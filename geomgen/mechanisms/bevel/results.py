@@ -100,7 +100,7 @@ def _gear_results(member: Member, apex_height: float, crossing: float) -> BevelG
         root_angle=degrees(phase(1j * (heel_root - toe_root))),
         spiral_angle=degrees(cone.spiral_angle) + 0.0,  # The sum turns -0.0 into 0.0.
         face_width=cone.face_width,
-        reference_diameter=2 * cone.outer_distance * sin(cone.angle),
+        reference_diameter=cone.reference_diameter,
         tip_diameter=2 * float(heel_tip.real),
         root_diameter=2 * float(heel_root.real),
         tip_thickness=member.tip_thickness,

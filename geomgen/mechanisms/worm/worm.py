@@ -15,7 +15,7 @@ from geomgen.geometry.pose import rotation, to_space, translation
 from geomgen.geometry.shape import Patch, Shape, Wall, extrude
 from geomgen.mechanisms.worm.hob import Corner
 from geomgen.mechanisms.worm.specs import Worm
-from geomgen.mechanisms.worm.threads import GloboidThread, Thread
+from geomgen.mechanisms.worm.threads import Thread
 from geomgen.model.features import Face, Feature, Journal, Teeth
 from geomgen.model.part import Part
 from geomgen.model.spec import MIN_LENGTH
@@ -163,6 +163,6 @@ def _threads(screw: Screw, bottom: float, hand: Literal["right", "left"]) -> Tee
         frame=translation(z=bottom),
         walls=[screw.wall(bottom + screw.length / 2)],
         count=thread.starts,
-        reference_diameter=None if isinstance(thread, GloboidThread) else 2 * thread.radius,
+        reference_diameter=2 * thread.radius,
         hand=hand,
     )
