@@ -1,1 +1,1 @@
-"""A double planet between two rings, whose two gears are joined by a ball stage."""
+"""The gear-ball drive: an epicyclic set with two rings, whose two planet gears are joined by a ball stage."""

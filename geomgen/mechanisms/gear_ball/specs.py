@@ -4,18 +4,31 @@ from typing import Literal
 
 from pydantic import Field
 
-from geomgen.elements.gears.keys import MAX_TEETH, CommonKeys, InternalKeys, Pinion, ToothKeys
+from geomgen.elements.ball_stage.keys import (
+    MAX_BODY_DIAMETER,
+    MAX_CLEARANCE,
+    MAX_RADIUS,
+    MIN_AMPLITUDE,
+    MIN_BODY_DIAMETER,
+    MIN_RADIUS,
+    MIN_TORQUE,
+)
+from geomgen.elements.gears.keys import MAX_SHIFT, MAX_TEETH, MIN_SHIFT, CommonKeys, InternalKeys, Pinion, ToothKeys
 from geomgen.elements.hubs import HubKeys
 from geomgen.model.spec import DrawingKeys, Spec, Table, length_key
 
 
 class OrbitingGear(DrawingKeys, ToothKeys):
-    """One gear of the double planet, keyed to a link of the ball stage."""
+    """One gear of the double planet. It is keyed to a hub of the ball stage."""
 
     teeth: int = Field(ge=8, le=MAX_TEETH, examples=[35], description="Number of teeth")
-    profile_shift: float = Field(default=0.0, ge=-3, le=10, description="In normal modules")
-    face_width: float | None = length_key("Its own face width, centered on its ring's")
-    bore: float | None = length_key("Diameter of its keyed bore, and of the hub that it sits on")
+    profile_shift: float = Field(
+        default=0.0, ge=MIN_SHIFT, le=MAX_SHIFT, description="Profile shift, in normal modules"
+    )
+    face_width: float | None = length_key("Face width of this gear, centered on its ring's", "the common face width")
+    bore: float | None = length_key(
+        "Diameter of its keyed bore, and of the hub that it sits on", "a round size that leaves a strong rim"
+    )
 
 
 class RingGear(InternalKeys, Pinion):
@@ -23,27 +36,49 @@ class RingGear(InternalKeys, Pinion):
 
 
 class BallStage(Table):
-    """The inner cam is fixed to the carrier. The cage and the outer cam each carry a gear."""
+    """The stage between the planet's gears. Its inner cam is fixed to the carrier. Each other link carries a gear."""
 
     ratio: float = Field(
-        default=0.8, ge=0.5, le=2, description="Speed of planet over second_planet, on the carrier: such as 4/5 or 6/5"
+        default=0.8,
+        ge=0.5,
+        le=2,
+        description="Speed of planet over that of second_planet, as seen from the carrier, such as 4/5 or 6/5",
     )
-    curve: Literal["sine", "triangle"] = Field(default="sine", description="The wave of the tracks")
-    radius: float | None = Field(default=None, ge=2, le=2000, description="Of the path of the ball centers, mm")
-    amplitude: float | None = Field(default=None, ge=0.05, le=2000, description="Of the tracks, mm")
-    ball_diameter: float | None = Field(default=None, ge=0.3, le=300, description="Of the balls, mm")
-    clearance: float | None = Field(default=None, ge=0, le=50, description="Total play across a groove or a slot, mm")
+    curve: Literal["sine", "triangle"] = Field(default="sine", description="Shape of the wave of the tracks")
+    radius: float | None = Field(
+        default=None,
+        ge=MIN_RADIUS,
+        le=MAX_RADIUS,
+        description="Radius of the path of the ball centers, mm. Default: 0.8 of the larger planet gear's radius",
+    )
+    amplitude: float | None = Field(
+        default=None,
+        ge=MIN_AMPLITUDE,
+        le=MAX_RADIUS,
+        description="Half the stroke of the ball centers, mm. Default: the amplitude that gives the best efficiency",
+    )
+    ball_diameter: float | None = Field(
+        default=None,
+        ge=MIN_BODY_DIAMETER,
+        le=MAX_BODY_DIAMETER,
+        description="Diameter of the balls, mm. Default: a stock size that fits",
+    )
+    clearance: float | None = Field(
+        default=None, ge=0, le=MAX_CLEARANCE, description="Total play of a ball across a groove or a slot, mm"
+    )
 
 
 class GearBallDrive(Spec, CommonKeys):
-    """A crank leads a double planet round a fixed and a driven ring; a ball stage joins the planet's two gears."""
+    """A crank leads a double planet round a fixed and a driven ring. A ball stage joins the planet's two gears."""
 
     kind: Literal["gear_ball_drive"] = "gear_ball_drive"
     center_distance: float | None = length_key(
-        "From the axis to the planet's; sets the profile shifts that are left out"
+        "Distance from the main axis to the planet's axis. It sets the profile shifts that are left out"
     )
     friction: float = Field(default=0.05, ge=0, le=0.4, description="Coefficient of friction, for the efficiency")
-    torque: float | None = Field(default=None, ge=1e-3, le=1e6, description="At the output, to size the balls, N·m")
+    torque: float | None = Field(
+        default=None, ge=MIN_TORQUE, le=1e6, description="Torque at the output, from which the balls are sized, N·m"
+    )
     ring: RingGear
     planet: OrbitingGear
     second_planet: OrbitingGear

@@ -56,7 +56,7 @@ class FaultTally:
 
 def working_sets(spec: Planetary, planets: int, sets: Iterable[dict[str, int]], wanted: int) -> list[dict[str, int]]:
     """Return the first few of some sets of teeth that can be made with the spec's other keys."""
-    working = []
+    working: list[dict[str, int]] = []
     tally = FaultTally()
     for teeth in islice(sets, MAX_CUT_SETS):
         try:
@@ -82,31 +82,31 @@ def refuse_set(fault: InfeasibleGeometry, failed: Planetary, spec: Planetary) ->
     `failed` is the spec with the number of planets and the teeth that were tried.
     """
 
-    def refuse(key: str, value: Any, fixes: list[Fix], advice: str | None = None) -> SpecError:
+    def error(key: str, value: Any, fixes: list[Fix], advice: str | None = None) -> SpecError:
         return SpecError(f"{fault.text}.", key, value, code=fault.code, fixes=fixes, advice=advice)
 
     if isinstance(fault, PlanetsDoNotFit):
         return _refuse_planets(fault, failed)
     if isinstance(fault, LimitExceeded) and (fix := limit_fix(failed, make_gear_set, fault)):
         key = next(iter(fix))
-        return refuse(key, value_of(spec, key), [fix])
+        return error(key, value_of(spec, key), [fix])
     safest_values = {}
     for key, values in _remedies(failed, fault.table):
         attempt = failing_only(make_gear_set, InfeasibleGeometry, key)
         for value in values:
             if works(failed, attempt, {key: value}):
-                return refuse(key, value_of(spec, key), [use(key, value)])
+                return error(key, value_of(spec, key), [use(key, value)])
         safest_values[key] = values[-1:]
     teeth = given_teeth(failed)
     name = fault.table if fault.table in teeth else list(teeth)[-1]
     if nearby := _nearby_sets(failed):
-        return refuse(f"{name}.teeth", teeth[name], _teeth_fixes(spec, nearby), f"The {_describe_sets(nearby)}.")
+        return error(f"{name}.teeth", teeth[name], _teeth_fixes(spec, nearby), f"The {_describe_sets(nearby)}.")
     if safest_values:
         return refusal(failed, make_gear_set, fault, lambda _: safest_values)
     if spec.ratio:
         usual = copysign(USUAL_RATIOS[spec.layout or "simple"], spec.ratio)
-        return refuse("ratio", spec.ratio, [use("ratio", usual), search_fix(spec, given_teeth(spec))])
-    return refuse(f"{name}.teeth", teeth[name], [search_fix(spec, given_teeth(spec))])
+        return error("ratio", spec.ratio, [use("ratio", usual), search_fix(spec, given_teeth(spec))])
+    return error(f"{name}.teeth", teeth[name], [search_fix(spec, given_teeth(spec))])
 
 
 def _refuse_planets(fault: PlanetsDoNotFit, failed: Planetary) -> SpecError:
@@ -140,7 +140,7 @@ def _remedies(spec: Planetary, faulty_table: str) -> Iterator[tuple[str, list[An
 
 
 def _default_value(spec: Planetary, key: str) -> float | None:
-    """Return the value that a key would get if it were left out, or None if the set has none or cannot be made so."""
+    """Return the value that a key would get by default, or None if it has none or if the set cannot be made with it."""
     try:
         gear_set = make_gear_set(trial_spec(spec, {key: None}))
     except SpecError:

@@ -138,7 +138,7 @@ def _stage_keys(spec: GearTrain, number: int, gears: Mapping[str, FinishedGear])
         gear_keys.append(gears[name].keys_of(type(table)) | {"teeth": table.teeth})
     pinion, *idlers, wheel = gear_keys
     common = common_keys(spec, number)
-    keys = {
+    keys: dict[str, Any] = {
         "face_width": common.face_width,
         "helix_angle": helix_angle(common),
         "trace": common.trace,

@@ -75,7 +75,7 @@ def _make_part(shaft: ShaftLayout, layout: TrainLayout, bottom: float, length: f
             Journal(name="journal", diameter=lower, length=step),
             Journal(name="second_journal", frame=translation(z=step), diameter=upper, length=length - step),
         ]
-    cuts = []
+    cuts: list[Boolean] = []
     for level, gear in shaft.gears.items():
         for keyway in gear.part.features_of(Keyway):
             name = "second_keyseat" if cuts else "keyseat"

@@ -1,18 +1,16 @@
 """The gear-ball drive: its figures, its motion and its refusals."""
 
-import re
-
 import numpy as np
 import pytest
 from pytest import approx
 
 import geomgen
 from geomgen.mechanisms.gear_ball.power import basic_ratio, efficiencies
-from geomgen.model.paths import set_key
-from geomgen.reading.specs import parse_value
 from tests.support.cases import wider
+from tests.support.declarations import faults
 from tests.support.drives import check, collides
 from tests.support.files import assert_sound
+from tests.support.problems import refused, warned
 from tests.support.rolling import read_motion, turned
 from tests.sweep.gear_ball import draw
 
@@ -68,22 +66,33 @@ def test_it_runs_and_collides_past_its_play(seed):
 
 
 @pytest.mark.parametrize(
-    ("keys", "key"),
+    ("keys", "key", "code"),
     [
-        (spec(ratio=1), "ball_stage.ratio"),
-        (spec(ratio=0.5), "ball_stage.ratio"),
-        (spec(ratio=0.8123), "ball_stage.ratio"),
-        (spec((48, 36, 18, 30)), "ball_stage.ratio"),
-        (spec((48, 35, 19, 60)), "second_ring.teeth"),
-        (spec(ball_stage={"ball_diameter": 30}), "ball_stage.ball_diameter"),
-        (spec(ball_stage={"radius": 10}), "ball_stage.radius"),
-        (spec((35, 9, 25, 51), module=0.1, face_width=0.6, backlash=0.005, ball_stage={"ratio": 0.8}), "module"),
-        (spec(planet={"teeth": 35, "bore": 0.3}), "planet.bore"),
+        (spec(ratio=1), "ball_stage.ratio", "no_ball_stage"),
+        (spec(ratio=0.5), "ball_stage.ratio", "dead_point"),
+        (spec(ratio=0.8123), "ball_stage.ratio", None),
+        (spec((48, 36, 18, 30)), "ball_stage.ratio", "output_stands_still"),
+        (spec((48, 35, 19, 60)), "second_ring.teeth", "not_coaxial"),
+        (spec(ball_stage={"ball_diameter": 30}), "ball_stage.ball_diameter", None),
+        (spec(ball_stage={"radius": 10}), "ball_stage.radius", None),
+        (
+            spec((35, 9, 25, 51), module=0.1, face_width=0.6, backlash=0.005, ball_stage={"ratio": 0.8}),
+            "module",
+            "pin_too_thin",
+        ),
+        (spec(planet={"teeth": 35, "bore": 0.3}), "planet.bore", "pin_too_thin"),
     ],
 )
-def test_the_suggested_value_works(keys, key):
-    with pytest.raises(geomgen.SpecError) as caught:
-        geomgen.build(keys)
-    assert caught.value.key == key
-    set_key(keys, key, parse_value(re.search(r"Use (\d+(?:\.\d+)?)", caught.value.problem)[1]))
-    geomgen.build(keys)
+def test_the_suggested_value_works(keys, key, code):
+    assert list(refused(keys, code, key).fixes[0]) == [key]
+
+
+def test_a_warning_of_the_ball_stage_names_the_keys_of_the_drive():
+    design = geomgen.build(spec(torque=3000, ball_stage={"ball_diameter": 5}))
+    problem = warned(design, "overloaded")
+    assert problem.key == "torque" and not any("rows" in fix for fix in problem.fixes)
+
+
+def test_the_outer_cam_as_input_and_a_bored_crank_are_what_they_declare():
+    keys = spec((29, 19, 34, 44), 1.2, carrier={"bore": 8, "keyway": True}, mesh_tolerance=0.02)
+    assert faults(geomgen.build(keys)) == []
