@@ -1,5 +1,6 @@
 """Where a feature lies on its part. Lengths are in mm."""
 
+from dataclasses import replace
 from math import sqrt
 
 import numpy as np
@@ -32,6 +33,35 @@ def lies_on(feature: Feature, points: Array, tolerance: float) -> NDArray[np.boo
     elif isinstance(feature, Sphere):
         found = abs(np.sqrt(x**2 + y**2 + z**2) - feature.diameter / 2) < tolerance
     return np.asarray(found.any(0))
+
+
+def count_points_on(feature: Feature, grids: Array, tolerance: float) -> int:
+    """Return how many points of some surfaces lie on a feature. Their grids have the shape (..., u, v, 3).
+
+    The shape of a cut can be much longer than the feature that it makes, so that all of its grid misses that. Each
+    line of a grid along v is therefore also tried where it passes the middle of the feature.
+    """
+    lines = grids[..., 1:-1, :, :].reshape(-1, grids.shape[-2], 3)
+    starts = lines[:, 0]
+    chords = lines[:, -1] - starts
+    count = int(lies_on(feature, lines[:, 1:-1].reshape(-1, 3), tolerance).sum())
+    for frame in feature.frames:
+        middle = transform(frame, _middle(feature))
+        fractions = ((middle - starts) * chords).sum(1) / np.maximum((chords**2).sum(1), 1e-30)
+        nearest = (starts + chords * fractions[:, None])[(fractions > 0) & (fractions < 1)]
+        count += int(lies_on(replace(feature, frame=frame), nearest, tolerance).sum())
+    return count
+
+
+def _middle(feature: Feature) -> Array:
+    """Return the middle of a feature in its own frame."""
+    if isinstance(feature, Cylinder):
+        return np.array([0, 0, feature.length / 2])
+    if isinstance(feature, KeySlot):
+        return np.array([(mouth_offset(feature) + floor_offset(feature)) / 2, 0, feature.length / 2])
+    if isinstance(feature, Slot):
+        return np.array([0, 0, feature.depth / 2])
+    return np.zeros(3)
 
 
 def floor_offset(groove: KeySlot) -> float:

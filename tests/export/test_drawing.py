@@ -129,7 +129,7 @@ def test_a_slot_with_rounded_corners_has_its_length_from_end_to_end(tmp_path, no
 def test_only_a_bore_has_a_fit(kind, fit, tmp_path, no_pdf):
     centers = [0, 15, *(25 * 1j ** np.arange(4))]
     shape = plate([disc(40), *(hole(radius, at) for radius, at in zip([5, 3, 2, 2, 2, 2], centers, strict=True))], 0, 8)
-    cross_hole = Boolean(plate([disc(1.5)], 30, 45), translation(z=4) @ rotation(np.pi / 2, (0, 1, 0)))
+    cross_hole = Boolean(plate([disc(1.5)], 30, 900), translation(z=4) @ rotation(np.pi / 2, (0, 1, 0)))
     features = [
         kind(name="middle", diameter=10, length=8),
         kind(name="single", frame=translation(15), diameter=6, length=8),

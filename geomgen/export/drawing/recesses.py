@@ -13,7 +13,7 @@ from geomgen.export.drawing.lettering import count_prefix, figure, fit_suffix
 from geomgen.export.drawing.placing import Y_AXIS, Z_AXIS, extent_along, is_upright, moved_wall
 from geomgen.export.drawing.sizes import DIAMETER, Sizes, Span
 from geomgen.export.drawing.subject import Subject
-from geomgen.export.located import floor_offset, lies_on
+from geomgen.export.located import count_points_on, floor_offset
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import Pose, to_plane, transform
 from geomgen.geometry.shape import Wall
@@ -128,13 +128,13 @@ def _by_height(walls: Sequence[Wall], own_poses: Pose, subject: Subject, hollow:
 def _declared_at(placed: Sequence[Surface], form: Form, subject: Subject) -> Feature | None:
     """Return the feature on which the most points of some surfaces lie, if there is any."""
     kinds = (KeySlot, Slot) if form == "Slot" else (Cylinder,)
-    points = np.concatenate([surface.grid(33)[1:-1:3, 1:-1].reshape(-1, 3) for surface in placed])
+    grids = np.array([surface.points for surface in placed])
     best = None
     most_points = 0
     for feature in subject.features:
         if not isinstance(feature, kinds) or (isinstance(feature, Cylinder) and is_upright(feature.frames)):
             continue
-        count = int(lies_on(feature, points, ON_FEATURE).sum())
+        count = count_points_on(feature, grids, ON_FEATURE)
         if count > most_points:
             best = feature
             most_points = count

@@ -114,7 +114,7 @@ class Job:
     def test_points(self) -> Array:
         """Points on all faces of the part's own walls that a lathe cannot make."""
         zone = swept_zone(self.surfaces, MESH_TOLERANCE)
-        found = [np.empty((0, 3))]
+        found: list[Array] = [np.empty((0, 3))]
         for surface in self.surfaces:
             points = surface.points[1::3, 1::3].reshape(-1, 3)
             if not surface.turned:

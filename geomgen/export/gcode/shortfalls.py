@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from geomgen.export.gcode.job import FINISHED, Job
 from geomgen.export.gcode.program import Program
 from geomgen.export.gcode.tracks import distances_from_cut
-from geomgen.export.located import lies_on
+from geomgen.export.located import count_points_on, lies_on
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.offset import distances
 from geomgen.geometry.pose import to_plane, transform
@@ -48,7 +48,7 @@ class Shortfall(Caution):
     metal_left: float = 0.0
     """How much the cutter leaves in corners."""
     features: Sequence[str] = ()
-    """The names of the features that are not made."""
+    """The names of the features that are not made, or made only in part."""
     reason: Reason | None = None
     """Why the part has no program at all."""
 
@@ -108,7 +108,12 @@ def find_shortfalls(
     if names:
         names = list(dict.fromkeys(names))
         listed = ", ".join(names).replace("_", " ")
-        warn("features_not_milled", f"has features that its G-code does not make: {listed}. See its drawing.", 0, names)
+        warn(
+            "features_not_milled",
+            f"has features that its G-code leaves unfinished: {listed}. See its drawing.",
+            0,
+            names,
+        )
     if len(unnamed_points):
         x, y, z = unnamed_points[0].round(1) + 0.0
         text = f"has faces that its G-code does not make, such as that at x = {x:.1f}, y = {y:.1f}, z = {z:.1f} mm."
@@ -193,7 +198,7 @@ def _name_points(job: Job, points: Array) -> tuple[list[str], Array]:
 
 def _on_walls(job: Job, feature: WorkingSurface, points: Array) -> NDArray[np.bool]:
     """Return which test points were taken from the walls of a working surface."""
-    grid_points = set()
+    grid_points: set[tuple[float, ...]] = set()
     for surface in job.surfaces:
         if surface.wall in feature.walls:
             grid_points.update(map(tuple, surface.points.reshape(-1, 3).tolist()))
@@ -202,14 +207,14 @@ def _on_walls(job: Job, feature: WorkingSurface, points: Array) -> NDArray[np.bo
 
 def _name_boolean(job: Job, boolean: Boolean) -> list[str]:
     """Return the names of the features that a cut or a join makes."""
-    grids = [surface.points[1:-1, 1:-1].reshape(-1, 3) for surface in surfaces(boolean.shape.walls)]
-    points = transform(boolean.poses.reshape(-1, 4, 4), np.concatenate(grids)).reshape(-1, 3)
+    own_grids = np.array([surface.points for surface in surfaces(boolean.shape.walls)])
+    grids = np.array([transform(pose, own_grids) for pose in boolean.poses.reshape(-1, 4, 4)])
     names = []
     for feature in job.part.features:
         if isinstance(feature, WorkingSurface):
             is_made = any(wall in feature.walls for wall in boolean.shape.walls)
         else:
-            is_made = bool(lies_on(feature, points, FINISHED).any())
+            is_made = count_points_on(feature, grids, FINISHED) > 0
         if is_made:
             names.append(feature.name)
     return names
