@@ -1,6 +1,7 @@
 """The whole sheet of a part: the smallest paper that shows it well, at the largest standard scale that fits."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -29,6 +30,7 @@ MAX_UNROLLED_WIDTH = 200.0
 
 CENTER_LINE_LAYERS = ("center", "track", "path", "pitch")
 """A layer of an unrolled view is drawn as a center line if its name has one of these words."""
+_TOP_LEFT = -1 + 1j
 _TOP_RIGHT = 1 + 0.1j
 _BOTTOM_LEFT = -0.1 - 1j
 
@@ -43,21 +45,33 @@ def lay_out(model: Model, name: str) -> Sheet:
     tables = data_tables(part)
 
     @cache
-    def views(scale: float) -> Sketch:
-        return _draw_views(subject, face, section, scale)
+    def views(scale: float) -> Sketch | None:
+        with suppress(CrowdedError):
+            return _draw_views(subject, face, section, scale)
+        return None
 
-    for sheet in _empty_sheets(subject):
-        try:
-            sheet.add_title_block(_title_block(model, name), notes)
-            for table in tables:
-                sheet.place(table, _TOP_RIGHT)
-            if part.shape.unrolled:
-                sheet.place(_draw_unrolled(part.shape, sheet.scale), _BOTTOM_LEFT)
-            sheet.place(views(sheet.scale))
-        except CrowdedError:
-            continue
+    def fill(sheet: Sheet, drawn: Sketch, views_first: bool) -> None:
+        sheet.add_title_block(_title_block(model, name), notes)
+        if views_first:
+            sheet.place(drawn, _TOP_LEFT)
+        for table in tables:
+            sheet.place(table, _TOP_RIGHT)
+        if part.shape.unrolled:
+            sheet.place(_draw_unrolled(part.shape, sheet.scale), _BOTTOM_LEFT)
+        if not views_first:
+            sheet.place(drawn)
         sheet.add_frame()
-        return sheet
+
+    for paper, scale in _papers_and_scales(subject):
+        drawn = views(scale)
+        if drawn is None:
+            continue
+        # The views look best in the middle, but from a corner they leave more room for large tables.
+        for views_first in (False, True):
+            sheet = Sheet(paper, scale)
+            with suppress(CrowdedError):
+                fill(sheet, drawn, views_first)
+                return sheet
     raise BuildError("its drawing does not fit on a sheet of size A0", code="drawing_does_not_fit")
 
 
@@ -74,20 +88,20 @@ def _title_block(model: Model, name: str) -> dict[str, str]:
     }
 
 
-def _empty_sheets(subject: Subject) -> Iterator[Sheet]:
+def _papers_and_scales(subject: Subject) -> Iterator[tuple[str, float]]:
     """Yield the papers and scales that are worth trying, the best first."""
     length, height, thickness = subject.mesh.extents
     for paper in PAPER_SIZES:
         for scale in SCALES:
-            sheet = Sheet(paper, scale)
+            room = Sheet(paper, scale).room
             size_on_paper = max(length, height, thickness) * scale
-            if (length + thickness) * scale > sheet.room.real or height * scale > sheet.room.imag:
+            if (length + thickness) * scale > room.real or height * scale > room.imag:
                 continue
             if scale > 1 and size_on_paper > MAX_ENLARGED_SIZE:
                 continue
             if size_on_paper < MIN_PART_SIZE and paper != "A0" and scale < SCALES[0]:
                 break
-            yield sheet
+            yield paper, scale
 
 
 def _draw_views(subject: Subject, face_sizes: Sizes, section_sizes: Sizes, scale: float) -> Sketch:
