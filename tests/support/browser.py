@@ -31,7 +31,7 @@ def chromium():
 
 @contextmanager
 def opened(browser, file, width=1000, height=700, before=""):
-    """A report, once it is drawn. On leaving, it must have asked for nothing and logged no error."""
+    """Open a report and wait until it is drawn. By the end it must have made no request and logged no error."""
     requests, errors = [], []
     with browser.new_context(viewport={"width": width, "height": height}, offline=True) as context:
         page = context.new_page()
@@ -54,7 +54,7 @@ def _is_fault(message):
 
 
 def picture(page):
-    """The canvas as rows of RGBA, after what has been asked for is drawn."""
+    """Return the canvas as rows of RGBA, after any pending picture is drawn."""
     address = page.evaluate("""() => new Promise((done) =>
         requestAnimationFrame(() => done(document.querySelector('canvas').toDataURL())))""")
     return np.asarray(Image.open(io.BytesIO(b64decode(address.partition(",")[2]))).convert("RGBA"), int)

@@ -1,4 +1,4 @@
-"""Exported files, read back by other code than wrote them."""
+"""Exported files, read back by code that did not write them."""
 
 from itertools import pairwise
 
@@ -28,7 +28,7 @@ def exact_volume(solid):
 
 
 def face_points(face, count=9):
-    """Points inside a face, on a grid that falls on no knot."""
+    """Return points inside a face, on a grid that falls on no knot."""
     u0, u1, v0, v1 = BRepTools.UVBounds_s(face.wrapped)
     surface, bounds = BRepAdaptor_Surface(face.wrapped), BRepTopAdaptor_FClass2d(face.wrapped, 1e-7)
     fractions = (np.arange(count) + 0.437) / count
@@ -38,7 +38,7 @@ def face_points(face, count=9):
 
 
 def read_dxf(path, count=9):
-    """Each entity as a closed polygon of x + iy, with so many points to each arc."""
+    """Return each entity as a closed polygon of x + iy, with `count` points on each arc."""
     polygons = []
     for entity in ezdxf.readfile(path).modelspace():
         if entity.dxftype() == "CIRCLE":
@@ -57,7 +57,7 @@ def read_dxf(path, count=9):
 
 
 def dxf_vertices(polyline):
-    """Rows of x, y and bulge."""
+    """Return rows of x, y and bulge."""
     if polyline.dxftype() == "LWPOLYLINE":
         return [tuple(map(float, row)) for row in polyline.get_points("xyb")]
     return [vertex.format("xyb") for vertex in polyline.vertices]

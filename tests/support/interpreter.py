@@ -16,7 +16,7 @@ from scipy.spatial.transform import Rotation
 
 
 def interpret(path):
-    """The canonical commands of a program, each as its name and the text of its arguments."""
+    """Return the canonical commands of a program, each as its name and the text of its arguments."""
     if not shutil.which("rs274"):
         absent = pytest.fail if os.environ.get("GEOMGEN_REQUIRE_TOOLS") else pytest.skip
         absent("LinuxCNC's interpreter rs274 is not installed (Debian: linuxcnc-uspace)")
@@ -62,7 +62,7 @@ class Move:
 
 
 class Run:
-    """A program as its header and the interpreter tell it."""
+    """A program: its tool and setup from the header, and its moves from the interpreter."""
 
     def __init__(self, path):
         self.commands = interpret(path)
@@ -86,7 +86,7 @@ class Run:
         del self.moves[0]  # from wherever the machine stood
 
     def in_part(self, positions):
-        """The tool's tips and axes in the part's own frame."""
+        """Return the tool's tips and axes in the part's own frame."""
         tips, up = positions[:, :3], np.tile([0.0, 0, 1], (len(positions), 1))
         if not self.rotary:
             flip = [1, -1, -1] if "turned over about X" in self.header else 1
@@ -100,7 +100,7 @@ class Run:
 
     @cached_property
     def _stations(self):
-        """Near enough together that the cusps between them are under 0.3 µm high."""
+        """Places of the tool, so near together that the cusps between them are under 0.3 µm high."""
         step, arm = np.sqrt(8 * self.radius * 3e-4), max(abs(move.end[2]) for move in self.moves)
         lowest = {}
         for move in sorted(self.moves, key=lambda move: -move.end[2]):  # a pass lies in the one below it
@@ -110,7 +110,7 @@ class Run:
         return self.in_part(np.concatenate([plunges, *(move.points(step, arm) for move in lowest.values())]))
 
     def gaps(self, points):
-        """From each point to all that the cutter and its shank sweep, negative inside."""
+        """Return the distance from each point to what the cutter and its shank sweep. Inside it is negative."""
         tips, axes = self._stations
         if not self.ball and not self.rotary:
             found, up = np.full(len(points), np.inf), axes[0, 2]

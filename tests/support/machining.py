@@ -1,4 +1,4 @@
-"""Cutting by brute force: a point of the work is led through the tool in small steps.
+"""Cutting by brute force: a point of the workpiece is moved through the tool in small steps.
 
 A point of the true surface is touched by the tool once and never entered, so its least gap is zero.
 """
@@ -10,7 +10,7 @@ from tests.support.files import face_points, read_step
 
 
 def least_gaps(gap, points, widest=1.3):
-    """`gap` gets the points turned about Z to many bearings, as x + iy and z, and the angles turned through."""
+    """Return the least gap of each point as it turns about Z. `gap` gets x + iy, z and the angles turned through."""
     plan, z = points[:, 0] + 1j * points[:, 1], points[:, 2]
     middle, reach = np.zeros(len(points)), widest
     for count in (601, 41, 41):
@@ -21,7 +21,7 @@ def least_gaps(gap, points, widest=1.3):
 
 
 def from_wedge(aside, depth, angle, radius):
-    """The distance from a tool's tooth with a rounded corner, negative inside.
+    """Return the distance from a tool's tooth with a rounded corner, negative inside.
 
     `aside` is measured out from the flank, along the tip, and `depth` from the tip into the tool.
     """
@@ -33,13 +33,13 @@ def from_wedge(aside, depth, angle, radius):
 
 
 def exported(keys, folder):
-    """The report, and for each part the faces of its STEP file."""
+    """Return the report, and for each part the faces of its STEP file."""
     report = geomgen.build(keys).export(folder, "step", check=False)
     return report, {part["name"]: read_step(folder / f"{part['name']}.step").Faces() for part in report["parts"]}
 
 
 def fitted_points(faces, repeats, count=7):
-    """Points on the flanks and fillets: each such face of a tooth, taken from another tooth."""
+    """Return points on each flank and fillet of a tooth. Each face is taken from a different tooth."""
     fitted = [face for face in faces if face.geomType() == "BSPLINE" or _is_sloping_plane(face)]
     each = len(fitted) // repeats
     assert each >= 4 and each * repeats == len(fitted)
@@ -47,5 +47,5 @@ def fitted_points(faces, repeats, count=7):
 
 
 def _is_sloping_plane(face):
-    """As the flanks of a crown gear are."""
+    """The flanks of a crown gear are such planes."""
     return face.geomType() == "PLANE" and 0.01 < abs(face.normalAt().z) < 0.99

@@ -30,7 +30,7 @@ class Sheet:
         ]
 
     def beside(self, text):
-        """The next cell of a table."""
+        """Return the cell of a table that follows a text."""
         return self.texts[self.texts.index(text) + 1]
 
     @property
@@ -152,7 +152,7 @@ def assert_shows_features(sheet, part):
 
 
 def measured_hand(teeth):
-    """The hand of the lower end of some teeth, from the normals of their flanks. Straight teeth have none.
+    """Return the hand at the lower end of some teeth, from the normals of their flanks. Straight teeth have none.
 
     On a right-hand helix, a flank that faces forward (counterclockwise, or the way that a rack's wall runs) faces down.
     """
@@ -173,7 +173,7 @@ def measured_hand(teeth):
 
 
 def _between_walls(walls, corners, box):
-    """From each upright plane to those parallel to it, and from their middle to the axis or to the part's edge."""
+    """Yield the distances between parallel upright planes, and from their middle to the axis or the part's edge."""
     for normal, point in walls:
         level, reach = (point / normal).real, ((corners[:, :2] @ [1, 1j]) / normal).real
         edge = reach.min()
@@ -184,7 +184,7 @@ def _between_walls(walls, corners, box):
 
 
 def _crests(design, name):
-    """The extreme diameters of lobes, on which no vertex need lie, from a dense sampling of the patches."""
+    """Yield the least and greatest diameters of lobes, by dense sampling. No vertex need lie on them."""
     fractions = np.linspace(0, 1, 401)
     for wall in design._model.mechanism.shapes[name].walls:
         if wall.count > 1:
@@ -194,7 +194,7 @@ def _crests(design, name):
 
 
 def _box(text):
-    """Round the capitals of a text."""
+    """Return a rectangle round the capital letters of a text."""
     height = text.dxf.height if text.dxftype() == "TEXT" else text.dxf.char_height
     width = ezdxf.fonts.fonts.make_font(get_font_name(text), height).text_width(text.plain_text())
     corners = np.array([0, width, width + 1j * height, 1j * height])
