@@ -1,20 +1,15 @@
-"""What is asked of every drive: that it turns at its ratio, with just its play, and that its advice works."""
+"""What is asked of every drive: that it turns at its ratio, with just its play."""
 
-import copy
-import re
 from dataclasses import replace
 from functools import lru_cache
 from unittest.mock import patch
 
 import numpy as np
-import pytest
 
 import geomgen
 from geomgen.check.mechanism import check_mechanism, part_body
 from geomgen.geometry.pose import rotation
 from geomgen.meshes.build import build_mesh
-from geomgen.model.paths import set_key
-from geomgen.reading.specs import parse_value
 from tests.support.jobs import in_this_process
 from tests.support.mechanisms import altered
 
@@ -69,23 +64,3 @@ def assert_runs_and_binds(keys):
     assert pair["gap"] <= keys["backlash"] / 2 + keys["mesh_tolerance"]
     past = (keys["backlash"] / 2 + 4 * keys["mesh_tolerance"]) / (keys["module"] * keys["wheel"]["teeth"] / 2)
     assert all(collides(design, "wheel", design.parts[0], way * past) for way in (-1, 1))
-
-
-def refused(spec, key, words=""):
-    """The refusal, once the value that it suggests is seen to build."""
-    with pytest.raises(geomgen.SpecError) as caught:
-        geomgen.build(spec)
-    error = caught.value
-    assert error.key == key and words in str(error), str(error)
-    advice = re.search(r'Use (?:at most |at least )?(-?\d[\d.]*\d|-?\d|"\w+")', error.problem)
-    assert advice or "eave it out" in error.problem, str(error)
-    mended = copy.deepcopy(spec)
-    set_key(mended, key, parse_value(advice[1]) if advice else None)
-    geomgen.build(_without_none(mended))
-    return str(error)
-
-
-def _without_none(value):
-    if isinstance(value, dict):
-        return {key: _without_none(item) for key, item in value.items() if item is not None}
-    return [*map(_without_none, value)] if isinstance(value, list) else value

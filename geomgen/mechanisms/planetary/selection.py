@@ -82,7 +82,7 @@ def _coaxial_teeth(spec: Planetary, given: ToothCounts) -> dict[str, int]:
         return teeth
     name = "ring" if "ring" in given else next(iter(given))
     problem = f"leaves no teeth for the {missing} that fit between the other gears."
-    fixes = [search_fix(spec, [name]), search_fix(spec, given)]
+    fixes = [search_fix(spec, [name])]
     raise SpecError(problem, f"{name}.teeth", given[name], code="no_teeth_found", fixes=fixes)
 
 
@@ -134,7 +134,7 @@ def _refuse_ratio(spec: Planetary, given: ToothCounts) -> SpecError:
     if spec.layout in ("simple", "stepped") and abs(target) > 1.2 * abs(best) > 2:
         advice += ' Higher ratios need fewer planets, or a layout such as "wolfrom".'
     problem = "is not given by any set that can be assembled."
-    return SpecError(problem, "ratio", spec.ratio, code="ratio_not_found", fixes=[use("ratio", best)], advice=advice)
+    return SpecError(problem, "ratio", spec.ratio, code="ratio_unreachable", fixes=[use("ratio", best)], advice=advice)
 
 
 def _by_nearest_ratio(spec: Planetary, sets: ToothSets) -> Iterable[dict[str, int]]:

@@ -118,7 +118,9 @@ def _unreachable_ratio(spec: GearTrain, nearest: float) -> SpecError:
     if abs(log(abs(spec.ratio or 1))) > abs(log(abs(nearest))) + 0.01:
         problem += " It needs more stages."
     advice = f"Use {format_value(nearest)}, which is the nearest ratio that was found."
-    return SpecError(problem, "ratio", spec.ratio, code="ratio_not_found", fixes=[use("ratio", nearest)], advice=advice)
+    return SpecError(
+        problem, "ratio", spec.ratio, code="ratio_unreachable", fixes=[use("ratio", nearest)], advice=advice
+    )
 
 
 def _stage_options(spec: GearTrain, number: int) -> Options:

@@ -195,12 +195,12 @@ def test_five_planets_assemble_where_four_do_not():
 @pytest.mark.parametrize(
     ("spec", "key", "code"),
     [
-        (planetary("", ratio=40, planets=3), "ratio", "ratio_not_found"),
-        (planetary("", ratio=1.5), "ratio", "ratio_not_found"),
+        (planetary("", ratio=40, planets=3), "ratio", "ratio_unreachable"),
+        (planetary("", ratio=1.5), "ratio", "ratio_unreachable"),
         (planetary(ratio=5), "ratio", "ratio_mismatch"),
         (planetary(least_teeth=12), "least_teeth", "unused_key"),
-        (planetary(center_distance=60), "center_distance", None),
-        (planetary(backlash=6), "backlash", None),
+        (planetary(center_distance=60), "center_distance", "not_coaxial"),
+        (planetary(backlash=6), "backlash", "teeth_cut_through"),
         (planetary(input="ring", fixed="ring"), "fixed", "conflicting_keys"),
         (planetary(layout="simple", output="second_ring"), "output", "invalid_value"),
         (planetary(layout="simple", second_ring={"teeth": 60}), "second_ring", "unused_key"),

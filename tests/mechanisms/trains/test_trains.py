@@ -123,7 +123,7 @@ def test_the_files_are_sound_and_a_shaft_has_a_standard_keyseat(tmp_path):
 @pytest.mark.parametrize(
     ("spec", "key", "code"),
     [
-        (train(ratio=100, stages=2), "ratio", "ratio_not_found"),
+        (train(ratio=100, stages=2), "ratio", "ratio_unreachable"),
         (train(stage(), stages=2), "stages", "conflicting_keys"),
         (train(stage(module=3), stage(module=4)), "module", "unused_key"),
         (train(stage(helix_angle=10), helix_angle=20), "helix_angle", "unused_key"),
@@ -138,7 +138,7 @@ def test_the_files_are_sound_and_a_shaft_has_a_standard_keyseat(tmp_path):
             "ring_before_last_stage",
         ),
         (train(stage(30, {"teeth": 32, "internal": True})), "stage[1].wheel.profile_shift", "tip_interference"),
-        (train(stage(), stage(backlash=7)), "stage[2].backlash", None),
+        (train(stage(), stage(backlash=7)), "stage[2].backlash", "pointed_tips"),
         (train(stage(), stage(18, {"teeth": 30, "bore": 60})), "stage[2].wheel.bore", "bore_too_large"),
     ],
 )
