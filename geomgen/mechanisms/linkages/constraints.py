@@ -67,7 +67,7 @@ def special_loops(graph: JointGraph) -> list[list[str]]:
     for index, loop in enumerate(graph.loops):
         added = rank(graph.matrix[: 6 * (index + 1)]) - rank(graph.matrix[: 6 * index])
         if added < expected:
-            loops.append([graph.joints[joint].name for joint in np.flatnonzero(loop)])
+            loops.append([graph.joints[joint].name for joint in np.flatnonzero(loop).tolist()])
     return loops
 
 

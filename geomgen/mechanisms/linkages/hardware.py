@@ -130,7 +130,8 @@ def make_mount(link: str, table: str, keys: ShaftKeys, sizes: PartSizes, room: f
         else:
             room -= sizes.collar_radius(0)
         given = {key: getattr(keys, key) for key in SHAFT_KEYS.split() if keys.given(key)}
-        hub = make_hub(HubKeys(**given | {"bore": diameter}), 0, sizes.thickness, min(room, 1e6), "the next joint")
+        given["bore"] = diameter
+        hub = make_hub(HubKeys(**given), 0, sizes.thickness, min(room, 1e6), "the next joint")
     return ShaftMount(link, diameter, hub)
 
 

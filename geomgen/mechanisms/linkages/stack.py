@@ -179,7 +179,7 @@ def _plate_heights(plates: PlateSet, layers: Mapping[str, int]) -> dict[str, flo
 
 
 def _link_poses(moving: MovingChain, angles: Array) -> dict[str, Pose]:
-    poses = {}
+    poses: dict[str, Pose] = {}
     for link, (origin, heading) in moving.at(moving.cycle.clamp(angles)).placements.items():
         poses[link] = translation(origin.value.real, origin.value.imag) @ rotation(np.angle(heading.value))
     return poses

@@ -12,14 +12,14 @@ class StockParts:
 
     def __init__(self, assembly: Assembly) -> None:
         self._assembly = assembly
-        self._part_names: dict[tuple[str | float, ...], str] = {}
+        self._part_names: dict[tuple[str, tuple[float, ...]], str] = {}
         self._counts = Counter[str]()
 
     def add(
         self, name: str, category: str, make: Callable[..., Part], sizes: tuple[float, ...], motion: Motion
     ) -> None:
         """Add an instance of the part `make(*sizes)`. The sizes are in mm."""
-        key = (category, *(round(size, 9) for size in sizes))
+        key = (category, tuple(round(size, 9) for size in sizes))
         if key not in self._part_names:
             self._counts[category] += 1
             self._part_names[key] = f"{category}_{self._counts[category]}"

@@ -134,7 +134,10 @@ def _warnings(key: str, task: _Task, error: float, input_offset: float, output_o
             "the positions, taken as true directions and places, make no good linkage. They are met as steps from "
             f"another start: see {' and '.join(used)} in the results."
         )
-        warnings.append(Caution("offsets_chosen", used[0], text, [Fix(dict.fromkeys(free_offsets, 0))]))
+        with np.errstate(all="ignore"):
+            runs_without = np.isfinite(_cost(task, _without_free_offsets(task))).all()
+        fixes = [Fix(dict.fromkeys(free_offsets, 0))] if runs_without else []
+        warnings.append(Caution("offsets_chosen", used[0], text, fixes))
     return tuple(warnings)
 
 

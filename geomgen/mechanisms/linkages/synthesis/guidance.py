@@ -58,9 +58,10 @@ def plan_for_coupler_positions(spec: FourBar) -> LinkagePlan:
     places = rows[:, 0] + 1j * rows[:, 1]
     headings = np.exp(1j * np.radians(rows[:, 2]))
     with np.errstate(all="ignore"):
-        best = _best_candidate(spec, places, headings)
-        if best is None:
+        solutions = _solutions(spec, places, headings)
+        if not solutions:
             raise _no_solution(spec, rows, places, headings)
+    best = solutions[-1]
     crank, coupler, rocker = (size.item() for size in best.sizes)
     point = best.point.item()
     angles = best.crank_angles[0]
@@ -82,7 +83,8 @@ def plan_for_coupler_positions(spec: FourBar) -> LinkagePlan:
     warnings = []
     if point and not spec.coupler.point:
         text = "no good linkage has its crank pin on the given points, so the point P of the coupler passes them."
-        warnings.append(Caution("coupler_point_chosen", "coupler.point", text, [use("coupler.point", [0, 0])]))
+        fixes = [use("coupler.point", [0, 0])] if len(solutions) > 1 else []
+        warnings.append(Caution("coupler_point_chosen", "coupler.point", text, fixes))
     return LinkagePlan(
         chain,
         link_results={"coupler": LinkResults(point=[point.real, point.imag])},
@@ -92,8 +94,12 @@ def plan_for_coupler_positions(spec: FourBar) -> LinkagePlan:
     )
 
 
-def _best_candidate(spec: FourBar, places: Plane, headings: Plane) -> _Candidates | None:
-    """The crank pin is put on the given places, unless that gives no good linkage and the spec gives no point."""
+def _solutions(spec: FourBar, places: Plane, headings: Plane) -> list[_Candidates]:
+    """Return up to two linkages, of which the last is the one to use.
+
+    The first search puts the spec's point, or else the crank pin, on the given places. If that gives no good linkage
+    and the spec gives no point, a second search leaves the point free.
+    """
     scale = float(abs(places - places[0]).max()) or spec.coupler.length or 50.0
     length_steps, point_steps, pivot_axes = 21, 17, []
     if len(places) == 2:  # Each pivot is free on a line, so the other axes are coarser.
@@ -110,14 +116,14 @@ def _best_candidate(spec: FourBar, places: Plane, headings: Plane) -> _Candidate
     def solve(*parameters: Array) -> _Candidates:
         return _solve(places, headings, spec.branch, *(parameter[:, None] for parameter in parameters))
 
-    best = None
+    solutions = []
     for point_axes in point_grids:
         parameters = minimize(lambda *values: solve(*values).cost[:, 0], [*point_axes, log_lengths, *pivot_axes])
         if parameters:
-            best = solve(*parameters)
-            if best.transmission > GOOD_TRANSMISSION_ANGLE:
+            solutions.append(solve(*parameters))
+            if solutions[-1].transmission > GOOD_TRANSMISSION_ANGLE:
                 break
-    return best
+    return solutions
 
 
 def _solve(
@@ -171,7 +177,7 @@ def _no_solution(spec: FourBar, rows: Array, places: Plane, headings: Plane) -> 
     code, reason = _why_unsolved(spec, places, headings)
     problem = f"cannot be met by a linkage that runs: {reason}."
     given = [key for key in ("coupler.length", "coupler.point", "branch") if value_of(spec, key)]
-    if given and _best_candidate(FourBar(), places, headings):
+    if given and _solutions(FourBar(), places, headings):
         return SpecError(problem, KEY, code=code, fixes=[leave_out(*given)])
     advice = "Change the directions, or change or leave out the middle position."
     fixes = [use(KEY, rows[[0, -1]])] if len(rows) == 3 else []

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from itertools import product
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geomgen.geometry.numbers import Array, Plane
 from geomgen.mechanisms.linkages.keys import MIN_LINK_LENGTH
@@ -70,7 +71,7 @@ def length_ratio(*lengths: Array | float) -> Array:
     return np.where(stacked.min(0) > 0, stacked.max(0) / stacked.min(0), np.nan)
 
 
-def within_limits(*lengths: Array | float) -> Array:
+def within_limits(*lengths: Array | float) -> NDArray[np.bool_]:
     """Return whether all lengths, in mm, are within the limits for a link."""
     stacked = np.array(np.broadcast_arrays(*lengths))
     return (stacked.min(0) >= MIN_LINK_LENGTH) & (stacked.max(0) <= MAX_LENGTH)
