@@ -57,8 +57,9 @@ class Port:
     """A feature at which a shaft, a load or a mounting is joined from outside."""
 
     place: str
-    motion: Literal["turns", "slides", "fixed"] = "turns"
-    """A port turns about the Z axis of its feature."""
+    motion: Literal["turns", "slides", "floats", "fixed"] = "turns"
+    """A port turns about the Z axis of its feature. One that floats does so too, but that axis moves, as on the coupler
+    of a linkage. No shaft in the frame can be joined to it."""
 
 
 @dataclass(eq=False)

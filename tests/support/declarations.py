@@ -148,10 +148,12 @@ def drives(name, design):
     expected = abs(np.diff(angles if name == "input" else mechanism.output.function(angles).position))
     frames = instance.poses(angles) @ feature.frames[0]
     steps = inverse(frames[:-1]) @ frames[1:]
-    if name == "output" and mechanism.output.turns != (port.motion == "turns"):
+    if name == "output" and mechanism.output.turns != (port.motion in ("turns", "floats")):
         return False
     if port.motion == "slides":
         return np.allclose(np.linalg.norm(steps[:, :3, 3], axis=1), expected, atol=EXACT)
+    if port.motion == "floats":  # Its axis may move sideways, but must stay parallel.
+        steps[:, :2, 3] = 0
     return _moves_as("revolute", feature, steps) and np.allclose(
         abs(np.arctan2(steps[:, 1, 0], steps[:, 0, 0])), expected, atol=EXACT
     )

@@ -30,19 +30,19 @@ def assemble_stack(
     results: Mapping[str, LinkResults],
     table_names: Mapping[str, str],
 ) -> Assembly:
-    """Return the assembly. `table_names` holds the name of the spec's table for each link that has one.
-
-    An output link that neither turns on the frame nor slides on it, such as a coupler, has no port.
-    """
+    """Return the assembly. `table_names` holds the name of the spec's table for each link that has one."""
     builder = _StackBuilder(plates, moving, layers, table_names)
     for plate in plates.plates.values():
         builder.add_plate(plate, results[plate.name])
     for pin in plates.pins.values():
         builder.add_pin(pin)
     builder.assembly.join("fixed", f"{FRAME}.base")
-    for name, link in (("input", CRANK), ("output", moving.chain.output)):
-        if link in builder.ports:
-            builder.assembly.ports[name] = builder.ports[link]
+    output = plates.plates[moving.chain.output]
+    output_port = builder.ports.get(output.link)
+    if output_port is None:  # It neither turns nor slides on the frame.
+        first_pin = plates.pins[next(iter(output.bores))]
+        output_port = Port(f"{output.name}.{bore_name(first_pin, output)}", "floats")
+    builder.assembly.ports = {"input": builder.ports[CRANK], "output": output_port}
     return builder.assembly
 
 

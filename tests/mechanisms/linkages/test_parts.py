@@ -106,8 +106,10 @@ def test_covers_loose_pivots_and_moving_slots_are_declared(name):
     assert faults(geomgen.build(ARRANGEMENTS[name])) == []
 
 
-def test_an_output_without_a_fixed_axis_has_no_port():
-    assert list(mechanism_of(geomgen.build(four_bar(output="coupler"))).assembly.ports) == ["input"]
+def test_an_output_without_a_fixed_axis_floats():
+    design = geomgen.build(four_bar(output="coupler"))
+    assert mechanism_of(design).assembly.ports["output"].motion == "floats"
+    assert faults(design) == []
 
 
 def test_a_shaft_takes_the_material_and_the_fit_of_its_link():
