@@ -74,13 +74,13 @@ def _smaller_body(body: RollingBody, curvature_radius: float | None, kept_amplit
 
 
 def _points_warnings(stage: BallStage) -> list[Caution]:
+    keys = stage.keys
     laws = {"inner_cam": stage.layout.inner_law, "outer_cam": stage.layout.outer_law}
-    name = max(laws, key=lambda name: laws[name].fit_error)
-    key = "points"
-    for cam in (*laws, name):
-        if stage.keys.cams[cam].points and (cam == name or not stage.keys.points):
-            key = f"{cam}.points"
-    return smoothing_warnings(laws[name], stage.tolerance, key)
+    for name, cam in keys.cams.items():
+        if cam.points and (warnings := smoothing_warnings(laws[name], stage.tolerance, f"{name}.points")):
+            return warnings
+    # Any other fitted wave comes from the points in the stage's own table.
+    return smoothing_warnings(max(laws.values(), key=lambda law: law.fit_error), stage.tolerance)
 
 
 def _ratio_warnings(stage: BallStage, results: StageResults) -> list[Caution]:

@@ -19,7 +19,7 @@ from geomgen.geometry.solvers import false_position
 
 ERROR_SAMPLES = 48
 """The number of input angles, in one mesh period, at which the error of the output is found."""
-_CENTERING_TOLERANCE = 1e-3
+_CENTERING_TOLERANCE = 1e-5
 """By how much, in mm, a ball's distances from two tracks may differ when it counts as centered between them."""
 
 

@@ -36,7 +36,7 @@ def calculate(spec: RollingReducer) -> Mechanism:
     ratings = [rate_stage(stage) for stage in stages]
     results = _results(ratings, reducer)
     first = stages[0].motion
-    tables = {}
+    tables: dict[str, dict[str, Array]] = {}
     for index, stage in enumerate(stages):
         tables |= {stage_name(index, name): table for name, table in stage.center_tables().items()}
     return Mechanism(
@@ -83,15 +83,17 @@ def _results(ratings: Sequence[StageResults], reducer: Reducer) -> ReducerResult
 
 
 def _chosen_keys(spec: RollingReducer, stages: Sequence[BallStage], reducer: Reducer) -> dict[str, Any]:
-    keys = stages[0].chosen_keys() | reducer.keys | {"outside_diameter": reducer.outside_diameter}
+    keys = stages[0].chosen_keys() | reducer.keys
+    keys["outside_diameter"] = reducer.outside_diameter
     if spec.stages:
-        keys["stages"] = []
-        for stage in stages[1:]:
-            chosen = stage.chosen_keys()
-            keys["stages"].append({key: chosen.get(key) for key in FurtherStage.model_fields})
+        keys["stages"] = [_further_stage_keys(stage) for stage in stages[1:]]
         if spec.clearance is None:  # Each stage has the clearance that suits its own balls.
             del keys["clearance"]
     return keys
+
+
+def _further_stage_keys(stage: BallStage) -> dict[str, Any]:
+    return {key: value for key, value in stage.chosen_keys().items() if key in FurtherStage.model_fields}
 
 
 def _warnings(spec: RollingReducer, stages: Sequence[BallStage], ratings: Sequence[StageResults]) -> list[Caution]:

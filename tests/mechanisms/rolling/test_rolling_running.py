@@ -10,6 +10,7 @@ import geomgen
 from geomgen.mechanisms.rolling.specs import RollingReducer
 from tests.support.cases import wider
 from tests.support.drives import check, collides
+from tests.support.problems import warned
 from tests.support.rolling import read_motion, reducer, turned
 
 COARSE = {"mesh_tolerance": 0.08}
@@ -85,7 +86,7 @@ def test_tracks_that_are_not_conjugate_need_their_clearance():
     }
     tight = reducer(**keys, clearance=0.05)
     assert 0.2 < tight.results["needed_clearance"] < tight.results["track_mismatch"]
-    assert any("may jam" in warning for warning in tight.warnings)
+    assert warned(tight, "may_jam").fixes[0]["clearance"] == approx(tight.results["needed_clearance"], abs=1e-3)
     assert tight.check()["verdict"] == "collision"
     angles, poses = poses_of(tight)
     error = np.ptp(turned(poses["cage"]) - angles / 5)
@@ -132,7 +133,7 @@ def test_design_from_duty():
         radius=None, ratio=9, torque=100, outside_diameter=130, ball_diameter=spec["ball_diameter"] - 1, rows=1
     )
     assert smaller.results["overloaded"]
-    assert any("over the allowable 3000" in warning for warning in smaller.warnings)
+    warned(smaller, "overloaded")
     assert reducer(radius=None, ratio=9, torque=300, outside_diameter=130).results["rows"] > 1
 
 
