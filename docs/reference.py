@@ -40,8 +40,8 @@ Only the names in `geomgen.__all__` are public, and a program that uses them kee
 `geomgen.__version__` gives the release. Lengths are in mm and angles in degrees, unless an entry says otherwise.
 For examples, see [using geomgen from Python](how-to/python.md)."""
 SPEC_INTRODUCTION = """\
-Each kind has a class, derived from `Spec`, whose keyword arguments are the keys of that kind. Editors complete them, and
-mypy checks them. A bad value raises `SpecError`. A spec object cannot be changed: use `build(spec, changes={...})`."""
+Each kind has a class, derived from `Spec`, whose keyword arguments are the keys of that kind. Editors complete them,
+and mypy checks them. A bad value raises `SpecError`. To change a spec object, use `build(spec, changes={...})`."""
 
 
 def generated_files() -> dict[str, str]:

@@ -7,7 +7,6 @@ import pytest
 import geomgen
 from geomgen.geometry.pose import translation
 from geomgen.model.assembly import Joint, Port
-from geomgen.model.legacy import RawResults
 from geomgen.model.paths import leaves
 from geomgen.reading.templates import templates
 from tests.support.declarations import faults
@@ -17,8 +16,6 @@ from tests.support.mechanisms import altered
 @pytest.mark.parametrize("template", templates())
 def test_a_template_builds_what_it_declares(template):
     design = geomgen.build(template)
-    if isinstance(design._model.mechanism.results, RawResults):
-        pytest.skip("not declared yet")
     assert faults(design) == []
     assert set(design.units) == {name for name, _ in leaves(design.results)}
 

@@ -3,19 +3,20 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import zip_longest
 
-from geomgen.check import Check
+from geomgen.check import Check, Pair
 from geomgen.errors import GeomgenError
 from geomgen.export.figures import figure, result_tables
 from geomgen.export.report import to_json
 from geomgen.model.results import Results
 
-MOST_PAIRS = 6
+MAX_PAIRS = 6
 
 
 @contextmanager
 def progress() -> Iterator[Callable[[str], None]]:
-    """A line on standard error that says what is being done, if someone is watching."""
+    """Yield a function that shows what is being done, if standard error is a terminal."""
     if not sys.stderr.isatty():
         yield lambda _: None
         return
@@ -50,15 +51,15 @@ def errors_as_json(wanted: bool) -> Iterator[None]:
 
 
 def print_table(rows: Iterable[Sequence[str]]) -> None:
-    rows = [*rows]
-    widths = [
-        max(len(row[index]) for row in rows if index < len(row)) for index in range(max(map(len, rows), default=0))
-    ]
+    """Print rows of text in aligned columns. The rows may have different lengths."""
+    rows = list(rows)
+    widths = [max(map(len, column)) for column in zip_longest(*rows, fillvalue="")]
     for row in rows:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=False)).rstrip())
 
 
 def print_results(results: Results) -> None:
+    """Print results with their units."""
     for index, table in enumerate(result_tables(results.entries())):
         if index:
             print()
@@ -66,34 +67,43 @@ def print_results(results: Results) -> None:
 
 
 def print_warnings(warnings: Iterable[str]) -> None:
+    """Print warnings on standard error, after all that has been printed so far."""
     sys.stdout.flush()
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
 
 
-def print_check(check: Check, most: int = MOST_PAIRS, rest: str = "in report.json") -> None:
+def print_check(check: Check, max_pairs: int = MAX_PAIRS, rest: str = "in report.json") -> None:
+    """Print a check's verdict and its worst pairs. `rest` says where to find the other pairs."""
+    pairs = check["pairs"]
     print(f"check: {check['verdict']}")
-    rows = []
-    for pair in check["pairs"][:most]:
-        volume = figure(float(f"{pair['volume']:.4g}"))
-        size = (
-            f"{pair['depth']:.3f} deep, {volume} mm³"
-            if pair["volume"]
-            else f"{pair['depth']:.3f} deep"
-            if round(pair["depth"], 3)
-            else f"gap {pair['gap']:.3f}"
-        )
-        where = "at " + ", ".join(f"{round(value, 2) + 0.0:.2f}" for value in pair["point"])
-        when = "" if pair["input_angle"] is None else f"input angle {pair['input_angle']:.2f}"
-        rows.append(["", pair["a"], pair["b"], pair["verdict"], size, where, *filter(None, [when, pair.get("note")])])
-    print_table(rows)
-    if more := len(check["pairs"]) - len(rows):
-        print(f"  and {more} more pairs, none worse, {rest}")
-    if bounds := [pair["bound"] for pair in check["pairs"] if "bound" in pair and pair["verdict"] != "collision"]:
-        others = "the pairs that do not collide are " * (len(bounds) < sum("bound" in pair for pair in check["pairs"]))
+    print_table(_pair_row(pair) for pair in pairs[:max_pairs])
+    if len(pairs) > max_pairs:
+        print(f"  and {len(pairs) - max_pairs} more pairs, none worse, {rest}")
+    moving = [pair for pair in pairs if "bound" in pair]
+    bounds = [pair["bound"] for pair in moving if pair["verdict"] != "collision"]
+    if bounds:
+        subject = "the pairs that do not collide are " if len(bounds) < len(moving) else ""
         proof = f"no overlap deeper than {max(bounds):.3g} mm" if max(bounds) else "no overlap"
-        print(f"  {others}proved through the whole motion: {proof}")
-    if any(pair.get("accepted") for pair in check["pairs"]):
+        print(f"  {subject}proved through the whole motion: {proof}")
+    if any(pair.get("accepted") for pair in pairs):
         print(
             "  in an accepted pair, a second overlap that is shallower and much smaller than the known one is not seen"
         )
+
+
+def _pair_row(pair: Pair) -> list[str]:
+    if pair["volume"]:
+        volume = figure(float(f"{pair['volume']:.4g}"))
+        size = f"{pair['depth']:.3f} mm deep, {volume} mm³"
+    elif round(pair["depth"], 3):
+        size = f"{pair['depth']:.3f} mm deep"
+    else:
+        size = f"gap {pair['gap']:.3f} mm"
+    point = ", ".join(f"{round(value, 2) + 0.0:.2f}" for value in pair["point"])
+    row = ["", pair["a"], pair["b"], pair["verdict"], size, f"at {point}"]
+    if pair["input_angle"] is not None:
+        row.append(f"input angle {pair['input_angle']:.2f} deg")
+    if note := pair.get("note"):
+        row.append(note)
+    return row

@@ -41,10 +41,10 @@ class Arcs:
         """The unit tangent with which each arc starts."""
         return self.chords / abs(self.chords) * np.exp(-0.5j * self.turns)
 
-    def at(self, share: Array) -> Plane:
+    def at(self, fraction: Array) -> Plane:
         """Return the points at a fraction of the length of each arc. The last axis runs over the arcs."""
-        angles = self.turns * share
-        straight = self.headings * self.lengths * share
+        angles = self.turns * fraction
+        straight = self.headings * self.lengths * fraction
         return self.points[:-1] + straight * np.sinc(angles / (2 * pi)) * np.exp(0.5j * angles)
 
     def circle(self) -> tuple[complex, float] | None:
@@ -81,7 +81,7 @@ def chain_arcs(curves: Sequence[Curve], tolerance: float) -> Arcs:
     return Arcs(points[np.append(has_length, True)], turns[has_length])
 
 
-def offside(points: Plane, start: Plane | complex, heading: Plane | complex, curvature: Array | float) -> Array:
+def distance_left(points: Plane, start: Plane | complex, heading: Plane | complex, curvature: Array | float) -> Array:
     """Return how far points lie to the left of a circle, in mm.
 
     The circle passes through `start` with the unit tangent `heading` and a curvature in 1/mm. The formula stays exact
@@ -99,7 +99,7 @@ def _exact_arcs(curve: Curve) -> list[Arcs]:
     starts, middles, ends = points[:-1:8], points[4::8], points[8::8]
     quarter_angles = 2 * np.angle((ends - middles) / (middles - starts))
     quarter = Arcs(points[[0, 8]], quarter_angles[:1])
-    if abs(offside(points, points[0], quarter.headings, quarter.turns / quarter.lengths)).max() > COINCIDENT / 10:
+    if abs(distance_left(points, points[0], quarter.headings, quarter.turns / quarter.lengths)).max() > COINCIDENT / 10:
         return []
     angle = abs(quarter_angles.sum())
     if not angle * quarter.lengths[0] > COINCIDENT / 10:
@@ -132,7 +132,9 @@ def _fit_biarcs(curve: Curve, tolerance: float, start: float, end: float) -> lis
         along = points[first : last + 1]
         headings = biarc.headings
         arc_index = (((along - biarc.points[1]) / headings[1]).real > 0).astype(int)
-        errors = offside(along, biarc.points[arc_index], headings[arc_index], (biarc.turns / biarc.lengths)[arc_index])
+        errors = distance_left(
+            along, biarc.points[arc_index], headings[arc_index], (biarc.turns / biarc.lengths)[arc_index]
+        )
         return not abs(errors).max() <= tolerance
 
     biarcs = []

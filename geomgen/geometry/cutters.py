@@ -57,12 +57,12 @@ class Ball:
         radius, inward, _ = self._flank_arc
         return acos(min((self.sink * level - inward) / radius, cos(self.floor)))
 
-    def touch(self, path: Path, side: int, share: Array, depth: Array) -> Plane:
+    def touch(self, path: Path, side: int, fraction: Array, depth: Array) -> Plane:
         """Return angle + i travel of the contact, for fractions of the path's period and depths.
 
         `side` is 1 for the wall of greater travel, and -1 for the other.
         """
-        place, velocity = path.trace(share)
+        place, velocity = path.trace(fraction)
         return _contact(place, self._iterates(path.surface, side, place, velocity, depth))
 
     def _iterates(self, surface: Surface, side: int, place: Plane, velocity: Plane, depth: Array) -> _Iterates:
@@ -123,12 +123,12 @@ class Roller:
         """Return the depth of the contact at a level in mm."""
         return level
 
-    def touch(self, path: Path, side: int, share: Array, depth: Array) -> Plane:
+    def touch(self, path: Path, side: int, fraction: Array, depth: Array) -> Plane:
         """Return angle + i travel of the contact, for fractions of the path's period and depths.
 
         `side` is 1 for the wall of greater travel, and -1 for the other.
         """
-        place, velocity = path.trace(share)
+        place, velocity = path.trace(fraction)
         return _contact(place, self._iterates(path.surface, side, place, velocity, depth))
 
     def _iterates(self, surface: Surface, side: int, place: Plane, velocity: Plane, depth: Array) -> _Iterates:

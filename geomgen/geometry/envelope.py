@@ -1,7 +1,7 @@
 """The equation of meshing: a tool touches the surface that it cuts where its normal is perpendicular to their relative
 velocity.
 
-`envelope` solves it for a given point of the tool, and finds the point of the workpiece that it cuts. `deepest` solves
+`envelope` solves it for a given point of the tool, and finds the point of the workpiece that it cuts. `maximize` solves
 it for a given circle of the workpiece, and finds how far the tool ever gets along that circle. Undercuts need no
 trimming in that second form.
 """
@@ -46,7 +46,7 @@ def envelope(
     return (rotation(-ratio * angles, axis)[..., :3, :3] @ contacts[..., None])[..., 0], angles
 
 
-def deepest(reach: Callable[[Array], Array], start: Array, end: Array) -> tuple[Array, Array]:
+def maximize(reach: Callable[[Array], Array], start: Array, end: Array) -> tuple[Array, Array]:
     """Return the maximum of a function between `start` and `end`, and its argument. Both bounds may be arrays.
 
     `reach` gets its arguments with one more axis in front. The two highest peaks of a scan are both refined, because at

@@ -41,15 +41,17 @@ class Teeth:
     bands: Sequence[Band]
     pitch: float
     tolerance: float
-    creased: Refusal | None
+    crease_refusal: Refusal | None
 
     @staticmethod
-    def of(cut: Cut, bands: Sequence[Band], pitch: float, tolerance: float, creased: Refusal | None = None) -> "Teeth":
+    def of(
+        cut: Cut, bands: Sequence[Band], pitch: float, tolerance: float, crease_refusal: Refusal | None = None
+    ) -> "Teeth":
         """Return the teeth, with the bands split wherever a fillet reaches the tip. The tolerance is in mm."""
         split_bands = []
         for band in bands:
             split_bands += _split_band(cut, band)
-        return Teeth(cut, split_bands, pitch, tolerance, creased)
+        return Teeth(cut, split_bands, pitch, tolerance, crease_refusal)
 
     def strips(self) -> list[list[Sheet]]:
         """Return the six strips of one tooth, each with one sheet for each band.
@@ -78,8 +80,8 @@ class Teeth:
         try:
             return [_fit_side(self.cut, side, self.bands, self.tolerance) for side in (-1, 1)]
         except BuildError:
-            if self.creased:
-                raise self.creased() from None
+            if self.crease_refusal:
+                raise self.crease_refusal() from None
             raise
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from geomgen.geometry.chebyshev import nodes
 from geomgen.geometry.contour import Curve
-from geomgen.geometry.envelope import deepest
+from geomgen.geometry.envelope import maximize
 from geomgen.geometry.numbers import Array, Plane, interpolate
 
 Cut = Callable[[Plane, int], tuple[Array, Array]]
@@ -36,11 +36,11 @@ class Tool(Protocol):
 
 def generate(tool: Tool, circles: Plane, side: int) -> tuple[Array, Array]:
     """Return the values of a `Cut` for a tool in motion: the deepest cut that it ever makes on each circle."""
-    reach, bearings = deepest(lambda at: -side * tool.touch(circles, at, side)[0], *tool.window(circles))
+    reach, bearings = maximize(lambda at: -side * tool.touch(circles, at, side)[0], *tool.window(circles))
     return -side * reach, tool.touch(circles, bearings, side)[1]
 
 
-def rounded(depth: Array, radius: float, pressure_angle: float) -> tuple[Array, Array]:
+def corner_form(depth: Array, radius: float, pressure_angle: float) -> tuple[Array, Array]:
     """Return how much a tool's rounded corner takes off its flank, and the distance past the end of that corner.
 
     `depth` is measured from the tool's tip. Lengths are in mm, and the pressure angle is in radians.
@@ -60,9 +60,9 @@ class Band:
     root: Curve
     tip: Curve
 
-    def circles(self, shares: Array, stations: Array) -> Plane:
+    def circles(self, fractions: Array, stations: Array) -> Plane:
         """Return the circles at fractions of the tooth's height and at stations along the band."""
-        return self.root(stations) * (1 - shares) + self.tip(stations) * shares
+        return self.root(stations) * (1 - fractions) + self.tip(stations) * fractions
 
     def stretch(self, start: float, end: float) -> "Band":
         """Return the part of the band between two stations."""
@@ -73,7 +73,7 @@ class Band:
 class Survey:
     """Both flanks on a coarse grid of heights and stations. It is enough to tell whether the teeth are usable."""
 
-    shares: Array
+    fractions: Array
     """The fractions of the tooth's height."""
     circles: Plane
     behind: Array
@@ -98,14 +98,14 @@ class Survey:
         """Whether the tooth spans a greater angle at some height than just below it."""
         return bool(np.diff(self.ahead - self.behind, axis=0).max() > 0)
 
-    def standing(self, land: float) -> float:
+    def usable_height(self, land: float) -> float:
         """Return the fraction of their height up to which the teeth are at least `land` mm thick."""
         thickness = self.thickness.min(1)
         thin = np.flatnonzero(~(thickness >= land))
         if not thin.size:
             return 1.0
         crossing = [thin[0], max(thin[0] - 1, 0)]
-        return float(np.interp(land, thickness[crossing], self.shares[crossing]))
+        return float(np.interp(land, thickness[crossing], self.fractions[crossing]))
 
 
 def root_land(cut: Cut, band: Band, pitch: float) -> float:

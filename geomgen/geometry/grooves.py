@@ -57,7 +57,7 @@ class Relief:
         return Loop(curves, self.periods, rotation(tau / self.periods))
 
 
-Stretch = Sequence[Curve | Relief]
+MeridianPiece = Sequence[Curve | Relief]
 """A meridian, or a part of one."""
 
 
@@ -74,9 +74,9 @@ class Flank:
     def _radius(self) -> float:
         return self.path.surface.origin.real
 
-    def offset(self, share: Array, depth: Array) -> Plane:
+    def offset(self, fraction: Array, depth: Array) -> Plane:
         """Return the untrimmed wall at fractions of the period and depths, unrolled to about true lengths in mm."""
-        return self._unrolled(self.cutter.touch(self.path, self.side, share, depth))
+        return self._unrolled(self.cutter.touch(self.path, self.side, fraction, depth))
 
     def _unrolled(self, place: Plane) -> Plane:
         return place.real * self._radius + 1j * place.imag
@@ -126,7 +126,7 @@ class Flank:
         return steepest
 
 
-def groove(path: Path, cutter: Cutter, level: float, start: float, end: float) -> Stretch:
+def groove(path: Path, cutter: Cutter, level: float, start: float, end: float) -> MeridianPiece:
     """Return the blank's face at a level, from the travel `start` to `end`, with a two-walled groove in it.
 
     All three are in mm. The travel must rise if the metal lies at lower levels, and fall if it lies at higher ones.
@@ -156,7 +156,7 @@ def groove(path: Path, cutter: Cutter, level: float, start: float, end: float) -
     return _joined(path, before, down, *floor, up, after)
 
 
-def face_cam(path: Path, cutter: Cutter, levels: tuple[float, float], travels: tuple[float, float]) -> Stretch:
+def face_cam(path: Path, cutter: Cutter, levels: tuple[float, float], travels: tuple[float, float]) -> MeridianPiece:
     """Return the wavy end of a tube that lies between two levels. Levels and travels are in mm.
 
     The meridian starts at the first travel on the first level, crosses the wavy end, and returns along the second
@@ -191,7 +191,7 @@ def track(path: Path, cutter: Cutter, level: float) -> CutterPath:
     )
 
 
-def turned(meridian: Stretch) -> list[Wall]:
+def turned(meridian: MeridianPiece) -> list[Wall]:
     """Return the walls of a blank from its closed meridian. A line of constant z must lie between any two reliefs."""
 
     def makes_no_wall(piece: Curve | Relief) -> bool:
@@ -206,7 +206,7 @@ def turned(meridian: Stretch) -> list[Wall]:
     return walls
 
 
-def _walls_of(pieces: Stretch) -> list[Wall]:
+def _walls_of(pieces: MeridianPiece) -> list[Wall]:
     """Return the walls of the pieces between two flat faces, of which at most one is a relief."""
     curves: list[Curve] = []
     reliefs = []
@@ -240,7 +240,7 @@ def _stations(flanks: Sequence[Flank], extra: Sequence[float]) -> list[float]:
     return stations([*path.joints, *bends, *extra], [*steepest, 0.0, 0.5])
 
 
-def _joined(path: Path, *pieces: Curve | list[list[Patch]]) -> Stretch:
+def _joined(path: Path, *pieces: Curve | list[list[Patch]]) -> MeridianPiece:
     """Return the pieces as a part of a meridian, in which bands that follow each other form one relief."""
     stretch: list[Curve | Relief] = []
     for piece in pieces:

@@ -71,16 +71,16 @@ class Path:
     joints: Sequence[float] = ()
     """The fractions of a period, from 0 to under 1, at which the curvature jumps."""
 
-    def trace(self, share: Array) -> tuple[Plane, Plane]:
+    def trace(self, fraction: Array) -> tuple[Plane, Plane]:
         """Return the place and its derivative at any fractions of a period, also beyond the first period."""
-        whole_periods = np.floor(share)
-        place, velocity = self.period(share - whole_periods)
+        whole_periods = np.floor(fraction)
+        place, velocity = self.period(fraction - whole_periods)
         return place + whole_periods * (tau / self.periods), velocity
 
-    def points(self, share: Array, level: float = 0) -> Array:
+    def points(self, fraction: Array, level: float = 0) -> Array:
         """Return the path's 3D points at fractions of a period, raised to a level in mm."""
-        return self.surface.points(self.trace(share)[0], level)
+        return self.surface.points(self.trace(fraction)[0], level)
 
-    def normals(self, share: Array) -> Array:
+    def normals(self, fraction: Array) -> Array:
         """Return the unit normals of the surface at fractions of a period. They point toward higher levels."""
-        return self.points(share, 1) - self.points(share)
+        return self.points(fraction, 1) - self.points(fraction)

@@ -80,7 +80,6 @@ class Shape:
     joins: Sequence["Boolean"] = ()
     cuts: Sequence["Boolean"] = ()
     """These are made after the joins."""
-    tracks: Sequence[CutterPath] = ()
     unrolled: Mapping[str, Sequence[Sequence[Curve]]] = field(default_factory=dict)
     """The development of a cylinder or a cone: chains of curves, by the name of their layer."""
 

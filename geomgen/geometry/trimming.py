@@ -30,13 +30,13 @@ _DIFFERENCE_STEP = 1e-7
 _SAMPLES = np.linspace(0, 1, 9)
 
 
-def stations(joints: Iterable[float], wishes: Iterable[float] = (0.0, 0.5)) -> list[float]:
+def stations(joints: Iterable[float], optional: Iterable[float] = (0.0, 0.5)) -> list[float]:
     """Return the fractions at which the strips of one period start.
 
-    These are all of the `joints`, and those of the optional `wishes` that are a tenth of a period from any other.
+    These are all of the `joints`, and those of `optional` that are a tenth of a period from any other.
     """
     chosen: list[float] = []
-    for fractions, min_distance in ((joints, 1e-9), (wishes, 0.1)):
+    for fractions, min_distance in ((joints, 1e-9), (optional, 0.1)):
         for fraction in fractions:
             if all(abs((fraction - other + 0.5) % 1 - 0.5) > min_distance for other in chosen):
                 chosen.append(float(fraction % 1))

@@ -31,9 +31,7 @@ def calculate(spec: Spec) -> Mechanism:
     """Return the mechanism of a spec. Raises SpecError, whose fixes have not been tried yet."""
     package = kinds()[spec.kind].__module__.rpartition(".")[0]
     with naming_written_keys(spec):
-        mechanism = import_module(f"{package}.{spec.kind}").calculate(spec)
-    if hasattr(mechanism, "upgraded"):
-        mechanism = mechanism.upgraded()
+        mechanism: Mechanism = import_module(f"{package}.{spec.kind}").calculate(spec)
     keys = given_keys(spec)
     parts = {name: with_settings(part, keys) for name, part in mechanism.parts.items()}
     warnings = [*mechanism.warnings, *keyway_warnings(parts, keys)]

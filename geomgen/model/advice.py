@@ -36,7 +36,7 @@ class LimitExceeded(InfeasibleGeometry):
         bound: Literal["at most", "at least"],
         values: Iterable[float],
         *,
-        code: str = "bad_input",
+        code: str,
     ) -> None:
         super().__init__(problem, code=code)
         self.limited_key = key

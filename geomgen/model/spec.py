@@ -59,7 +59,7 @@ class Table(BaseModel, metaclass=_TableType):
         """Return whether the user set a key, so that it must not be adapted."""
         return key in self.model_fields_set and getattr(self, key) is not None
 
-    def refuse(self, key: str, problem: str, *fixes: Fix, code: str = "bad_input") -> SpecError:
+    def refuse(self, key: str, problem: str, *fixes: Fix, code: str) -> SpecError:
         """Return the error to raise about one of these keys. `problem` reads on from `key = value`."""
         return SpecError(problem, key, getattr(self, key), code=code, fixes=fixes)
 

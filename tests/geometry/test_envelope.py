@@ -1,7 +1,7 @@
 import numpy as np
 from pytest import approx
 
-from geomgen.geometry.envelope import deepest, envelope
+from geomgen.geometry.envelope import envelope, maximize
 from geomgen.geometry.pose import rotation, transform
 
 
@@ -35,10 +35,10 @@ def test_deepest_tells_two_nearly_equal_peaks_apart():
     def reach(at):
         return np.maximum(-((at + 0.31) ** 2), lead - 40 * (at - 0.73) ** 2)
 
-    value, where = deepest(reach, np.full(2, -1.0), np.ones(2))
+    value, where = maximize(reach, np.full(2, -1.0), np.ones(2))
     assert value == approx([0, 1e-6], abs=1e-9)
     assert where == approx([-0.31, 0.73], abs=1e-4)
 
 
 def test_deepest_finds_a_peak_at_the_end():
-    assert deepest(lambda at: at, np.array(0.0), np.array(2.0)) == approx((2, 2))
+    assert maximize(lambda at: at, np.array(0.0), np.array(2.0)) == approx((2, 2))

@@ -12,7 +12,7 @@ from typing import Literal
 from geomgen.elements.ball_stage.bodies import Extent, extent
 from geomgen.geometry.contour import Curve, line
 from geomgen.geometry.cutters import Cutter
-from geomgen.geometry.grooves import Relief, Stretch, groove, track, turned
+from geomgen.geometry.grooves import MeridianPiece, Relief, groove, track, turned
 from geomgen.geometry.meridian import Path, Surface
 from geomgen.geometry.numbers import COINCIDENT
 from geomgen.geometry.shape import Boolean, Section, Wall
@@ -83,7 +83,7 @@ class WorkingFace:
         """The least metal between a groove and an end plane of the part, in mm."""
         return self.wall if self.surface.heading.real else self.wall / 2
 
-    def meridian(self) -> Stretch:
+    def meridian(self) -> MeridianPiece:
         """Return its piece of the blank's meridian, which runs upward on a core and downward in a ring."""
         direction = 1 if self.floor < self.level else -1
         start, end = self.travels[::direction]
@@ -111,7 +111,7 @@ class WorkingFace:
             tracks.append(Track(name=numbered("track", number), path=track(path, self.cutter, self.level)))
         return tracks
 
-    def sections(self, meridian: Stretch) -> list[Section]:
+    def sections(self, meridian: MeridianPiece) -> list[Section]:
         """Return the outlines of the grooves in the face of a disc. Other surfaces have none."""
         if not (self.surface.flat and self.cutter):
             return []
@@ -146,7 +146,7 @@ def track_walls(walls: Sequence[Wall]) -> list[Wall]:
 
 
 def face_cam_sections(
-    meridian: Stretch, faces_inward: bool, heights: tuple[float, float], is_straight: bool
+    meridian: MeridianPiece, faces_inward: bool, heights: tuple[float, float], is_straight: bool
 ) -> list[Section]:
     """Return the outline of a face cam on a plane, between two heights in mm."""
     (relief,) = (piece for piece in meridian if isinstance(piece, Relief))
@@ -207,7 +207,7 @@ def ring_blank(face: WorkingFace, outside_radius: float, plate: tuple[float, flo
     )
 
 
-def shell_on_plate(free_end: Stretch, inner: complex, outer: complex, top: float, thickness: float) -> Blank:
+def shell_on_plate(free_end: MeridianPiece, inner: complex, outer: complex, top: float, thickness: float) -> Blank:
     """Return a shell that stands on a plate. `free_end` runs from the outer point over its top to the inner one."""
     bottom = lowered_to(outer.imag, inner.imag - thickness)
     plate = lines(inner, 1j * inner.imag, 1j * bottom, outer.real + 1j * bottom, outer)
@@ -221,7 +221,12 @@ def shell_on_plate(free_end: Stretch, inner: complex, outer: complex, top: float
 
 
 def shell_on_flange(
-    free_end: Stretch, inner: complex, outer: complex, bottom: float, flange: tuple[float, float], outside_radius: float
+    free_end: MeridianPiece,
+    inner: complex,
+    outer: complex,
+    bottom: float,
+    flange: tuple[float, float],
+    outside_radius: float,
 ) -> Blank:
     """Return a shell that hangs from a flange between two heights in mm.
 

@@ -19,7 +19,7 @@ from geomgen.elements.ball_stage.layout import StageLayout
 from geomgen.elements.ball_stage.radial import radial_blanks
 from geomgen.elements.ball_stage.slots import cut_slots
 from geomgen.geometry.contour import Curve, line
-from geomgen.geometry.grooves import Stretch, face_cam, track, turned
+from geomgen.geometry.grooves import MeridianPiece, face_cam, track, turned
 from geomgen.model.features import Track
 
 
@@ -93,7 +93,7 @@ def _shell_blank(layout: StageLayout, flange: tuple[float, float], outside_radiu
     low_outer = complex(surface.at(start, levels.shell_outside))
     high_inner = complex(surface.at(end, levels.shell_inside))
     high_outer = complex(surface.at(end, levels.shell_outside))
-    free_end: Stretch
+    free_end: MeridianPiece
     if link == "cage":
         bore: list[Curve] = [surface.meridian(end, start, levels.shell_inside)]
         if slides_over_sphere(layout):
@@ -121,7 +121,7 @@ def _shell_blank(layout: StageLayout, flange: tuple[float, float], outside_radiu
     return blank
 
 
-def _face_cam(layout: StageLayout, cam: str, hangs: bool, held_travel: float) -> tuple[Stretch, Track]:
+def _face_cam(layout: StageLayout, cam: str, hangs: bool, held_travel: float) -> tuple[MeridianPiece, Track]:
     """Return the wavy free end of a shell that is a cam, and its track."""
     levels, path = layout.levels, layout.path(layout.rows[0], cam)
     if cam == "outer_cam":

@@ -80,7 +80,7 @@ def _pointed_tips(spec: BevelPair, depths: Depths, member: Member, name: str) ->
     text += f" A {direction} {_SHIFT} makes them thicker."
     survey = member.survey
     height = abs(survey.circles[-1] - survey.circles[0]).max()
-    excess = member.shortened + height * (1 - survey.standing(1.1 * THIN_TIP * spec.module))
+    excess = member.shortened + height * (1 - survey.usable_height(1.1 * THIN_TIP * spec.module))
     addendum = depths.addendum - excess / spec.module
     fixes = [at_most("addendum", addendum)] if addendum >= MIN_ADDENDUM else []
     return [Caution(code, "addendum", text, fixes)]

@@ -12,7 +12,7 @@ import numpy as np
 
 from geomgen.elements.tooth_depths import Depths
 from geomgen.geometry.contour import line
-from geomgen.geometry.generated import Band, Cut, generate, rounded
+from geomgen.geometry.generated import Band, Cut, corner_form, generate
 from geomgen.geometry.numbers import Array, Plane
 from geomgen.mechanisms.bevel.cones import Cone
 from geomgen.mechanisms.bevel.specs import BevelPair
@@ -83,7 +83,7 @@ class CrownGear:
         """Return the angle on the gear at which the tool's flank meets each point, and how far past its corner."""
         distance, azimuth, height = self.trace.cone.in_pitch_plane(circles, bearings)
         depth = height * cos(self.dedendum_angle) + distance * sin(self.dedendum_angle)
-        corner_relief, past_corner = rounded(depth, self.corner_radius, self.pressure_angle)
+        corner_relief, past_corner = corner_form(depth, self.corner_radius, self.pressure_angle)
         roll = azimuth - self.trace.azimuth(distance, side * (corner_relief - height * tan(self.pressure_angle)))
         return bearings - roll / sin(self.trace.cone.angle) + side * self.half_angle, past_corner
 

@@ -140,8 +140,8 @@ def finish_member(gear: Gear, module: float) -> Member:
         raise InfeasibleGeometry("leaves the teeth no height at the toe", code="no_tooth_height")
     survey = Survey.of(gear.cut, gear.band)
     height_fraction = 1.0
-    if survey.standing(MIN_LAND * module) < 1:
-        height_fraction = survey.standing(2.5 * MIN_LAND * module)
+    if survey.usable_height(MIN_LAND * module) < 1:
+        height_fraction = survey.usable_height(2.5 * MIN_LAND * module)
         if height_fraction < _MIN_HEIGHT_FRACTION:
             raise InfeasibleGeometry(_FLANKS_CROSS, code="flanks_cross")
         lower_tips = roots + (tips - roots) * height_fraction

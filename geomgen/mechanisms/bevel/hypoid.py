@@ -13,7 +13,7 @@ from geomgen.elements.tooth_depths import Depths
 from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.chebyshev import nodes, weights
 from geomgen.geometry.contour import Curve, line
-from geomgen.geometry.generated import Band, generate, rounded
+from geomgen.geometry.generated import Band, corner_form, generate
 from geomgen.geometry.numbers import Array, Plane, interpolate
 from geomgen.geometry.pose import Pose, to_plane, to_space, transform
 from geomgen.geometry.solvers import Solution, bisect, iterate, secant
@@ -44,7 +44,7 @@ class FormedWheel:
     def cut(self, circles: Plane, side: int) -> tuple[Array, Array]:
         """Return the angle of the flank on each circle, and how far past its corner the cutter touches there."""
         height = _height_over(self.root, circles)
-        corner_relief, past_corner = rounded(height, self.corner_radius, self.pressure_angles[side])
+        corner_relief, past_corner = corner_form(height, self.corner_radius, self.pressure_angles[side])
         bearings = self.flank(circles, side, corner_relief).require(_NO_FLANK, "no_flank")
         return bearings + side * self.half_angle, past_corner
 
@@ -121,7 +121,7 @@ class WheelTool:
         wheel = self.wheel
         on_wheel, azimuth = self.in_wheel(circles, bearings)
         depth = -_height_over(self.tip, on_wheel)
-        corner_relief, past_corner = rounded(depth, wheel.corner_radius, wheel.pressure_angles[side])
+        corner_relief, past_corner = corner_form(depth, wheel.corner_radius, wheel.pressure_angles[side])
         solution = wheel.flank(on_wheel, side, -corner_relief)
         flank = solution.estimate + side * (self.half_angle - wheel.trace.cone.pitch / 2)
         return bearings + (azimuth - flank) * self.ratio, np.where(solution.converged, past_corner, np.nan)

@@ -42,6 +42,7 @@ class Indexing:
         return self.pins * self.entry / pi
 
     def __call__(self, angles: Array) -> Transfer:
+        """Return the cross's motion for any angles of the driver."""
         period = tau / self.pins
         indexes = np.round(angles / period)
         crank = angles - indexes * period

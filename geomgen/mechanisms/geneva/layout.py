@@ -8,7 +8,7 @@ import numpy as np
 
 from geomgen.elements.hubs import MIN_WALL
 from geomgen.errors import InfeasibleGeometry
-from geomgen.geometry.arcs import offside
+from geomgen.geometry.arcs import distance_left
 from geomgen.geometry.numbers import COINCIDENT, Array, Plane
 from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.geneva.indexing import Indexing
@@ -110,7 +110,8 @@ class Layout:
 
         def room(depth: Array) -> float:
             return (
-                float(offside(points, complex(depth), -1j, self.relief_curvature(float(depth))).min()) - self.clearance
+                float(distance_left(points, complex(depth), -1j, self.relief_curvature(float(depth))).min())
+                - self.clearance
             )
 
         chord = self.lock_end.real

@@ -10,7 +10,7 @@ from math import sin, sqrt
 
 import numpy as np
 
-from geomgen.geometry.generated import rounded
+from geomgen.geometry.generated import corner_form
 from geomgen.geometry.numbers import Array, Plane
 from geomgen.mechanisms.worm.threads import Thread
 
@@ -37,7 +37,7 @@ class Corner:
 
     def at(self, depth: Array) -> tuple[Array, Array]:
         """Return what the corner takes off the flank at depths under the tip, and their distance past the corner."""
-        return rounded(depth, self.radius, self.flank_angle)
+        return corner_form(depth, self.radius, self.flank_angle)
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,7 @@ def _rim_if_not_pointed(spec: WormPair, hob: Hob, cut: Cut, throat: Throat, radi
     bands = _bands(hob, throat, radius, width)
     upper_bands = bands[len(bands) // 2 :]
     surveys = [Survey.of(cut, band) for band in upper_bands]
-    if any(survey.standing(MIN_LAND * spec.module) != 1 for survey in surveys):
+    if any(survey.usable_height(MIN_LAND * spec.module) != 1 for survey in surveys):
         return None
     for band in upper_bands:
         if not root_land(cut, band, tau / spec.wheel.teeth) > 1e-3 * spec.module:
@@ -165,12 +165,12 @@ def _bands(hob: Hob, throat: Throat, outside_radius: float, width: float) -> lis
     return [band(bottom, top) for bottom, top in pairwise(sorted(levels))]
 
 
-def make_wheel(spec: WormPair, hob: Hob, rim: Rim, creased: Refusal) -> tuple[Part, Hub]:
-    """Return the wheel and its hub. `creased` gives the refusal if the flanks later prove to have a crease."""
+def make_wheel(spec: WormPair, hob: Hob, rim: Rim, crease_refusal: Refusal) -> tuple[Part, Hub]:
+    """Return the wheel and its hub. `crease_refusal` gives the refusal if the flanks later prove to have a crease."""
     count = spec.wheel.teeth
     hub = make_hub(spec.wheel, 0, rim.width, hob.root_radius, "the teeth")
     strips = []
-    for sheets in Teeth.of(rim.cut, rim.bands, tau / count, spec.tolerance, creased).strips():
+    for sheets in Teeth.of(rim.cut, rim.bands, tau / count, spec.tolerance, crease_refusal).strips():
         strips.append([as_patch(sheet, rim.width / 2) for sheet in sheets])
     wall: Wall = Loop(strips, count, rotation(tau / count))
     diameter = 2 * hob.thread.wheel_radius
