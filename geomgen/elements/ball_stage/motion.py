@@ -15,10 +15,12 @@ from geomgen.geometry.meridian import Path
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import Pose, rotation, translation
 from geomgen.geometry.position import Transfer
-from geomgen.geometry.solvers import false_position
+from geomgen.geometry.solvers import Solution, false_position
 
 ERROR_SAMPLES = 48
 """The number of input angles, in one mesh period, at which the error of the output is found."""
+TRAVEL_SAMPLES = 1080
+"""The number of input angles, in one wave, at which a ball is centered between tracks that are not conjugate."""
 _CENTERING_TOLERANCE = 1e-5
 """By how much, in mm, a ball's distances from two tracks may differ when it counts as centered between them."""
 
@@ -109,7 +111,7 @@ class StageMotion:
         """Return the poses of the ball or roller in one slot, for input angles in radians. A roller's axis is its Z."""
         links = self.link_angles(input_angles)
         angle = links["cage"] + row.slot_angles[slot]
-        travel = self._ball_travel(row, links, angle)
+        travel = self._ball_travel(row, slot, input_angles, links)
         if self.layout.is_radial:
             return rotation(angle) @ translation(self.layout.radius + travel, 0, row.offset)
         center = self.layout.surface.at(travel + row.offset)
@@ -120,18 +122,37 @@ class StageMotion:
         """Return the travels at which the inner and the outer track cross a slot that stands at an angle."""
         return [wave.travel(angle - links[cam]) for cam, wave in row.waves.items()]
 
-    def _ball_travel(self, row: Row, links: Mapping[str, Array], angle: Array) -> Array:
-        """Return the travel at which a ball in the middle of its slot is equally far from both tracks."""
-        inner, outer = self._track_travels(row, links, angle)
+    def _ball_travel(self, row: Row, slot: int, input_angles: Array, links: Mapping[str, Array]) -> Array:
+        """Return the travel of the ball in one slot, from the middle of its row."""
         if self.conjugate or self.layout.unequal_ellipses:
-            return outer
+            angle = links["cage"] + row.slot_angles[slot]
+            return row.waves[row.outer_cam].travel(angle - links[row.outer_cam])
+        # All balls of a row make the same motion, one after the other.
+        lead = (row.slot_angles[slot] - row.slot_angles[0]) / (self.speeds["cage"] - self.speeds["inner_cam"])
+        return np.interp(input_angles + lead, *self._first_ball_travels[row], period=self.wave_period)
+
+    @cached_property
+    def _first_ball_travels(self) -> dict[Row, tuple[Array, Array]]:
+        """For each row, input angles and its first ball's travel. Solving at each angle of the check is too slow."""
+        input_angles = np.linspace(0, self.wave_period, TRAVEL_SAMPLES, endpoint=False)
+        links = self.link_angles(input_angles)
+        tables: dict[Row, tuple[Array, Array]] = {}
+        for row in self.layout.rows:
+            centered = self._centered_travel(row, links, links["cage"] + row.slot_angles[0])
+            tables[row] = input_angles[centered.converged], centered.estimate[centered.converged]
+        return tables
+
+    def _centered_travel(self, row: Row, links: Mapping[str, Array], angle: Array) -> Solution[Array]:
+        """Find the travel at which a ball in the middle of its slot is equally far from both tracks.
+
+        This may fail where the tracks nearly coincide, because distances near zero are found only roughly.
+        """
 
         def imbalance(travel: Array) -> Array:
             return np.subtract(*self._distances(row, links, angle, travel))
 
-        centered = false_position(imbalance, inner, outer, _CENTERING_TOLERANCE, max_steps=12)
-        # Any travel between the tracks is a possible place. One that is off center only asks for more clearance.
-        return np.where(centered.converged, centered.estimate, (inner + outer) / 2)
+        inner, outer = self._track_travels(row, links, angle)
+        return false_position(imbalance, inner, outer, _CENTERING_TOLERANCE, max_steps=10)
 
     def _distances(
         self, row: Row, links: Mapping[str, Array], angle: Array, travel: Array, roller_length: float = 0
@@ -179,7 +200,10 @@ class StageMotion:
         """Return, for each input angle, the greatest distance of any of a row's balls from either track."""
         links = self.link_angles(input_angles[:, None])
         angle = links["cage"] + row.slot_angles
-        travel = self._ball_travel(row, links, angle)
+        centered = self._centered_travel(row, links, angle)
+        # A ball that is off center needs more clearance, so the middle between the tracks is on the safe side.
+        inner, outer = self._track_travels(row, links, angle)
+        travel = np.where(centered.converged, centered.estimate, (inner + outer) / 2)
         return self._distances(row, links, angle, travel, self.layout.body.length).max((0, 2))
 
     def mismatch(self) -> MismatchResults | None:

@@ -5,8 +5,10 @@ from itertools import permutations
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.spatial import cKDTree
 
 import geomgen
+from geomgen.geometry.pose import inverse
 from geomgen.mechanisms.rolling.specs import RollingReducer
 from tests.support.cases import wider
 from tests.support.drives import check, collides
@@ -91,6 +93,19 @@ def test_tracks_that_are_not_conjugate_need_their_clearance():
     angles, poses = poses_of(tight)
     error = np.ptp(turned(poses["cage"]) - angles / 5)
     assert 0.5 * tight.results["kinematic_error"] < error <= tight.results["kinematic_error"] + 1e-9
+
+
+@pytest.mark.parametrize("keys", [{}, {"family": "difference", "inner_periods": 2, "output": "outer_cam", "rows": 2}])
+def test_each_ball_is_centered_between_tracks_that_are_not_conjugate(keys):
+    design = reducer(outer_periods=7, amplitude=4, surface="cone", curve="sine", outer_cam={"amplitude": 5}, **keys)
+    _, poses = poses_of(design)
+    tracks = [design._model.mechanism.parts[cam].feature("track").path for cam in ("inner_cam", "outer_cam")]
+    trees = [cKDTree(track.center(np.linspace(0, 1, 30_000))) for track in tracks]
+    for number in range(1, design.results["balls"] + 1):
+        centers = [(inverse(poses[cam]) @ poses[f"ball_{number}"])[:, :3, 3] for cam in ("inner_cam", "outer_cam")]
+        inner, outer = (tree.query(points)[0] for tree, points in zip(trees, centers, strict=True))
+        assert inner == approx(outer, abs=0.04)
+        assert 2 * inner.max() < design.results["needed_clearance"] + 0.005
 
 
 def test_rollers_that_fan_out_get_the_clearance_that_their_outer_ends_need():
