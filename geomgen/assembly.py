@@ -22,7 +22,7 @@ from geomgen.reading.files import is_step
 
 if TYPE_CHECKING:
     from geomgen.check.bodies import Placed
-    from geomgen.reading.parts import Member
+    from geomgen.reading.parts import AssemblyMember
 
 UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
 _MIN_MODEL_SIZE = 2.0
@@ -190,7 +190,7 @@ def _overlaps_path(path: Path) -> Path:
     return path
 
 
-def _place_members(members: Sequence["Member"], taken: set[str]) -> list["Placed"]:
+def _place_members(members: Sequence["AssemblyMember"], taken: set[str]) -> list["Placed"]:
     """Number the parts that have the same name. If there is only one part, each of its solids counts as a part."""
     from geomgen.check.bodies import standing
 

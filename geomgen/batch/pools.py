@@ -19,7 +19,7 @@ Answer = Future[Built | Failed]
 
 
 @dataclass(frozen=True)
-class Pool:
+class RowPool:
     """The workers that build rows."""
 
     submit: Callable[[Job], Answer]
@@ -29,7 +29,7 @@ class Pool:
 
 
 @contextmanager
-def local_pool(jobs: int | None = None) -> Iterator[Pool]:
+def local_pool(jobs: int | None = None) -> Iterator[RowPool]:
     """Yield a pool that builds some number of rows at once on this machine. By default that is one for each core."""
     size = jobs or cores()
     cancel = Event()
@@ -40,7 +40,7 @@ def local_pool(jobs: int | None = None) -> Iterator[Pool]:
 
     executor = ThreadPoolExecutor(size)
     try:
-        yield Pool(lambda job: executor.submit(run, job), lambda: size)
+        yield RowPool(lambda job: executor.submit(run, job), lambda: size)
     finally:
         cancel.set()
         executor.shutdown(cancel_futures=True)
@@ -48,7 +48,7 @@ def local_pool(jobs: int | None = None) -> Iterator[Pool]:
 
 
 @contextmanager
-def dask_pool(address: str) -> Iterator[Pool]:
+def dask_pool(address: str) -> Iterator[RowPool]:
     """Yield the pool of a Dask scheduler's workers. The scheduler itself hands the jobs of a lost worker to another."""
     try:
         from distributed import Client, KilledWorker
@@ -96,4 +96,4 @@ def dask_pool(address: str) -> Iterator[Pool]:
             ) from None
 
     with client:
-        yield Pool(submit, size, result)
+        yield RowPool(submit, size, result)

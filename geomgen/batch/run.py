@@ -10,7 +10,7 @@ from geomgen.batch.folders import REPORT, is_current, publish, read_report
 from geomgen.batch.job import Built, Failed, Job
 from geomgen.batch.names import SUMMARY, check_name
 from geomgen.batch.orders import Orders
-from geomgen.batch.pools import Answer, Pool
+from geomgen.batch.pools import Answer, RowPool
 from geomgen.batch.summary import Outcome, write_summary
 from geomgen.errors import GeomgenError
 from geomgen.reading.rows import Row
@@ -28,7 +28,7 @@ class Batch:
     formats: Sequence[str]
     check: bool
 
-    def run(self, pool: Pool, show: Callable[[Outcome], None] = lambda _: None) -> list[Outcome]:
+    def run(self, pool: RowPool, show: Callable[[Outcome], None] = lambda _: None) -> list[Outcome]:
         """Build the rows and return their outcomes, in the table's order. `show` gets each one as it comes.
 
         The summary is written however the run ends. It lists the rows that were not reached as pending.
@@ -55,7 +55,7 @@ class Batch:
             problem = f"{self.directory / SUMMARY} is a folder. Move it, or choose another with -o."
             raise GeomgenError(problem, code="cannot_write")
 
-    def _outcomes(self, pool: Pool) -> Iterator[Outcome]:
+    def _outcomes(self, pool: RowPool) -> Iterator[Outcome]:
         running: dict[Answer, tuple[Row, Job]] = {}
 
         def collect(jobs_per_worker: int) -> Iterator[Outcome]:

@@ -22,7 +22,7 @@ Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
-class Ball:
+class ExactSphere:
     """A body that is an exact sphere. Its center and radius are in mm."""
 
     center: Array
@@ -54,7 +54,7 @@ class Body:
     closed: bool = True
     """A body that is not closed has no inside: only its surface is tested."""
     exact: ExactFaces | None = None
-    ball: Ball | None = None
+    ball: ExactSphere | None = None
     round: bool = False
     """Whether it is a solid of revolution about Z."""
     error: float = 0.0

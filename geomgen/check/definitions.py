@@ -20,7 +20,7 @@ _FIT_TOLERANCE = 1e-5
 """How closely, in mm, a spline follows a rare kind of curve or surface, such as an offset one."""
 
 
-class Table:
+class DefinitionTable:
     """The numbers that define a solid's surfaces and curves. An entry is known by the index at which it starts."""
 
     def __init__(self) -> None:

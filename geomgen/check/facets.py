@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from geomgen.check.compiled.layouts import INTERIOR, LINE, PIECE, STRAIGHT
-from geomgen.check.definitions import Table
+from geomgen.check.definitions import DefinitionTable
 from geomgen.check.gaps import gap_numbers, gap_sides, lie_backward
 from geomgen.check.repair import lowest_linked
 from geomgen.geometry.numbers import Array, Indices
@@ -58,7 +58,7 @@ class _Chain:
 class _Mesh:
     """The faces that have been read so far. Nodes are numbered through the whole solid."""
 
-    table: Table = field(default_factory=Table)
+    table: DefinitionTable = field(default_factory=DefinitionTable)
     count: int = 0
     nodes: list[tuple[Array, Array]] = field(default_factory=list)
     """For each face its points, and their u and v."""

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from geomgen.check import Check, Criteria, overall
-from geomgen.check.bodies import Ball, Body, Placed
+from geomgen.check.bodies import Body, ExactSphere, Placed
 from geomgen.check.engine import TRIANGLE_BYTES, check_placed
 from geomgen.check.solids import MESH_SECONDS
 from geomgen.errors import BuildError, SpecError
@@ -104,7 +104,7 @@ def _fine_count(counts: Indices, tolerance: float, key: str) -> float:
     return triangles(1)
 
 
-def _ball(vertices: Array, triangles: Indices, error: float) -> Ball | None:
+def _ball(vertices: Array, triangles: Indices, error: float) -> ExactSphere | None:
     """Return the sphere within whose error a closed mesh stays, if there is one."""
     middle = vertices.mean(0)
     around = vertices - middle
@@ -113,7 +113,7 @@ def _ball(vertices: Array, triangles: Indices, error: float) -> Ball | None:
     if np.ptp(radii) >= error / 100:
         return None
     sags = radii.mean() - np.linalg.norm(vertices[triangles].mean(1) - center, axis=1)
-    return Ball(center, float(radii.mean())) if sags.max() < 1.5 * error else None
+    return ExactSphere(center, float(radii.mean())) if sags.max() < 1.5 * error else None
 
 
 def _is_round(part: Shape) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from geomgen.check.bodies import Body
 from geomgen.check.compiled.pairs import TOUCH, search
 from geomgen.check.paths import Trajectory
-from geomgen.check.surfaces import Surface, surface_of, with_room
+from geomgen.check.surfaces import InsetSurface, surface_of, with_room
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import inverse, transform
 
@@ -30,9 +30,9 @@ _NOTHING_FOUND = np.array([10 * TOUCH, 0, 0, 0, 0, -inf, 0])
 class Search:
     """Two surfaces in relative motion, and the smallest distance between them that is known so far, in mm."""
 
-    a: Surface
-    b: Surface
-    skins: tuple[Surface, Surface]
+    a: InsetSurface
+    b: InsetSurface
+    skins: tuple[InsetSurface, InsetSurface]
     """The surfaces of the same two bodies, not sunk."""
     trajectory: Trajectory
     state: Array

@@ -18,11 +18,11 @@ _FIRST_PIECES = 4000
 _KEPT_SURFACES = 4
 _NO_PIVOT = np.empty((0, 3))
 
-_surfaces: WeakKeyDictionary[Body, dict[tuple[float, ...], "Surface"]] = WeakKeyDictionary()
+_surfaces: WeakKeyDictionary[Body, dict[tuple[float, ...], "InsetSurface"]] = WeakKeyDictionary()
 _directions: WeakKeyDictionary[Body, Array] = WeakKeyDictionary()
 
 
-class Surface:
+class InsetSurface:
     """The surface that results when each point of a body's skin moves inward by `sink` mm at most.
 
     Whatever lies deeper than `sink` in the body is inside this surface, even where a thin wall turns inside out.
@@ -83,7 +83,7 @@ class Surface:
         )
 
 
-def surface_of(body: Body, sink: float = 0.0, pivot: Array | None = None) -> Surface:
+def surface_of(body: Body, sink: float = 0.0, pivot: Array | None = None) -> InsetSurface:
     """Return a body's surface, sunk by `sink` mm. The last few are cached, because the next pair needs them again.
 
     `pivot` is the center and the axis that the motion leaves in place, if there are any.
@@ -94,7 +94,7 @@ def surface_of(body: Body, sink: float = 0.0, pivot: Array | None = None) -> Sur
     key = (sink, *(pivot.round(7) + 0.0).ravel())
     if not len(pivot):  # A surface with any pivot will do.
         key = next((known for known in cached if known[0] == sink), key)
-    surface = cached.pop(key, None) or Surface(body, sink, pivot)
+    surface = cached.pop(key, None) or InsetSurface(body, sink, pivot)
     cached[key] = surface
     if len(cached) > _KEPT_SURFACES:
         del cached[next(iter(cached))]
@@ -107,9 +107,9 @@ def forget_large_trees() -> None:
         _surfaces.clear()
 
 
-def with_room(work: Callable[[], None], *surfaces: Surface) -> None:
+def with_room(work: Callable[[], None], *surfaces: InsetSurface) -> None:
     """Do some work on trees, and again whenever one of them was too small for it."""
-    emptied: set[Surface] = set()
+    emptied: set[InsetSurface] = set()
     while True:
         work()
         full = [surface for surface in surfaces if surface.tree.state[IS_FULL]]

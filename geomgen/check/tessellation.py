@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from geomgen.check.bodies import Ball, Body, ExactFaces
+from geomgen.check.bodies import Body, ExactFaces, ExactSphere
 from geomgen.check.compiled.layouts import PIECE, STRAIGHT
 from geomgen.check.compiled.pieces import measure_pieces
 from geomgen.check.compiled.surfaces import TORUS
@@ -92,7 +92,7 @@ def _body_of(facets: Facets, shape: TopoDS_Shape, level: int, deflection: float)
     return Body(vertices, triangles[has_three_vertices(triangles)], closed, exact, filled=bool(len(patches)))
 
 
-def _ball(body: Body) -> Ball | None:
+def _ball(body: Body) -> ExactSphere | None:
     """Return the ball that the body is, if all of its faces lie on one sphere."""
     assert body.exact
     table = body.exact.table
@@ -101,4 +101,4 @@ def _ball(body: Body) -> Ball | None:
         return None
     spheres = table[starts[:, None] + np.arange(10, 15)]  # the center, the radius of a torus's ring, and the radius
     is_one_sphere = np.ptp(spheres, axis=0).max() < 1e-6 and not spheres[0, 3]
-    return Ball(spheres[0, :3], float(spheres[0, 4])) if is_one_sphere else None
+    return ExactSphere(spheres[0, :3], float(spheres[0, 4])) if is_one_sphere else None

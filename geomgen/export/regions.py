@@ -8,7 +8,7 @@ import shapely
 
 from geomgen.geometry.numbers import Array, Plane
 from geomgen.geometry.pose import to_plane
-from geomgen.geometry.surfaces import Surface
+from geomgen.geometry.surfaces import PatchSurface
 
 Region = Any
 """A geometry of shapely."""
@@ -39,7 +39,7 @@ def rings(shape: Region) -> list[Plane]:
     return [vertices(ring) for ring in shapely.get_rings(shapely.get_parts(shape)) if not ring.is_empty]
 
 
-def swept_zone(surfaces: Sequence[Surface], tolerance: float) -> Region:
+def swept_zone(surfaces: Sequence[PatchSurface], tolerance: float) -> Region:
     """Return the region of z + i radius that some surfaces sweep as the part turns. A lathe cannot cut there."""
     cells = []
     for surface in surfaces:

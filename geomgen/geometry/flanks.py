@@ -34,7 +34,7 @@ _MAX_ADVISED_ERROR = 0.002
 
 
 @dataclass(frozen=True, eq=False)
-class Teeth:
+class FittedTeeth:
     """The teeth of a cut, `pitch` radians apart. Their flanks are fitted when the first point is asked for."""
 
     cut: Cut
@@ -46,12 +46,12 @@ class Teeth:
     @staticmethod
     def of(
         cut: Cut, bands: Sequence[Band], pitch: float, tolerance: float, crease_refusal: Refusal | None = None
-    ) -> "Teeth":
+    ) -> "FittedTeeth":
         """Return the teeth, with the bands split wherever a fillet reaches the tip. The tolerance is in mm."""
         split_bands = []
         for band in bands:
             split_bands += _split_band(cut, band)
-        return Teeth(cut, split_bands, pitch, tolerance, crease_refusal)
+        return FittedTeeth(cut, split_bands, pitch, tolerance, crease_refusal)
 
     def strips(self) -> list[list[Sheet]]:
         """Return the six strips of one tooth, each with one sheet for each band.

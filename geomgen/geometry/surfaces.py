@@ -16,7 +16,7 @@ _GRID = np.linspace(0, 1, 9)
 
 
 @dataclass(frozen=True)
-class Profile:
+class EdgeOnProfile:
     """A line or an arc in mm, which is a surface seen edge on. An arc has a center, and a sweep in radians."""
 
     start: complex
@@ -48,7 +48,7 @@ class Profile:
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
+class PatchSurface:
     """One patch of a wall, with what can be recognized of its form."""
 
     patch: Patch
@@ -71,7 +71,7 @@ class Surface:
         return np.cross(self.points[5, 4] - self.points[3, 4], self.points[4, 5] - self.points[4, 3])
 
     @cached_property
-    def meridian(self) -> Profile | None:
+    def meridian(self) -> EdgeOnProfile | None:
         """The profile in radius + i z, if the surface is a plane, cylinder, cone, sphere or torus about Z."""
         plan = to_plane(self.points)
         radial = (to_plane(self.normal) * np.exp(-1j * np.angle(plan[4, 4]))).real
@@ -80,7 +80,7 @@ class Surface:
         return _profile(abs(plan) + 1j * self.points[..., 2], complex(radial, self.normal[2]))
 
     @cached_property
-    def plan(self) -> Profile | None:
+    def plan(self) -> EdgeOnProfile | None:
         """The profile in x + iy, if the surface is a plane or a cylinder parallel to Z."""
         upright = abs(self.normal[2]) < 1e-4 * np.linalg.norm(self.normal)
         return _profile(to_plane(self.points), complex(to_plane(self.normal))) if upright else None
@@ -102,17 +102,17 @@ class Surface:
         return bool(self.meridian or np.ptp(heights) < EXACT or np.ptp([radii, heights], axis=1).max() < EXACT)
 
 
-def surfaces(walls: Sequence[Wall]) -> list[Surface]:
+def surfaces(walls: Sequence[Wall]) -> list[PatchSurface]:
     """Return the surfaces of one pitch of each wall, without the patches that have no area."""
     candidates = []
     for wall in walls:
         for strips, copies in ((wall.pitch, powers(wall.step, wall.count)), (wall.closing, IDENTITY[None])):
             for strip in strips:
-                candidates += [Surface(patch, wall, copies) for patch in strip]
+                candidates += [PatchSurface(patch, wall, copies) for patch in strip]
     return [surface for surface in candidates if np.linalg.norm(surface.normal) > EXACT**2 * 10]
 
 
-def farthest(among: Sequence[Surface], measure: Callable[[Array], Array]) -> Array:
+def farthest(among: Sequence[PatchSurface], measure: Callable[[Array], Array]) -> Array:
     """Return the point, in mm, of some surfaces and their copies at which a measure of points is greatest."""
     coarse = [measure(transform(surface.copies, surface.points.reshape(-1, 3))).max(1) for surface in among]
     candidates = []
@@ -135,7 +135,7 @@ def _farthest_on(patch: Patch, pose: Pose, measure: Callable[[Array], Array]) ->
     return points[row, column]
 
 
-def _profile(points: Plane, normal: complex) -> Profile | None:
+def _profile(points: Plane, normal: complex) -> EdgeOnProfile | None:
     """Return the line or the arc on which a grid of points lies, if any. `normal` is the one at the grid's middle."""
     rays = (points - points[4, 4]).ravel()
     longest = rays[abs(rays).argmax()]
@@ -145,7 +145,7 @@ def _profile(points: Plane, normal: complex) -> Profile | None:
     local = rays / direction
     if abs(local.imag).max() < EXACT:
         start, end = points.ravel()[[local.real.argmin(), local.real.argmax()]]
-        return Profile(start, (start + end) / 2, end, 1j * direction * np.copysign(1, (normal / direction).imag))
+        return EdgeOnProfile(start, (start + end) / 2, end, 1j * direction * np.copysign(1, (normal / direction).imag))
     x, y = np.linalg.lstsq(2 * np.stack([rays.real, rays.imag], 1), abs(rays) ** 2)[0]
     center = points[4, 4] + complex(x, y)
     spokes = points - center
@@ -155,4 +155,4 @@ def _profile(points: Plane, normal: complex) -> Profile | None:
     start, end = points.ravel()[[angles.argmin(), angles.argmax()]]
     heading = np.exp(0.5j * (angles.min() + angles.max()))
     outward = heading * np.copysign(1, (normal / spokes[4, 4]).real)
-    return Profile(start, center + abs(spokes[4, 4]) * heading, end, outward, center, float(np.ptp(angles)))
+    return EdgeOnProfile(start, center + abs(spokes[4, 4]) * heading, end, outward, center, float(np.ptp(angles)))

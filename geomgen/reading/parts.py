@@ -25,7 +25,7 @@ READ_SECONDS = 1800.0
 
 
 @dataclass(frozen=True)
-class Member:
+class AssemblyMember:
     """A placed part, with the pose of each of its solids."""
 
     name: str
@@ -48,7 +48,7 @@ class Source:
 class Reading(NamedTuple):
     """What some sources hold."""
 
-    members: list[list[Member]]
+    members: list[list[AssemblyMember]]
     """The parts of each source."""
     warnings: list[str]
     unread: list[str]
@@ -82,7 +82,7 @@ def read_parts(sources: Sequence[Source], scale: float, tolerance: float, progre
     return reading
 
 
-def _mesh_members(source: Source, meshes: Sequence[Mesh], reading: Reading) -> list[Member]:
+def _mesh_members(source: Source, meshes: Sequence[Mesh], reading: Reading) -> list[AssemblyMember]:
     members = []
     for name, bodies, tangled in meshes:
         name = name or source.name
@@ -92,13 +92,13 @@ def _mesh_members(source: Source, meshes: Sequence[Mesh], reading: Reading) -> l
                 "so an overlap among them would be missed. Export each part as its own file or named solid."
             )
         if bodies:
-            members.append(Member(name, [(body, IDENTITY) for body in bodies]))
+            members.append(AssemblyMember(name, [(body, IDENTITY) for body in bodies]))
     if not members:
         raise SpecError("holds no solid: it has no triangles.", code="no_solid")
     return members
 
 
-def _stl_members(source: Source, scale: float, tolerance: float, reading: Reading) -> list[Member]:
+def _stl_members(source: Source, scale: float, tolerance: float, reading: Reading) -> list[AssemblyMember]:
     solids = []
     farthest = 0.0
     for name, corners in read_stl(content_of(source.given), source.given.suffix.lower() == ".stl"):
@@ -113,9 +113,9 @@ def _stl_members(source: Source, scale: float, tolerance: float, reading: Readin
     return _mesh_members(source, meshes, reading)
 
 
-def _scene_members(source: Source, scale: float, tolerance: float, reading: Reading) -> list[Member]:
+def _scene_members(source: Source, scale: float, tolerance: float, reading: Reading) -> list[AssemblyMember]:
     scene = source.given
-    parts: dict[tuple[str, bytes], Member] = {}
+    parts: dict[tuple[str, bytes], AssemblyMember] = {}
     members = []
     for node in scene.graph.nodes_geometry:
         matrix, name = scene.graph[node]
@@ -132,7 +132,7 @@ def _scene_members(source: Source, scale: float, tolerance: float, reading: Read
             if key not in parts:
                 stretched = read_mesh(name, transform(stretch, mesh.vertices) * scale, mesh.faces, tolerance)
                 (parts[key],) = _mesh_members(source, [stretched], reading)
-            members.append(Member(str(node), [(body, pose) for body, _ in parts[key].solids]))
+            members.append(AssemblyMember(str(node), [(body, pose) for body, _ in parts[key].solids]))
     if not members:
         raise SpecError("holds no solid: it has no meshes.", code="no_solid")
     return members
@@ -161,13 +161,13 @@ def _cadquery_solids(given: Any) -> Solids:
 
 def _solid_members(
     source: Source, solids: Solids, bodies: list[Body], tolerance: float, reading: Reading
-) -> list[Member]:
+) -> list[AssemblyMember]:
     members = []
     for name, placed in solids.parts:
-        members.append(Member(name or source.name, [(bodies[number], pose) for number, pose in placed]))
+        members.append(AssemblyMember(name or source.name, [(bodies[number], pose) for number, pose in placed]))
     if solids.meshes:
         members += _mesh_members(source, [read_corners(*mesh, tolerance) for mesh in solids.meshes], reading)
     if len(members) > 1:
         return members
     # A file of one part goes by the file's name, and each of its solids counts as a part.
-    return [Member(source.name, [solid]) for solid in members[0].solids]
+    return [AssemblyMember(source.name, [solid]) for solid in members[0].solids]

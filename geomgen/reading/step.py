@@ -13,7 +13,7 @@ from geomgen.reading.gathering import Piece, PlacedPart, best_name, gather, is_e
 from geomgen.reading.references import is_step_name, part_files
 from geomgen.reading.step_documents import named_files
 from geomgen.reading.step_faults import is_garbled, lost_faces
-from geomgen.reading.step_model import Entity, Model
+from geomgen.reading.step_model import Entity, StepModel
 from geomgen.reading.step_placements import units_of
 from geomgen.reading.step_products import BODIES, Product, read_products
 
@@ -72,7 +72,7 @@ class _File:
     def __init__(self, path: Path, files: _Files) -> None:
         self.unread: list[str] = []
         self._path, self._files = path, files
-        self._model = Model(step_text(path))
+        self._model = StepModel(step_text(path))
         products = read_products(self._model)
         self._products = list(products.values())
         self._named = named_files(self._model, products)

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from geomgen.reading.references import may_hold_a_shape
-from geomgen.reading.step_model import Entity, Model, selected, text_of
+from geomgen.reading.step_model import Entity, StepModel, selected, text_of
 from geomgen.reading.step_products import Product
 
 # isort: split
@@ -24,7 +24,7 @@ from OCP.StepRepr import StepRepr_PropertyDefinitionRepresentation
 _FILE_NAME = re.compile(r"(?i)\.([a-z]\w{1,11}|3d\w+)(\.\d+)?$")
 
 
-def named_files(model: Model, products: Mapping[Entity, Product]) -> dict[Product | None, list[str]]:
+def named_files(model: StepModel, products: Mapping[Entity, Product]) -> dict[Product | None, list[str]]:
     """Return the names of files that may hold each product's shape. Those of no product are under None."""
     names = {document: name for document, name in _file_names(model).items() if may_hold_a_shape(name)}
     if not names:
@@ -41,7 +41,7 @@ def named_files(model: Model, products: Mapping[Entity, Product]) -> dict[Produc
     return dict(files)
 
 
-def _file_names(model: Model) -> dict[Entity, str]:
+def _file_names(model: StepModel) -> dict[Entity, str]:
     documents = model.entities(StepBasic_Document)
     if not documents:
         return {}
@@ -79,7 +79,7 @@ def _source(assignment: Entity) -> str:
     return member.String().strip() if hasattr(member, "String") else ""
 
 
-def _links(model: Model, products: Mapping[Entity, Product]) -> Iterator[tuple[Product, Entity]]:
+def _links(model: StepModel, products: Mapping[Entity, Product]) -> Iterator[tuple[Product, Entity]]:
     """Yield each product with each document that the file ties to it."""
     # A document may be managed as a product, whose definition then lists the document's files.
     attached = defaultdict[Entity, list[Entity]](list)

@@ -1,7 +1,7 @@
 """Signs that the kernel did not read all of a STEP file's geometry."""
 
 from geomgen.reading.gathering import sub_shapes
-from geomgen.reading.step_model import Entity, Model
+from geomgen.reading.step_model import Entity, StepModel
 
 # isort: split
 from OCP.StepBasic import StepBasic_LengthMeasureWithUnit, StepBasic_SiUnitAndLengthUnit
@@ -42,7 +42,7 @@ _SHAPE_AND_PLACE = (
 )
 
 
-def is_garbled(model: Model) -> bool:
+def is_garbled(model: StepModel) -> bool:
     """Return whether an entry that gives a shape or a place is faulty.
 
     Good files from many systems have faults in their colors and names, so those do not count.

@@ -28,7 +28,7 @@ Entity = Any
 _HEALING_STEPS = ("Solid", "FreeShell", "FreeFace", "FreeWire", "SameParameter", "VertexPosition", "VertexTolerance")
 
 
-class Model:
+class StepModel:
     """A parsed STEP file."""
 
     def __init__(self, text: bytes) -> None:

@@ -11,7 +11,7 @@ from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import IDENTITY
 from geomgen.problems import printable
-from geomgen.reading.step_model import Entity, Model, items_of, text_of
+from geomgen.reading.step_model import Entity, StepModel, items_of, text_of
 from geomgen.reading.step_placements import UncertainPlacement, mapped_matrix, relationship_matrix
 
 # isort: split
@@ -70,7 +70,7 @@ class Product:
         return {use.product for use in self.uses + self.unplaced}
 
 
-def read_products(model: Model) -> dict[Entity, Product]:
+def read_products(model: StepModel) -> dict[Entity, Product]:
     """Return the product for each PRODUCT_DEFINITION."""
     return _Structure(model).products
 
@@ -78,7 +78,7 @@ def read_products(model: Model) -> dict[Entity, Product]:
 class _Structure:
     """Finds the products of a file, with their items and their uses of each other."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: StepModel) -> None:
         self.products: dict[Entity, Product] = {}
         for definition in model.entities(StepBasic_ProductDefinition):
             self.products[definition] = Product(_product_name(definition))
@@ -96,7 +96,7 @@ class _Structure:
             except UncertainPlacement as error:
                 raise _refusal(f"a part of {product.name}", error) from None
 
-    def _find_representations(self, model: Model) -> None:
+    def _find_representations(self, model: StepModel) -> None:
         for link in model.entities(StepShape_ShapeDefinitionRepresentation):
             definition = link.Definition().PropertyDefinition()
             representation = link.UsedRepresentation()
@@ -111,7 +111,7 @@ class _Structure:
                 if whole in self.products:
                     self._aspects[self.products[whole]].append(representation)
 
-    def _find_relationships(self, model: Model) -> None:
+    def _find_relationships(self, model: StepModel) -> None:
         for placing in model.entities(StepShape_ContextDependentShapeRepresentation):
             self._placings[_subject(placing.RepresentedProductRelation())] = placing.RepresentationRelation()
         placings = set(self._placings.values())

@@ -19,7 +19,7 @@ _NO_HEADER = Row(0, {})
 
 
 @dataclass(frozen=True)
-class Table:
+class CellTable:
     """A header and the rows under it."""
 
     header: Row
@@ -55,7 +55,7 @@ class Table:
         return min(row.width for row in self.rows)
 
 
-def read_table(path: Path, is_known: Callable[[str], bool]) -> Table:
+def read_table(path: Path, is_known: Callable[[str], bool]) -> CellTable:
     """Return a table whose header is the row with the most known headings. Those headings lose their units.
 
     If no row has two known headings, the header is empty.
@@ -78,7 +78,7 @@ def read_table(path: Path, is_known: Callable[[str], bool]) -> Table:
             if is_known(name) and not is_known(str(cell)):
                 check_unit(unit)
                 headings[column] = name
-    return Table(replace(header, cells=headings), _without_index(header, rows), grid)
+    return CellTable(replace(header, cells=headings), _without_index(header, rows), grid)
 
 
 def read_numbers(path: Path, names: Sequence[str] = ()) -> list[list[float]]:
@@ -88,7 +88,7 @@ def read_numbers(path: Path, names: Sequence[str] = ()) -> list[list[float]]:
         raise SpecError(f"has more than the limit of {MAX_NUMBER_ROWS:,} rows. Use fewer.", code="too_many_rows")
     first = _first_row_of_numbers(grid)
     header = _header_above(first, grid)
-    table = Table(header, _without_index(header, _body(grid, header, first.number)), grid)
+    table = CellTable(header, _without_index(header, _body(grid, header, first.number)), grid)
     numeric: set[int] = set()
     for row in table.rows:
         if header.cells:

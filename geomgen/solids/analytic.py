@@ -33,7 +33,7 @@ Locate = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
-class Surface:
+class KernelSurface:
     """The kernel's surface for one patch."""
 
     geometry: Geom_Surface
@@ -74,14 +74,14 @@ def recognize_curve(points: Array) -> tuple[Geom_Curve, Locate] | None:
     return circle, lambda on_curve: _unwrapped(np.arctan2((on_curve - center) @ y, (on_curve - center) @ x))
 
 
-def recognize_surface(grid: Array) -> Surface | None:
+def recognize_surface(grid: Array) -> KernelSurface | None:
     """Return the plane, or the surface of revolution parallel to Z, on which a patch's grid lies, or None."""
     i, j = grid.shape[0] // 2, grid.shape[1] // 2
     outward = cross(grid[i + 1, j] - grid[i - 1, j], grid[i, j + 1] - grid[i, j - 1])
     outward /= np.linalg.norm(outward)
     plan = to_plane(grid)
     if np.ptp(abs(plan)) >= EXACT and abs((grid - grid[i, j]) @ outward).max() < EXACT:
-        return Surface(Geom_Plane(gp_Pnt(*grid[i, j]), gp_Dir(*outward)), None, True)
+        return KernelSurface(Geom_Plane(gp_Pnt(*grid[i, j]), gp_Dir(*outward)), None, True)
     surface = _surface_of_revolution(grid, 0, outward)
     if surface is not None:
         return surface
@@ -105,7 +105,7 @@ class _Meridian:
     """The surface's parameter along the meridian, at each point of the grid."""
 
 
-def _surface_of_revolution(grid: Array, axis: complex, outward: Array) -> Surface | None:
+def _surface_of_revolution(grid: Array, axis: complex, outward: Array) -> KernelSurface | None:
     i, j = grid.shape[0] // 2, grid.shape[1] // 2
     plan = to_plane(grid) - axis
     radii = abs(plan)
@@ -121,7 +121,7 @@ def _surface_of_revolution(grid: Array, axis: complex, outward: Array) -> Surfac
     start = angles.min()  # Counted from here, a whole turn has its seam at 0.
     frame = gp_Ax3(gp_Pnt(axis.real, axis.imag, meridian.origin_z), gp_Dir(0, 0, 1), gp_Dir(cos(start), sin(start), 0))
     geometry = meridian.surface_type(frame, *meridian.sizes)
-    return Surface(geometry, np.stack([angles - start, meridian.v], -1), faces_out)
+    return KernelSurface(geometry, np.stack([angles - start, meridian.v], -1), faces_out)
 
 
 def _recognize_meridian(points: Plane) -> _Meridian | None:

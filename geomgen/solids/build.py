@@ -16,7 +16,7 @@ from geomgen.geometry.caps import find_caps
 from geomgen.geometry.shape import Boolean, Shape, Wall
 from geomgen.solids.measure import is_valid
 from geomgen.solids.topology import BUILDER, bounded_face, children, location
-from geomgen.solids.walls import Rim, wall_faces
+from geomgen.solids.walls import WallEnd, wall_faces
 
 
 def valid_solid(part: Shape, tolerance: float) -> TopoDS_Solid:
@@ -44,7 +44,7 @@ def build_solid(part: Shape, tolerance: float) -> TopoDS_Solid:
 def _solid_of_walls(walls: Sequence[Wall], tolerance: float) -> TopoDS_Solid:
     shell = TopoDS_Shell()
     BUILDER.MakeShell(shell)
-    rims: list[Rim] = []
+    rims: list[WallEnd] = []
     for wall in walls:
         faces, open_ends = wall_faces(wall, tolerance)
         rims += open_ends

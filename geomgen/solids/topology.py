@@ -22,7 +22,7 @@ from scipy.interpolate import make_interp_spline
 from geomgen.geometry.numbers import COINCIDENT, Array
 from geomgen.geometry.pose import Pose, transform
 from geomgen.geometry.splines import DEGREE, Basis
-from geomgen.solids.analytic import Locate, Surface, recognize_curve
+from geomgen.solids.analytic import KernelSurface, Locate, recognize_curve
 from geomgen.solids.splines import spline_curve
 
 BUILDER = BRep_Builder()
@@ -130,7 +130,7 @@ SIDES: Sequence[tuple[slice | int, slice | int]] = (np.s_[:, 0], np.s_[-1, :], n
 """A grid's bottom, right, top and left sides. On the way around the patch, the last two run backward."""
 
 
-def patch_face(surface: Surface, grid: Array, edges: Sequence[Edge]) -> TopoDS_Face:
+def patch_face(surface: KernelSurface, grid: Array, edges: Sequence[Edge]) -> TopoDS_Face:
     """Return the face of a surface inside four edges. They follow the sides of the grid, in the order of `SIDES`."""
     face = TopoDS_Face()
     BUILDER.MakeFace(face, surface.geometry, PRECISION)

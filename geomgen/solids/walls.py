@@ -12,7 +12,7 @@ from geomgen.geometry.numbers import COINCIDENT, Array
 from geomgen.geometry.pose import Pose, powers, transform
 from geomgen.geometry.shape import Patch, Strip, Wall, moved_strip, sample
 from geomgen.geometry.splines import LINEAR, Basis, fit
-from geomgen.solids.analytic import Surface, recognize_surface
+from geomgen.solids.analytic import KernelSurface, recognize_surface
 from geomgen.solids.splines import spline_surface
 from geomgen.solids.topology import SIDES, Edge, Topology, location, patch_face, wire
 
@@ -21,7 +21,7 @@ _MAX_RIM_SAG = 0.002
 
 
 @dataclass(frozen=True)
-class Rim:
+class WallEnd:
     """An open end of a wall. It runs in the direction that its cap needs."""
 
     wire: TopoDS_Shape
@@ -40,7 +40,7 @@ _Copy = tuple[_StripFaces, int]
 """A strip's faces, and the number of steps by which they are moved."""
 
 
-def wall_faces(wall: Wall, tolerance: float) -> tuple[list[TopoDS_Shape], list[Rim]]:
+def wall_faces(wall: Wall, tolerance: float) -> tuple[list[TopoDS_Shape], list[WallEnd]]:
     """Return a wall's faces, within a tolerance in mm, and the rims that caps must close."""
     poses = powers(wall.step, wall.count)
     step = location(wall.step)
@@ -64,9 +64,9 @@ def wall_faces(wall: Wall, tolerance: float) -> tuple[list[TopoDS_Shape], list[R
         point_poses = poses[np.repeat(counts, [*map(len, polylines)])]
         polygon = transform(point_poses, np.concatenate(polylines)[:, None])[:, 0]
         if end == 0:
-            rims.append(Rim(wire(edges).Reversed(), polygon[::-1]))
+            rims.append(WallEnd(wire(edges).Reversed(), polygon[::-1]))
         else:
-            rims.append(Rim(wire(edges), polygon))
+            rims.append(WallEnd(wire(edges), polygon))
     return faces, rims
 
 
@@ -173,7 +173,7 @@ class _PatchFitter:
         if surface is None:
             u_basis, v_basis = self.u_basis(strip), self.v_basis(band)
             spline = spline_surface(u_basis, v_basis, sample(patch, u_basis.sites, v_basis.sites))
-            surface = Surface(spline, np.stack(np.meshgrid(u, v, indexing="ij"), -1), True)
+            surface = KernelSurface(spline, np.stack(np.meshgrid(u, v, indexing="ij"), -1), True)
         return patch_face(surface, grid, edges)
 
 

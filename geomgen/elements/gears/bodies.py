@@ -30,7 +30,7 @@ MIN_BORED_ROOT_RADIUS = 4 * MIN_WALL
 
 
 @dataclass(frozen=True, eq=False)
-class Body:
+class GearBody:
     """What lies inside the teeth of a gear, or outside those of a ring."""
 
     hub: Hub
@@ -38,7 +38,7 @@ class Body:
     """Each text reads on from the part's name."""
 
 
-def make_body(spec: GearTable, face: GearFace, root: float, tip: float) -> Body:
+def make_body(spec: GearTable, face: GearFace, root: float, tip: float) -> GearBody:
     """Return the body of a gear or a ring, for the root radius and the tip radius of its teeth in mm."""
     check_size(spec, 2 * max(tip, root) + 10 * face.rack.module)
     turns = face.overlap_ratio / spec.teeth
@@ -51,12 +51,12 @@ def make_body(spec: GearTable, face: GearFace, root: float, tip: float) -> Body:
     return disc_body(spec, root, tip)
 
 
-def disc_body(spec: GearTable, root: float, tip: float) -> Body:
+def disc_body(spec: GearTable, root: float, tip: float) -> GearBody:
     """Return the body of an external gear, from z = 0 to its face width. The radii are in mm."""
     under_rim = radius_under_rim(root, tip)
     hub = make_hub(spec, 0, spec.face_width, root, f"the teeth (root diameter {2 * root:.2f})", under_rim)
     if hub.reach <= max(under_rim, 0):
-        return Body(hub)
+        return GearBody(hub)
     text = f"has a thin rim ({root - hub.reach:.2f} mm under the root)."
     fixes = []
     if hub.reach_key == "hole_circle":
@@ -65,10 +65,10 @@ def disc_body(spec: GearTable, root: float, tip: float) -> Body:
         fixes.append(at_most("bore", bore))
     if not fixes:
         text += " Cut the teeth on the shaft, or use more teeth."
-    return Body(hub, [Caution("thin_rim", hub.reach_key, text, fixes)])
+    return GearBody(hub, [Caution("thin_rim", hub.reach_key, text, fixes)])
 
 
-def gear_part(spec: GearTable, face: GearFace, outline: Outline, body: Body) -> Part:
+def gear_part(spec: GearTable, face: GearFace, outline: Outline, body: GearBody) -> Part:
     """Return the part of a gear or a ring. Its features are `teeth` and those of its hub."""
     shape = Shape([outline.wall, *body.hub.walls], [make_section(spec, [outline.contour, *body.hub.contours])])
     diameter = face.rack.transverse_module * spec.teeth
@@ -145,7 +145,7 @@ def _smaller_hole_circle(spec: GearTable, hub: Hub, under_rim: float) -> list[Fi
     return [Fix(changes, "at most")]
 
 
-def _ring_body(spec: GearTable, root: float, module: float) -> Body:
+def _ring_body(spec: GearTable, root: float, module: float) -> GearBody:
     advised = 2 * (root + INTERNAL_RIM * module)
     hole = spec.hole_diameter or 2 * module
     usual = advised
@@ -164,4 +164,4 @@ def _ring_body(spec: GearTable, root: float, module: float) -> Body:
         warnings.append(Caution("thin_rim", "outside_diameter", text, [at_least("outside_diameter", advised)]))
     hub = make_rim(spec, 0, spec.face_width, root, outside / 2)
     hub.keys["outside_diameter"] = outside
-    return Body(hub, warnings)
+    return GearBody(hub, warnings)

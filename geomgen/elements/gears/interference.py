@@ -20,7 +20,7 @@ _FLANK_SAMPLES = 1 - np.linspace(1, 0, 17) ** 2
 
 
 @dataclass(frozen=True)
-class Profile:
+class ToothSide:
     """Points on one side of a tooth, from root to tip, at the moment when its flank passes through the pitch point."""
 
     curvature: float
@@ -33,7 +33,7 @@ class Profile:
     """How far the surface moves along its normal for a unit of lead."""
 
     @staticmethod
-    def of(tooth: Tooth, pitch_roll: float) -> "Profile":
+    def of(tooth: Tooth, pitch_roll: float) -> "ToothSide":
         """Return the profile of a tooth whose pitch point lies at a roll in mm."""
         flank = tooth.flank
         pitch_height = flank.height(pitch_roll)
@@ -52,7 +52,7 @@ class Profile:
         tangential = radii * np.gradient(half_width)
         axial = radial * radii / reference_radius * tan(flank.rack.helix_angle)
         length = np.maximum(np.sqrt(radial**2 + tangential**2 + axial**2), 1e-12)
-        return Profile(
+        return ToothSide(
             curvature,
             rise=flank.sense * (height - pitch_height),
             lead=(half_width - flank.half_width(pitch_roll)) * pitch_radius,
@@ -60,19 +60,19 @@ class Profile:
         )
 
     @property
-    def flank(self) -> "Profile":
+    def flank(self) -> "ToothSide":
         """The same profile without its fillet."""
         start = len(_FILLET_SAMPLES)
-        return Profile(self.curvature, self.rise[start:], self.lead[start:], self.depth_per_lead[start:])
+        return ToothSide(self.curvature, self.rise[start:], self.lead[start:], self.depth_per_lead[start:])
 
 
-def parallel_depth(tips: Profile, mate: Profile) -> float:
+def parallel_depth(tips: ToothSide, mate: ToothSide) -> float:
     """Return how deep, in mm, the tips of a gear run into a mate on a parallel shaft."""
     overlap = _farthest_leads(tips.flank, mate.curvature, mate.rise) + mate.lead
     return float((np.maximum(overlap, 0) * mate.depth_per_lead).max())
 
 
-def crossed_depth(tips: Profile, mate: Profile, helix_angles: tuple[float, float], pressure_angle: float) -> float:
+def crossed_depth(tips: ToothSide, mate: ToothSide, helix_angles: tuple[float, float], pressure_angle: float) -> float:
     """Return a bound on how deep, in mm, the tips of a gear run into a mate on a crossed shaft.
 
     Each gear sweeps out a rack, and the gears overlap no more than those racks do. The angles are the working ones.
@@ -84,7 +84,7 @@ def crossed_depth(tips: Profile, mate: Profile, helix_angles: tuple[float, float
     return max(float(np.max(own_rack + mate_rack)), 0) * cos(pressure_angle)
 
 
-def _farthest_leads(tooth: Profile, curvature: float, rises: Array) -> Array:
+def _farthest_leads(tooth: ToothSide, curvature: float, rises: Array) -> Array:
     """Return how far past the mate's pitch point a tooth ever gets, along each of some circles of the mate.
 
     `curvature` is that of the mate's pitch circle, and `rises` are the heights of the circles above it.

@@ -14,13 +14,13 @@ from geomgen.elements.gears.tooth import ADVISED_TIP_THICKNESS
 from geomgen.errors import InfeasibleGeometry
 from geomgen.model.advice import with_value
 
-Gear = TypeVar("Gear", bound=GearTable | RackTable)
+GearKeys = TypeVar("GearKeys", bound=GearTable | RackTable)
 
 DISTANCE_TOLERANCE = 0.001
 """How closely, in mm, a center distance must agree with profile shifts that are all given."""
 
 
-def with_shifts(pair: Mapping[str, Gear], center_distance: float | None) -> dict[str, Gear]:
+def with_shifts(pair: Mapping[str, GearKeys], center_distance: float | None) -> dict[str, GearKeys]:
     """Return a pinion and its wheel with the profile shifts filled in that a center distance in mm needs.
 
     The two gears are given by the names of their tables, the pinion first. If neither has a shift, the sum is split
@@ -45,7 +45,7 @@ def with_shifts(pair: Mapping[str, Gear], center_distance: float | None) -> dict
     sense = meshing.wheel.sense
     total = shifts_for_distance(rack, wheel.teeth + sense * pinion.teeth, center_distance)
 
-    def split(pinion_shift: float) -> dict[str, Gear]:
+    def split(pinion_shift: float) -> dict[str, GearKeys]:
         return _shifted(pair, pinion_shift, total - sense * pinion_shift)
 
     if pinion.given("profile_shift"):
@@ -125,7 +125,7 @@ def _engage_pair(pair: Mapping[str, GearTable | RackTable]) -> Engagement:
     return engage(pair, [(pinion, wheel)])[0]
 
 
-def _shifted(pair: Mapping[str, Gear], *shifts: float) -> dict[str, Gear]:
+def _shifted(pair: Mapping[str, GearKeys], *shifts: float) -> dict[str, GearKeys]:
     check_shifts(*shifts)
     shifted = dict(pair)
     for name, shift in zip(pair, shifts, strict=True):

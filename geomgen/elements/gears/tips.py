@@ -8,7 +8,7 @@ from math import floor
 
 from geomgen.elements.gears.cutting import CutTeeth, TipLimit
 from geomgen.elements.gears.engagement import Engagement, fillet_limit, require_contact
-from geomgen.elements.gears.interference import Profile, parallel_depth
+from geomgen.elements.gears.interference import ToothSide, parallel_depth
 from geomgen.elements.gears.keys import MIN_ADDENDUM, Wheel
 from geomgen.elements.gears.tooth import Tooth
 from geomgen.errors import InfeasibleGeometry
@@ -125,4 +125,4 @@ def _depth(mesh: Engagement, name: str, tooth: Tooth, shorten_both: bool = False
     if shorten_both:
         shortening = min(abs(mesh.cuts[name].tooth.tip - tooth.tip), 0.9 * mate.flank_depth)
         mate = replace(mate, tip=mate.tip - mate.flank.sense * shortening)
-    return parallel_depth(Profile.of(tooth, rolls[name]), Profile.of(mate, rolls[mate_name]))
+    return parallel_depth(ToothSide.of(tooth, rolls[name]), ToothSide.of(mate, rolls[mate_name]))

@@ -8,7 +8,7 @@ from geomgen.elements.gears.finishing import FinishedGear
 from geomgen.elements.gears.mesh import GearMesh
 from geomgen.elements.gears.shifts import DISTANCE_TOLERANCE, blocking_violation
 from geomgen.elements.gears.tips import clear_tips, interferes
-from geomgen.elements.planetary.layouts import Layout, is_ring
+from geomgen.elements.planetary.layouts import SetLayout, is_ring
 from geomgen.elements.planetary.shifts import Gears, Shifts, propose_shifts, shifted_meshing
 from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.model.advice import with_value
@@ -28,7 +28,7 @@ class _Candidate:
 
 
 def engage_coaxially(
-    layout: Layout, gears: Gears, center_distance: float | None, mesh_tolerance: float
+    layout: SetLayout, gears: Gears, center_distance: float | None, mesh_tolerance: float
 ) -> dict[str, Engagement]:
     """Return the engagement of each central gear with its row, by the central gear's name.
 
@@ -56,7 +56,9 @@ def gear_meshes(
     return meshes
 
 
-def _candidates(layout: Layout, gears: Gears, center_distance: float | None, mesh_tolerance: float) -> list[_Candidate]:
+def _candidates(
+    layout: SetLayout, gears: Gears, center_distance: float | None, mesh_tolerance: float
+) -> list[_Candidate]:
     """Return a few sets of cut gears, the best first."""
     fault = InfeasibleGeometry("leaves the meshes no common center distance", code="not_coaxial")
     candidates = []
@@ -89,7 +91,9 @@ def _candidates(layout: Layout, gears: Gears, center_distance: float | None, mes
     return sorted(candidates, key=lambda candidate: candidate.penalty)[:MAX_REPEATS]
 
 
-def _is_coaxial(layout: Layout, gears: Gears, shifts: Shifts, center_distance: float | None, tolerance: float) -> bool:
+def _is_coaxial(
+    layout: SetLayout, gears: Gears, shifts: Shifts, center_distance: float | None, tolerance: float
+) -> bool:
     try:
         distances = [shifted_meshing(gears, shifts, *mesh).center_distance for mesh in layout.meshes.items()]
     except InfeasibleGeometry:
@@ -99,7 +103,7 @@ def _is_coaxial(layout: Layout, gears: Gears, shifts: Shifts, center_distance: f
     return max(distances) - min(distances) <= tolerance
 
 
-def _engage(layout: Layout, gears: Gears, shifts: Shifts) -> list[Engagement]:
+def _engage(layout: SetLayout, gears: Gears, shifts: Shifts) -> list[Engagement]:
     shifted = {name: with_value(gear, "profile_shift", shifts[name]) for name, gear in gears.items()}
     pairs = []
     for central, row in layout.meshes.items():

@@ -14,7 +14,7 @@ ToothCounts = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
-class Layout:
+class SetLayout:
     """The arrangement of the gears in one type of set."""
 
     meshes: Mapping[str, str]
@@ -53,12 +53,12 @@ class Layout:
 
 
 LAYOUTS = {
-    "simple": Layout({"sun": "planet", "ring": "planet"}, ("sun", "carrier", "ring")),
-    "stepped": Layout({"sun": "planet", "ring": "second_planet"}, ("sun", "carrier", "ring")),
-    "two_suns": Layout({"sun": "planet", "second_sun": "second_planet"}, ("carrier", "second_sun", "sun")),
-    "two_rings": Layout({"ring": "planet", "second_ring": "second_planet"}, ("carrier", "second_ring", "ring")),
-    "eccentric": Layout({"ring": "planet"}, ("carrier", "planet", "ring")),
-    "wolfrom": Layout(
+    "simple": SetLayout({"sun": "planet", "ring": "planet"}, ("sun", "carrier", "ring")),
+    "stepped": SetLayout({"sun": "planet", "ring": "second_planet"}, ("sun", "carrier", "ring")),
+    "two_suns": SetLayout({"sun": "planet", "second_sun": "second_planet"}, ("carrier", "second_sun", "sun")),
+    "two_rings": SetLayout({"ring": "planet", "second_ring": "second_planet"}, ("carrier", "second_ring", "ring")),
+    "eccentric": SetLayout({"ring": "planet"}, ("carrier", "planet", "ring")),
+    "wolfrom": SetLayout(
         {"sun": "planet", "ring": "planet", "second_ring": "second_planet"}, ("sun", "second_ring", "ring")
     ),
 }

@@ -16,7 +16,7 @@ from geomgen.elements.gears.flanks import Involute
 from geomgen.elements.gears.keys import MAX_SHIFT, MIN_SHIFT, GearTable
 from geomgen.elements.gears.meshing import Meshing, shifts_for_distance
 from geomgen.elements.gears.shifts import DISTANCE_TOLERANCE
-from geomgen.elements.planetary.layouts import Layout, mesh_sign
+from geomgen.elements.planetary.layouts import SetLayout, mesh_sign
 from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.solvers import bisect
@@ -40,7 +40,7 @@ class _Proposal:
     shifts: Shifts
 
 
-def propose_shifts(layout: Layout, gears: Gears, center_distance: float | None) -> list[Shifts]:
+def propose_shifts(layout: SetLayout, gears: Gears, center_distance: float | None) -> list[Shifts]:
     """Return choices of shifts for all gears, the most promising first. Each keeps the shifts that are given."""
     proposals: list[_Proposal] = []
     distances = [center_distance] if center_distance else _center_distances(layout, gears)
@@ -69,7 +69,7 @@ def _total_shift(gears: Gears, central: str, row: str, distance: float) -> float
     return shifts_for_distance(basic_rack(gears[row]), teeth, distance)
 
 
-def _center_distances(layout: Layout, gears: Gears) -> list[float]:
+def _center_distances(layout: SetLayout, gears: Gears) -> list[float]:
     """Return the distance that the given shifts settle, or else a range round those of the single meshes."""
     given = _given_shifts(gears)
     for central, row in layout.meshes.items():
@@ -97,7 +97,7 @@ def _center_distances(layout: Layout, gears: Gears) -> list[float]:
     return list(dict.fromkeys(round(distance, 12) for distance in distances if distance > 0))
 
 
-def _set_proposals(layout: Layout, gears: Gears, distance: float) -> list[_Proposal]:
+def _set_proposals(layout: SetLayout, gears: Gears, distance: float) -> list[_Proposal]:
     """Combine the two best proposals for each row, at one center distance."""
     best_of_rows = []
     for row in layout.rows:
@@ -111,7 +111,7 @@ def _set_proposals(layout: Layout, gears: Gears, distance: float) -> list[_Propo
     return proposals
 
 
-def _row_proposals(layout: Layout, gears: Gears, row: str, distance: float) -> Iterator[_Proposal]:
+def _row_proposals(layout: SetLayout, gears: Gears, row: str, distance: float) -> Iterator[_Proposal]:
     """Yield shifts for one row and its central gears. Likely faults cost much, and large shifts cost a little."""
     totals = {central: _total_shift(gears, central, row, distance) for central in layout.central_gears(row)}
     given = _given_shifts({name: gears[name] for name in (row, *totals)})

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from geomgen.export.drawing.lettering import SMALL, figure, text_width
-from geomgen.export.drawing.sizes import Angle, Callout, Sizes, Span
+from geomgen.export.drawing.sizes import Angle, Callout, Span, ViewSizes
 from geomgen.export.drawing.sketch import ARROW, Dimension, Label, Sketch, arrow
 from geomgen.export.drawing.views import View
 from geomgen.export.regions import Region, rings, vertices, xy
@@ -39,7 +39,7 @@ class CrowdedError(Exception):
     """Something finds no room at this scale, or on this paper."""
 
 
-def draw_view(view: View, sizes: Sizes, scale: float) -> Sketch:
+def draw_view(view: View, sizes: ViewSizes, scale: float) -> Sketch:
     """Return a view with its hatching, hidden edges and center lines, but without its dimensions."""
     sketch = Sketch()
     for piece in shapely.get_parts(view.cut):
@@ -64,7 +64,7 @@ def draw_view(view: View, sizes: Sizes, scale: float) -> Sketch:
     return sketch
 
 
-def add_dimensions(sketch: Sketch, view: View, sizes: Sizes, scale: float, letters: Iterable[Label] = ()) -> None:
+def add_dimensions(sketch: Sketch, view: View, sizes: ViewSizes, scale: float, letters: Iterable[Label] = ()) -> None:
     """Add the dimensions to the sketch of a view, and some letters that may be moved a little.
 
     The lines of all linear dimensions are laid first, so that every text can avoid them. Raises CrowdedError.

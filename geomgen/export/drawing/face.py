@@ -21,12 +21,12 @@ from geomgen.export.drawing.placing import (
 )
 from geomgen.export.drawing.recesses import find_recesses
 from geomgen.export.drawing.section import turned_steps
-from geomgen.export.drawing.sizes import DIAMETER, RADIUS, Angle, Callout, Sizes, Span
+from geomgen.export.drawing.sizes import DIAMETER, RADIUS, Angle, Callout, Span, ViewSizes
 from geomgen.export.drawing.slots import add_flat_walls, locate
 from geomgen.export.drawing.subject import Subject
 from geomgen.geometry.numbers import Plane
 from geomgen.geometry.pose import to_plane
-from geomgen.geometry.surfaces import EXACT, Profile, farthest
+from geomgen.geometry.surfaces import EXACT, EdgeOnProfile, farthest
 from geomgen.model.features import Cylinder, Feature
 
 MAX_RADII = 8
@@ -43,14 +43,14 @@ class ArcGroup:
 
     is_circle: bool
     fit: str | None = None
-    arcs: list[Profile] = field(default_factory=list)
+    arcs: list[EdgeOnProfile] = field(default_factory=list)
 
 
-def face_sizes(subject: Subject, in_section: set[Feature]) -> Sizes:
+def face_sizes(subject: Subject, in_section: set[Feature]) -> ViewSizes:
     """Return the sizes of the face view. `in_section` holds the features that the section already shows."""
     if subject.is_fragment:
         return _fragment_sizes(subject)
-    sizes = Sizes()
+    sizes = ViewSizes()
     add_flat_walls(subject, sizes, in_section)
     turned_radii = [step.radius for step in turned_steps(subject)]
     groups = _arc_groups(subject, turned_radii, sizes)
@@ -72,9 +72,9 @@ def face_sizes(subject: Subject, in_section: set[Feature]) -> Sizes:
     return sizes
 
 
-def _fragment_sizes(subject: Subject) -> Sizes:
+def _fragment_sizes(subject: Subject) -> ViewSizes:
     """Return the width of a plug, across the radius on which it lies, and the diameters of its holes."""
-    sizes = Sizes(notes=["This is a piece of a larger shape. Machine it in place."])
+    sizes = ViewSizes(notes=["This is a piece of a larger shape. Machine it in place."])
     y = subject.mesh.bounds[:, 1].mean()
     for recess in find_recesses(subject):
         left, right = extent_along(recess.surfaces, X_AXIS)
@@ -96,11 +96,11 @@ def _outside_is_in_section(subject: Subject, turned_radii: list[float]) -> bool:
     return any(abs(subject.outer_radius - radius) < EXACT for radius in radii)
 
 
-def _arc_groups(subject: Subject, turned_radii: list[float], sizes: Sizes) -> list[ArcGroup]:
+def _arc_groups(subject: Subject, turned_radii: list[float], sizes: ViewSizes) -> list[ArcGroup]:
     """Return the declared holes and pins beside the axis, and the other arcs of the outline. The smallest are first."""
-    groups: dict[tuple[float, bool, bool, str], list[Profile]] = defaultdict(list)
+    groups: dict[tuple[float, bool, bool, str], list[EdgeOnProfile]] = defaultdict(list)
     outline = _outline_arcs(subject, turned_radii)
-    declared: set[Profile] = set()
+    declared: set[EdgeOnProfile] = set()
     for cylinder in subject.features_of(Cylinder):
         if not is_upright(cylinder.frames):
             continue
@@ -118,7 +118,7 @@ def _arc_groups(subject: Subject, turned_radii: list[float], sizes: Sizes) -> li
     return [ArcGroup(is_circle, fit, arcs) for (_, _, is_circle, fit), arcs in sorted(groups.items())]
 
 
-def _outline_arcs(subject: Subject, turned_radii: list[float]) -> list[Profile]:
+def _outline_arcs(subject: Subject, turned_radii: list[float]) -> list[EdgeOnProfile]:
     """Return the arcs of the face view, without those of teeth and those whose diameters the section gives."""
     arcs = []
     for surface in subject.surfaces:
@@ -133,7 +133,7 @@ def _outline_arcs(subject: Subject, turned_radii: list[float]) -> list[Profile]:
     return arcs
 
 
-def _arcs_of(cylinder: Cylinder, center: complex, outline: Sequence[Profile]) -> list[Profile]:
+def _arcs_of(cylinder: Cylinder, center: complex, outline: Sequence[EdgeOnProfile]) -> list[EdgeOnProfile]:
     """Return the arcs of the outline that lie on one cylinder of a pattern. If there are none, return its circle."""
     radius = cylinder.diameter / 2
     arcs = []
@@ -142,10 +142,10 @@ def _arcs_of(cylinder: Cylinder, center: complex, outline: Sequence[Profile]) ->
         if is_concentric and abs(arc.radius - radius) < 10 * EXACT and arc.hollow == cylinder.hollow:
             arcs.append(arc)
     outward = -1 if cylinder.hollow else 1
-    return arcs or [Profile(center - radius, center + radius, center - radius, outward, center, tau)]
+    return arcs or [EdgeOnProfile(center - radius, center + radius, center - radius, outward, center, tau)]
 
 
-def _add_group(group: ArcGroup, subject: Subject, sizes: Sizes) -> None:
+def _add_group(group: ArcGroup, subject: Subject, sizes: ViewSizes) -> None:
     """Add the diameter or the radius of a group, and the places of its centers."""
     by_place = {np.round(arc.center or 0j, 4) + 0.0: arc.center for arc in group.arcs}
     centers = np.array(list(by_place.values()), complex)
@@ -173,14 +173,14 @@ def _add_group(group: ArcGroup, subject: Subject, sizes: Sizes) -> None:
     _add_callout(Callout(group.arcs, "diameter" if group.is_circle else "radius", template), sizes)
 
 
-def _add_callout(callout: Callout, sizes: Sizes) -> None:
+def _add_callout(callout: Callout, sizes: ViewSizes) -> None:
     sizes.callouts.append(callout)
     for arc in callout.arcs:
         center = arc.center or 0j
         sizes.edges.append(center + (arc.middle - center) * np.exp(1j * arc.sweep * np.linspace(-0.5, 0.5, 49)))
 
 
-def _add_pitch_circle(centers: Plane, subject: Subject, sizes: Sizes) -> None:
+def _add_pitch_circle(centers: Plane, subject: Subject, sizes: ViewSizes) -> None:
     """Add the circle through some centers, the angle from the part's +X to the nearest, and the angle between two."""
     radius = float(abs(centers[0]))
     sizes.center_circles.append(radius)

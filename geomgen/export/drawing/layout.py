@@ -13,7 +13,7 @@ from geomgen.export.drawing.lettering import MEDIUM
 from geomgen.export.drawing.notes import sheet_notes
 from geomgen.export.drawing.section import section_sizes
 from geomgen.export.drawing.sheet import PAPER_SIZES, SCALES, Sheet, format_scale
-from geomgen.export.drawing.sizes import Sizes
+from geomgen.export.drawing.sizes import ViewSizes
 from geomgen.export.drawing.sketch import Label, Layer, Sketch, arrow
 from geomgen.export.drawing.subject import Subject
 from geomgen.export.drawing.tables import data_tables
@@ -104,7 +104,7 @@ def _papers_and_scales(subject: Subject) -> Iterator[tuple[str, float]]:
             yield paper, scale
 
 
-def _draw_views(subject: Subject, face_sizes: Sizes, section_sizes: Sizes, scale: float) -> Sketch:
+def _draw_views(subject: Subject, face_sizes: ViewSizes, section_sizes: ViewSizes, scale: float) -> Sketch:
     """Return both views in first-angle projection: the section is seen from the left, and stands on the right."""
     face = draw_view(subject.face, face_sizes, scale)
     letters = _mark_section_plane(face, subject.section_x * scale)

@@ -1,12 +1,12 @@
 """The notes above the title block."""
 
 from geomgen.export.drawing.lettering import count_prefix, figure, fit_suffix
-from geomgen.export.drawing.sizes import Sizes
+from geomgen.export.drawing.sizes import ViewSizes
 from geomgen.export.drawing.subject import Subject
 from geomgen.model.features import Cylinder, Feature, KeySlot, Slot, Sphere, Teeth
 
 
-def sheet_notes(name: str, subject: Subject, face: Sizes, section: Sizes) -> list[str]:
+def sheet_notes(name: str, subject: Subject, face: ViewSizes, section: ViewSizes) -> list[str]:
     """Return the notes for the part of a name, given the sizes of its two views."""
     notes = []
     if subject.part.bought:

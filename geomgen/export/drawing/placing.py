@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import Pose, to_plane
 from geomgen.geometry.shape import Patch, Strip, Wall, moved_strip
-from geomgen.geometry.surfaces import EXACT, Profile, Surface, farthest
+from geomgen.geometry.surfaces import EXACT, EdgeOnProfile, PatchSurface, farthest
 
 X_AXIS, Y_AXIS, Z_AXIS = np.eye(3)
 
@@ -28,7 +28,7 @@ def moved_wall(wall: Wall, pose: Pose, inside_out: bool = False) -> Wall:
     return replace(wall.map(move), step=pose @ wall.step @ np.linalg.inv(pose))
 
 
-def moved_profile(profile: Profile, pose: Pose) -> Profile:
+def moved_profile(profile: EdgeOnProfile, pose: Pose) -> EdgeOnProfile:
     """Return a line or an arc of the face view, moved by a pose that keeps Z upright."""
     rotation = complex(pose[0, 0], pose[1, 0])
     translation = complex(pose[0, 3], pose[1, 3])
@@ -36,7 +36,7 @@ def moved_profile(profile: Profile, pose: Pose) -> Profile:
     center = None
     if profile.center is not None:
         center = profile.center * rotation + translation
-    return Profile(start, middle, end, profile.outward * rotation, center, profile.sweep)
+    return EdgeOnProfile(start, middle, end, profile.outward * rotation, center, profile.sweep)
 
 
 def repeats_round_axis(wall: Wall) -> bool:
@@ -59,13 +59,13 @@ def radius_of(points: Array) -> Array:
     return np.asarray(abs(to_plane(points)))
 
 
-def farthest_along(surfaces: Sequence[Surface], direction: ArrayLike) -> Array:
+def farthest_along(surfaces: Sequence[PatchSurface], direction: ArrayLike) -> Array:
     """Return the point of some surfaces that lies farthest in a direction."""
     vector = np.asarray(direction, float)
     return farthest(surfaces, lambda points: points @ vector)
 
 
-def extent_along(surfaces: Sequence[Surface], direction: Array) -> tuple[float, float]:
+def extent_along(surfaces: Sequence[PatchSurface], direction: Array) -> tuple[float, float]:
     """Return the least and the greatest coordinate of some surfaces along a unit vector."""
     least = farthest_along(surfaces, -direction) @ direction
     greatest = farthest_along(surfaces, direction) @ direction

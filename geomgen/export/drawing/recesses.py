@@ -11,13 +11,13 @@ import numpy as np
 
 from geomgen.export.drawing.lettering import count_prefix, figure, fit_suffix
 from geomgen.export.drawing.placing import Y_AXIS, Z_AXIS, extent_along, is_upright, moved_wall
-from geomgen.export.drawing.sizes import DIAMETER, Sizes, Span
+from geomgen.export.drawing.sizes import DIAMETER, Span, ViewSizes
 from geomgen.export.drawing.subject import Subject
 from geomgen.export.located import count_points_on, floor_offset
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import Pose, to_plane, transform
 from geomgen.geometry.shape import Wall
-from geomgen.geometry.surfaces import EXACT, Surface, surfaces
+from geomgen.geometry.surfaces import EXACT, PatchSurface, surfaces
 from geomgen.model.features import Cylinder, Feature, Keyseat, KeySlot, Slot
 
 Form = Literal["Hole", "Slot", "Pin"]
@@ -30,7 +30,7 @@ ON_FEATURE = 1e-4
 class Recess:
     """Equal holes, slots or pins across Z, at one height."""
 
-    surfaces: list[Surface]
+    surfaces: list[PatchSurface]
     """Of the first one."""
     count: int
     form: Form
@@ -74,7 +74,7 @@ def find_recesses(subject: Subject) -> list[Recess]:
     return recesses
 
 
-def add_recess(recess: Recess, subject: Subject, sizes: Sizes) -> float:
+def add_recess(recess: Recess, subject: Subject, sizes: ViewSizes) -> float:
     """Add the sizes of a recess to those of the section. Return the z that locates it."""
     count = count_prefix(recess.count)
     angle = ""
@@ -125,7 +125,7 @@ def _by_height(walls: Sequence[Wall], own_poses: Pose, subject: Subject, hollow:
         yield Recess(placed, len(row), form, closed, pose[:3, 2], angles.min(), _declared_at(placed, form, subject))
 
 
-def _declared_at(placed: Sequence[Surface], form: Form, subject: Subject) -> Feature | None:
+def _declared_at(placed: Sequence[PatchSurface], form: Form, subject: Subject) -> Feature | None:
     """Return the feature on which the most points of some surfaces lie, if there is any."""
     kinds = (KeySlot, Slot) if form == "Slot" else (Cylinder,)
     grids = np.array([surface.points for surface in placed])
@@ -141,7 +141,7 @@ def _declared_at(placed: Sequence[Surface], form: Form, subject: Subject) -> Fea
     return best
 
 
-def _add_keyseat_depth(keyseat: Keyseat, z: float, subject: Subject, sizes: Sizes) -> None:
+def _add_keyseat_depth(keyseat: Keyseat, z: float, subject: Subject, sizes: ViewSizes) -> None:
     """Add the size from the floor to the opposite side of the shaft."""
     axis_y = keyseat.frames[0, 1, 3]
     opposite = complex(z, axis_y - keyseat.diameter / 2)
@@ -169,7 +169,7 @@ def _describe_leaning(recess: Recess, bottom: float) -> str:
     return text
 
 
-def _add_cross_hole(recess: Recess, low: float, high: float, template: str, subject: Subject, sizes: Sizes) -> None:
+def _add_cross_hole(recess: Recess, low: float, high: float, template: str, subject: Subject, sizes: ViewSizes) -> None:
     """Add the diameter and the center line of a hole or a pin. One that is seen from its end gets two center lines."""
     middle = (low + high) / 2
     radius = (high - low) / 2

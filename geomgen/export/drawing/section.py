@@ -13,12 +13,12 @@ import shapely
 from geomgen.export.drawing.lettering import figure, fit_suffix
 from geomgen.export.drawing.placing import is_on_axis, radius_of, repeats_round_axis
 from geomgen.export.drawing.recesses import add_recess, find_recesses
-from geomgen.export.drawing.sizes import DIAMETER, SAME_SIZE, Sizes, Span
+from geomgen.export.drawing.sizes import DIAMETER, SAME_SIZE, Span, ViewSizes
 from geomgen.export.drawing.slopes import add_slopes
 from geomgen.export.drawing.subject import Subject
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.shape import CutterPath
-from geomgen.geometry.surfaces import EXACT, Surface, farthest, surfaces
+from geomgen.geometry.surfaces import EXACT, PatchSurface, farthest, surfaces
 from geomgen.model.features import Cylinder, Track
 
 MIN_SWEEP = 1.2 * pi
@@ -37,9 +37,9 @@ class Step:
     hollow: bool = False
 
 
-def section_sizes(subject: Subject) -> Sizes:
+def section_sizes(subject: Subject) -> ViewSizes:
     """Return the sizes of the section. All lengths are measured from its left end."""
-    sizes = Sizes()
+    sizes = ViewSizes()
     if subject.is_fragment:
         return sizes
     steps = _with_fits(turned_steps(subject), subject, sizes)
@@ -71,7 +71,7 @@ def section_sizes(subject: Subject) -> Sizes:
 
 def turned_steps(subject: Subject) -> list[Step]:
     """Return the cylinders about Z, as they are measured on the surfaces."""
-    groups: dict[tuple[float, bool], list[Surface]] = defaultdict(list)
+    groups: dict[tuple[float, bool], list[PatchSurface]] = defaultdict(list)
     for surface in subject.surfaces:
         line = surface.meridian
         if line and line.center is None and abs(line.outward.imag) < 1e-7:
@@ -93,7 +93,7 @@ def turned_steps(subject: Subject) -> list[Step]:
     return steps
 
 
-def _with_fits(steps: list[Step], subject: Subject, sizes: Sizes) -> list[Step]:
+def _with_fits(steps: list[Step], subject: Subject, sizes: ViewSizes) -> list[Step]:
     """Return the steps, with the declared cylinders that have a fit in place of the steps on which they lie."""
     fitted = []
     for cylinder in subject.features_of(Cylinder):
@@ -122,7 +122,7 @@ def _overlap(first: Step, second: Step) -> bool:
     return is_same_cylinder and min(first.high, second.high) - max(first.low, second.low) > EXACT
 
 
-def _add_diameter(step: Step, subject: Subject, sizes: Sizes) -> None:
+def _add_diameter(step: Step, subject: Subject, sizes: ViewSizes) -> None:
     """Add a diameter at the nearer end of the part. If both are equally near, take the end that has fewer."""
     edges = [span.edge for span in sizes.spans]
     at_left = round(step.low - subject.bottom, 3), edges.count("left")
@@ -139,7 +139,7 @@ def _crests(subject: Subject) -> list[Step]:
 
     That of lobes is marked max or min, because shallow lobes can look like a circle.
     """
-    walls: dict[object, list[Surface]] = defaultdict(list)
+    walls: dict[object, list[PatchSurface]] = defaultdict(list)
     for surface in subject.body:
         if repeats_round_axis(surface.wall):
             walls[surface.wall].append(surface)
@@ -188,7 +188,7 @@ def _lowest_corner(subject: Subject, z: float) -> complex:
     return complex(z, subject.section_ordinates(z).min())
 
 
-def _add_track(path: CutterPath, subject: Subject, sizes: Sizes) -> float:
+def _add_track(path: CutterPath, subject: Subject, sizes: ViewSizes) -> float:
     """Add a track's center line and a note about its cutter. Return the z about which the track swings."""
     heights = path.center(np.linspace(0, 1, 3601))[:, 2]
 
@@ -203,7 +203,7 @@ def _add_track(path: CutterPath, subject: Subject, sizes: Sizes) -> float:
     return z
 
 
-def _add_reference_lines(subject: Subject, sizes: Sizes) -> None:
+def _add_reference_lines(subject: Subject, sizes: ViewSizes) -> None:
     """Add the reference cylinder of each set of teeth, if it runs through them for nearly their whole width."""
     for teeth, zone in subject.tooth_zones.items():
         if not teeth.reference_diameter:

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from geomgen.geometry.numbers import Array, Plane
-from geomgen.geometry.surfaces import EXACT, Profile
+from geomgen.geometry.surfaces import EXACT, EdgeOnProfile
 from geomgen.model.features import Feature
 
 Edge = Literal["left", "right", "above", "below"]
@@ -72,7 +72,7 @@ class Span:
 class Callout:
     """A radius or a diameter. Its leader may point at any of some equal arcs."""
 
-    arcs: list[Profile]
+    arcs: list[EdgeOnProfile]
     form: Literal["radius", "diameter"]
     template: str
 
@@ -95,7 +95,7 @@ class Angle:
 
 
 @dataclass
-class Sizes:
+class ViewSizes:
     """All that is added to one view."""
 
     spans: list[Span] = field(default_factory=list)

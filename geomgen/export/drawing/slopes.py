@@ -9,17 +9,17 @@ import shapely
 
 from geomgen.export.drawing.lettering import TIMES
 from geomgen.export.drawing.placing import radius_of
-from geomgen.export.drawing.sizes import DIAMETER, RADIUS, Angle, Callout, Sizes, Span
+from geomgen.export.drawing.sizes import DIAMETER, RADIUS, Angle, Callout, Span, ViewSizes
 from geomgen.export.drawing.subject import Subject
 from geomgen.export.regions import Region, swept_zone
 from geomgen.geometry.shape import Wall
-from geomgen.geometry.surfaces import EXACT, Profile, Surface
+from geomgen.geometry.surfaces import EXACT, EdgeOnProfile, PatchSurface
 
 
-def add_slopes(subject: Subject, sizes: Sizes) -> list[complex]:
+def add_slopes(subject: Subject, sizes: ViewSizes) -> list[complex]:
     """Add the chamfers, the radii and the angles of cones. Return the corners that need a diameter and a length."""
     corners: list[complex] = []
-    groups: dict[tuple[complex, float], list[Profile]] = defaultdict(list)
+    groups: dict[tuple[complex, float], list[EdgeOnProfile]] = defaultdict(list)
     for surface, profile in _turned_surfaces(subject):
         if profile is None:  # Its meridian is a free curve, so only its ends can be given.
             ends = surface.points[0, [0, -1]]
@@ -41,7 +41,7 @@ def add_slopes(subject: Subject, sizes: Sizes) -> list[complex]:
     return corners
 
 
-def _turned_surfaces(subject: Subject) -> Iterator[tuple[Surface, Profile | None]]:
+def _turned_surfaces(subject: Subject) -> Iterator[tuple[PatchSurface, EdgeOnProfile | None]]:
     """Yield the surfaces that a lathe makes, each with its line or arc in the section if it has one."""
 
     @cache
@@ -63,11 +63,11 @@ def _turned_surfaces(subject: Subject) -> Iterator[tuple[Surface, Profile | None
         yield surface, profile
 
 
-def _has_level_rims(surface: Surface) -> bool:
+def _has_level_rims(surface: PatchSurface) -> bool:
     return bool(np.ptp(surface.points[:, [0, -1], 2], axis=0).max() < EXACT)
 
 
-def _in_section(meridian: Profile) -> Profile:
+def _in_section(meridian: EdgeOnProfile) -> EdgeOnProfile:
     """Return a profile of radius + i z as one of z + i radius."""
 
     def swap(point: complex) -> complex:
@@ -75,10 +75,10 @@ def _in_section(meridian: Profile) -> Profile:
 
     center = None if meridian.center is None else swap(meridian.center)
     start, middle, end, outward = map(swap, (meridian.end, meridian.middle, meridian.start, meridian.outward))
-    return Profile(start, middle, end, outward, center, meridian.sweep)
+    return EdgeOnProfile(start, middle, end, outward, center, meridian.sweep)
 
 
-def _outer_ends(group: list[Profile]) -> tuple[complex, complex]:
+def _outer_ends(group: list[EdgeOnProfile]) -> tuple[complex, complex]:
     """Return the first and the last point of some pieces of one line or one arc."""
     first = group[0]
     ends = np.ravel([(profile.start, profile.end) for profile in group])
@@ -88,7 +88,7 @@ def _outer_ends(group: list[Profile]) -> tuple[complex, complex]:
     return ends[positions.argmin()], ends[positions.argmax()]
 
 
-def _add_cone(group: list[Profile], sizes: Sizes) -> list[complex]:
+def _add_cone(group: list[EdgeOnProfile], sizes: ViewSizes) -> list[complex]:
     """Add a chamfer, or the angle of a cone. Return the corners that still need sizes."""
     start, end = _outer_ends(group)
     length = abs((end - start).real)
@@ -109,7 +109,7 @@ def _add_cone(group: list[Profile], sizes: Sizes) -> list[complex]:
     return [start, end]
 
 
-def _add_arc(group: list[Profile], center: complex, sizes: Sizes) -> list[complex]:
+def _add_arc(group: list[EdgeOnProfile], center: complex, sizes: ViewSizes) -> list[complex]:
     """Add the radius of a torus or a sphere, or the diameter of a ball. Return the corners that still need sizes."""
     start, end = _outer_ends(group)
     is_sphere = abs(center.imag) < 1e-3

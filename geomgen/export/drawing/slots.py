@@ -4,7 +4,7 @@ import numpy as np
 
 from geomgen.export.drawing.lettering import count_prefix, fit_suffix
 from geomgen.export.drawing.placing import extent_along, farthest_along, is_upright
-from geomgen.export.drawing.sizes import Angle, Sizes, Span
+from geomgen.export.drawing.sizes import Angle, Span, ViewSizes
 from geomgen.export.drawing.subject import Subject
 from geomgen.export.located import floor_offset, mouth_offset
 from geomgen.geometry.pose import Pose, to_plane, to_space, transform
@@ -12,7 +12,7 @@ from geomgen.geometry.surfaces import EXACT
 from geomgen.model.features import Feature, KeySlot, Slot
 
 
-def add_flat_walls(subject: Subject, sizes: Sizes, in_section: set[Feature]) -> None:
+def add_flat_walls(subject: Subject, sizes: ViewSizes, in_section: set[Feature]) -> None:
     """Add the sizes of the lugs, and of the keyways, keyseats and slots that the section does not show."""
     for feature in subject.features:
         if feature in in_section:
@@ -31,13 +31,13 @@ def add_flat_walls(subject: Subject, sizes: Sizes, in_section: set[Feature]) -> 
         _locate_rectangle(middle, lug.normal, size, subject, sizes)
 
 
-def locate(point: complex, subject: Subject, sizes: Sizes, heading: complex = 1) -> None:
+def locate(point: complex, subject: Subject, sizes: ViewSizes, heading: complex = 1) -> None:
     """Add the coordinates of a point along a heading and across it."""
     _locate_along(heading, point, subject, sizes)
     _locate_along(1j * heading, point, subject, sizes)
 
 
-def _locate_along(direction: complex, point: complex, subject: Subject, sizes: Sizes) -> None:
+def _locate_along(direction: complex, point: complex, subject: Subject, sizes: ViewSizes) -> None:
     """Add one coordinate of a point. It is measured from the axis, or if there is none, from the part's edge."""
     span = Span.along(direction, 0j, point)
     if not subject.has_axis:
@@ -46,7 +46,7 @@ def _locate_along(direction: complex, point: complex, subject: Subject, sizes: S
     sizes.add(span)
 
 
-def _add_key_slot(groove: KeySlot, sizes: Sizes) -> None:
+def _add_key_slot(groove: KeySlot, sizes: ViewSizes) -> None:
     """Add the width with its fit, and the size from the floor to the opposite side of the bore or the shaft."""
     frame = groove.frames[0]
     center = complex(*frame[:2, 3])
@@ -61,7 +61,7 @@ def _add_key_slot(groove: KeySlot, sizes: Sizes) -> None:
     sizes.shown.add(groove)
 
 
-def _add_slot(slot: Slot, subject: Subject, sizes: Sizes) -> None:
+def _add_slot(slot: Slot, subject: Subject, sizes: ViewSizes) -> None:
     """Add the width with its fit. A single slot also gets its place. Round ends are left to the radii of the view."""
     frame = min(slot.frames, key=_slant_and_height)
     across = complex(*frame[:2, 1])
@@ -111,7 +111,7 @@ def _flat_end(point: complex, heading: complex, width: float, subject: Subject) 
     return None
 
 
-def _locate_rectangle(middle: complex, heading: complex, size: complex, subject: Subject, sizes: Sizes) -> None:
+def _locate_rectangle(middle: complex, heading: complex, size: complex, subject: Subject, sizes: ViewSizes) -> None:
     """Add a rectangle's center lines, its place and any slant. `size` is its side along the heading + i the other."""
     arms = [heading * size.real / 2, 1j * heading * size.imag / 2]
     for arm in arms:

@@ -25,7 +25,7 @@ from geomgen.export.regions import Region, swept_zone
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import IDENTITY, Pose, rotation, to_plane, transform
 from geomgen.geometry.shape import Shape, Wall
-from geomgen.geometry.surfaces import EXACT, Surface, farthest, surfaces
+from geomgen.geometry.surfaces import EXACT, PatchSurface, farthest, surfaces
 from geomgen.meshes.build import build_mesh
 from geomgen.model.features import Feature, Teeth
 from geomgen.model.part import Part, SomeFeature
@@ -40,7 +40,7 @@ MIN_FACE_SIZE = 15
 class Lug:
     """Equal plates that are joined to the part and stand upright in the face view."""
 
-    surfaces: list[Surface]
+    surfaces: list[PatchSurface]
     """Of the first plate."""
     normal: complex
     """Of its two faces."""
@@ -104,7 +104,7 @@ class Subject:
         return [feature for feature in self.features if isinstance(feature, kind)]
 
     @cached_property
-    def body(self) -> list[Surface]:
+    def body(self) -> list[PatchSurface]:
         """The surfaces of the part's own walls, and of what is joined to it."""
         found = self._place(self.shape, IDENTITY)
         for join in self.shape.joins:
@@ -113,7 +113,7 @@ class Subject:
         return found
 
     @cached_property
-    def upright_cuts(self) -> list[Surface]:
+    def upright_cuts(self) -> list[PatchSurface]:
         """The surfaces that cuts along Z leave."""
         found = []
         for cut in self.shape.cuts:
@@ -123,7 +123,7 @@ class Subject:
         return found
 
     @cached_property
-    def surfaces(self) -> list[Surface]:
+    def surfaces(self) -> list[PatchSurface]:
         """All surfaces apart from those of cuts across Z."""
         return self.body + self.upright_cuts
 
@@ -139,7 +139,7 @@ class Subject:
                 found.append(Lug(surfaces(walls), complex(*poses[0, :2, 2]), len(poses)))
         return found
 
-    def remains(self, surface: Surface, pose: Pose = IDENTITY) -> bool:
+    def remains(self, surface: PatchSurface, pose: Pose = IDENTITY) -> bool:
         """Return whether the joins and cuts have left some of a surface. Only a plain surface can be found gone."""
         profile = surface.meridian or surface.plan
         if not profile or len(surface.copies) > 1 or not (self.shape.cuts or self.shape.joins):
@@ -153,7 +153,7 @@ class Subject:
         on_surface = in_height & (profile.distances(points) < 1.5 * self.tolerance)
         return bool(self.mesh.area_faces[on_surface].sum() > self.min_face_area)
 
-    def surfaces_of(self, teeth: Teeth) -> list[Surface]:
+    def surfaces_of(self, teeth: Teeth) -> list[PatchSurface]:
         """Return the surfaces in the walls of some declared teeth."""
         return [surface for surface in self.surfaces if self._original_walls[surface.wall] in teeth.walls]
 
@@ -257,7 +257,7 @@ class Subject:
         """For each wall on the sheet, the wall of the shape that it is a moved copy of. `_place` fills it."""
         return {}
 
-    def _place(self, shape: Shape, pose: Pose, inside_out: bool = False) -> list[Surface]:
+    def _place(self, shape: Shape, pose: Pose, inside_out: bool = False) -> list[PatchSurface]:
         """Return the surfaces that remain of a shape at a pose in the part."""
         walls = []
         for wall in shape.walls:

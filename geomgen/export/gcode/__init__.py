@@ -9,7 +9,7 @@ from geomgen.export.folder import Folder
 from geomgen.export.gcode.cutters import check_diameter, choose_contour_cutter, choose_pocket_cutter
 from geomgen.export.gcode.job import Job
 from geomgen.export.gcode.metal import MESH_TOLERANCE
-from geomgen.export.gcode.program import CutterKeys, Program
+from geomgen.export.gcode.program import CutterKeys, ToolProgram
 from geomgen.export.gcode.shortfalls import find_shortfalls, no_program, pocket_cutter_changed
 from geomgen.export.model import Model, building
 from geomgen.meshes.build import build_mesh
@@ -25,7 +25,7 @@ def write(model: Model, folder: Folder) -> None:
     jobs = [_make_job(model, name) for name in model.mechanism.parts]
     if "diameter" in keys:
         folder.warnings += check_diameter(keys["diameter"], jobs)
-    programs: dict[Job, list[Program]] = {}
+    programs: dict[Job, list[ToolProgram]] = {}
     for job in jobs:
         model.progress(f"finding the cutter's path on {job.name}")
         with building(job.name):
@@ -51,7 +51,7 @@ def _make_job(model: Model, name: str) -> Job:
     return Job(name, part, make_mesh, min(model.keys["tolerance"], MAX_CONTOUR_TOLERANCE))
 
 
-def _make_programs(job: Job, keys: CutterKeys, folder: Folder) -> list[Program]:
+def _make_programs(job: Job, keys: CutterKeys, folder: Folder) -> list[ToolProgram]:
     """Return the programs of one part. What they cannot do becomes warnings, and notes in their headers."""
     given = keys.get("diameter")
     contour_cutter = given or choose_contour_cutter(job)
@@ -73,7 +73,7 @@ def _make_programs(job: Job, keys: CutterKeys, folder: Folder) -> list[Program]:
     return programs
 
 
-def _check_step_down(step_down: float, programs: dict[Job, list[Program]]) -> None:
+def _check_step_down(step_down: float, programs: dict[Job, list[ToolProgram]]) -> None:
     """Refuse a depth of pass that some program had to exceed, to stay within its number of lines."""
     deepest_pass = 0.0
     for own_programs in programs.values():

@@ -19,7 +19,7 @@ from geomgen.export.gcode.paths import (
     reversed_path,
     with_lead,
 )
-from geomgen.export.gcode.program import Program, Tool, format_number
+from geomgen.export.gcode.program import EndMill, ToolProgram, format_number
 from geomgen.export.regions import Region
 from geomgen.geometry.arcs import Arcs, contour_arcs
 from geomgen.geometry.contour import signed_area
@@ -90,7 +90,7 @@ class Side:
             self._routes[edge, cutter_radius] = self._find_route(edge, cutter_radius)
         return self._routes[edge, cutter_radius]
 
-    def program(self, tool: Tool, name: str) -> Program:
+    def program(self, tool: EndMill, name: str) -> ToolProgram:
         """Return the program for this side of the part of a name: holes first, then floors, then outlines."""
         low, high = map(format_number, self.metal.mesh.bounds[:, 2])
         position = "turned over about X: its +Z points down" if self.turned_over else "with its +Z up"
@@ -98,7 +98,7 @@ class Side:
             "Zero": f"G54 X0 Y0 Z0 is the origin of {name}.step, {position}",
             "Blank": f"from Z{low} to Z{high}, with hubs and chamfers turned as the drawing shows",
         }
-        program = Program(tool, header, self.metal.top)
+        program = ToolProgram(tool, header, self.metal.top)
         highest = max(edge.top for edge in self.edges)
         edges = sorted(self.edges, key=lambda edge: -edge.bottom)
         for edge in edges:
@@ -137,14 +137,14 @@ class Side:
     def _has_room(self, z: float, center: complex, radius: float) -> bool:
         return self._is_clear(shapely.Point(center.real, center.imag), z, radius)
 
-    def _mill_edge(self, program: Program, label: str, edge: Edge, highest: float) -> None:
+    def _mill_edge(self, program: ToolProgram, label: str, edge: Edge, highest: float) -> None:
         radius = program.tool.diameter / 2
         for offset_path in self.route(edge, radius).paths:
             path = with_lead(reversed_path(offset_path), radius, partial(self._has_room, edge.bottom))
             top = max(highest, self.metal.turned_top(flattened(path, MESH_MARGIN, radius), radius))
             program.mill(label, path, top, edge.bottom)
 
-    def _clear_floors(self, program: Program, top: float) -> None:
+    def _clear_floors(self, program: ToolProgram, top: float) -> None:
         """Mill off the waste that stands on the part and so cannot fall away, in rings from its middle outward."""
         radius = program.tool.diameter / 2
         for z in sorted({edge.bottom for edge in self.edges}, reverse=True):

@@ -15,13 +15,13 @@ from geomgen.export.gcode.holding import Holding
 from geomgen.export.gcode.metal import MESH_TOLERANCE
 from geomgen.export.gcode.paths import REACH
 from geomgen.export.gcode.pockets import Pocket, cut_pockets, hole_pockets
-from geomgen.export.gcode.program import CutterKeys, Program, Tool
+from geomgen.export.gcode.program import CutterKeys, EndMill, ToolProgram
 from geomgen.export.gcode.tracks import TrackSetup, distances_from_cut, find_setups, mill_track
 from geomgen.export.regions import swept_zone
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.offset import distances
 from geomgen.geometry.pose import to_plane
-from geomgen.geometry.surfaces import Surface, surfaces
+from geomgen.geometry.surfaces import PatchSurface, surfaces
 from geomgen.meshes.build import build_mesh
 from geomgen.meshes.convert import to_manifold
 from geomgen.model.features import Hole, Track
@@ -54,7 +54,7 @@ class Job:
         return build_mesh(replace(self.part.shape, cuts=()), MESH_TOLERANCE)
 
     @cached_property
-    def surfaces(self) -> list[Surface]:
+    def surfaces(self) -> list[PatchSurface]:
         """The surfaces of the part's own walls."""
         return surfaces(self.part.shape.walls)
 
@@ -155,15 +155,15 @@ class Job:
                 left = max(left, side.route(edge, diameter / 2).left_in_corners)
         return left
 
-    def programs(self, contour_cutter: float, pocket_cutter: float | None, keys: CutterKeys) -> list[Program]:
+    def programs(self, contour_cutter: float, pocket_cutter: float | None, keys: CutterKeys) -> list[ToolProgram]:
         """Return a program for each tool and holding. Tracks and pockets come first, while the blank is still whole."""
-        by_setup: dict[tuple[Holding, float, bool], Program] = {}
+        by_setup: dict[tuple[Holding, float, bool], ToolProgram] = {}
 
-        def program_for(holding: Holding, diameter: float, ball_ended: bool) -> Program:
+        def program_for(holding: Holding, diameter: float, ball_ended: bool) -> ToolProgram:
             setup = holding, diameter, ball_ended
             if setup not in by_setup:
-                tool = Tool(diameter, ball_ended, keys)
-                by_setup[setup] = Program(tool, holding.header(self.name), holding.top(self.blank))
+                tool = EndMill(diameter, ball_ended, keys)
+                by_setup[setup] = ToolProgram(tool, holding.header(self.name), holding.top(self.blank))
             return by_setup[setup]
 
         for track in self.tracks:
@@ -173,7 +173,7 @@ class Job:
                 pocket.mill(program_for(pocket.holding, pocket_cutter, ball_ended=False))
         programs = list(by_setup.values())
         for side in self.sides:
-            programs.append(side.program(Tool(contour_cutter, False, keys), self.name))
+            programs.append(side.program(EndMill(contour_cutter, False, keys), self.name))
         return programs
 
     @cached_property

@@ -15,7 +15,7 @@ from shapely.geometry.polygon import orient
 from geomgen.export.gcode.holding import Holding
 from geomgen.export.gcode.metal import MESH_MARGIN
 from geomgen.export.gcode.paths import MAX_GOUGE, STEP_OVER, reversed_path, with_lead
-from geomgen.export.gcode.program import Program
+from geomgen.export.gcode.program import ToolProgram
 from geomgen.export.regions import xy
 from geomgen.geometry.arcs import Arcs, contour_arcs
 from geomgen.geometry.contour import Curve
@@ -52,7 +52,7 @@ class Pocket(Prism):
         """The diameter of the largest cutter that fits its tightest arc."""
         return float(2 / abs(self.chain.turns / self.chain.lengths).max())
 
-    def mill(self, program: Program) -> None:
+    def mill(self, program: ToolProgram) -> None:
         """Add the pocket to a program. It is cut in rings from the middle outward, so that no slug is left."""
         radius = program.tool.diameter / 2
         rings = [with_lead(reversed_path(path), radius, self._has_room) for path in offset(self.chain, radius)]

@@ -27,7 +27,7 @@ _COMMENT_WIDTH = 110
 
 
 @dataclass(frozen=True)
-class Tool:
+class EndMill:
     """An end mill with its rates. Those that the spec does not give follow from the diameter."""
 
     diameter: float
@@ -57,10 +57,10 @@ class Tool:
 
 
 @dataclass
-class Program:
+class ToolProgram:
     """What one tool does while the part is held in one way."""
 
-    tool: Tool
+    tool: EndMill
     setup: Mapping[str, str]
     """The lines of the header about the zero point and the position of the part."""
     top: float

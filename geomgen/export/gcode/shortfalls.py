@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geomgen.export.gcode.job import FINISHED, Job
-from geomgen.export.gcode.program import Program
+from geomgen.export.gcode.program import ToolProgram
 from geomgen.export.gcode.tracks import distances_from_cut
 from geomgen.export.located import count_points_on, lies_on
 from geomgen.geometry.numbers import Array
@@ -68,7 +68,7 @@ def pocket_cutter_changed(job: Job, diameter: float) -> Shortfall:
 
 
 def find_shortfalls(
-    job: Job, contour_cutter: float, pocket_cutter: float | None, programs: Sequence[Program]
+    job: Job, contour_cutter: float, pocket_cutter: float | None, programs: Sequence[ToolProgram]
 ) -> list[Shortfall]:
     """Return the warnings about the programs of a part, each only once."""
     found: list[Shortfall] = []

@@ -14,7 +14,7 @@ from trimesh import Trimesh
 
 from geomgen.export.gcode.holding import Holding
 from geomgen.export.gcode.metal import MESH_MARGIN
-from geomgen.export.gcode.program import Program, format_number, format_words
+from geomgen.export.gcode.program import ToolProgram, format_number, format_words
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import to_plane, to_space
 from geomgen.geometry.shape import CutterPath
@@ -71,7 +71,7 @@ def find_setups(paths: Sequence[CutterPath], mesh: Trimesh) -> list[TrackSetup]:
     return setups
 
 
-def mill_track(program: Program, setup: TrackSetup) -> None:
+def mill_track(program: ToolProgram, setup: TrackSetup) -> None:
     """Add all passes along a track to a program."""
     fractions = _move_ends(setup)
     positions = setup.positions(fractions)

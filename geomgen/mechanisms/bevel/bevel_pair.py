@@ -9,9 +9,9 @@ from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import Pose, rotation, translation
 from geomgen.geometry.position import Output, geared
 from geomgen.geometry.shape import BRASS, STEEL
-from geomgen.mechanisms.bevel.blank import GearBody, make_body
+from geomgen.mechanisms.bevel.blank import BevelBody, make_body
 from geomgen.mechanisms.bevel.cautions import pair_warnings
-from geomgen.mechanisms.bevel.cutting import Member, Pairing, cut_pair, remedies
+from geomgen.mechanisms.bevel.cutting import CutGear, Pairing, cut_pair, remedies
 from geomgen.mechanisms.bevel.results import BevelPairResults, drawing_data, pair_results
 from geomgen.mechanisms.bevel.specs import BevelGear, BevelPair, BevelWheel
 from geomgen.model.advice import or_refuse
@@ -54,7 +54,7 @@ def calculate(spec: BevelPair) -> Mechanism:
 
 
 def _assembly(
-    spec: BevelPair, pairing: Pairing, results: BevelPairResults, pinion: GearBody, wheel: GearBody
+    spec: BevelPair, pairing: Pairing, results: BevelPairResults, pinion: BevelBody, wheel: BevelBody
 ) -> Assembly:
     cones = pairing.cones
     wheel_frame = translation(z=pinion.apex_height) @ cones.wheel_pose @ translation(z=-wheel.apex_height)
@@ -72,7 +72,7 @@ def _assembly(
     return assembly
 
 
-def _tooth_chart(name: str, member: Member) -> Chart:
+def _tooth_chart(name: str, member: CutGear) -> Chart:
     """Return the outline of a tooth at the heel, at mid-face and at the toe."""
     survey = member.survey
     lines = {}

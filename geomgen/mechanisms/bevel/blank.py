@@ -11,15 +11,15 @@ import numpy as np
 from geomgen.elements.hubs import Hub, make_hub
 from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import Loop
-from geomgen.geometry.flanks import ROOT_LAND, Sheet, Teeth, as_patch
+from geomgen.geometry.flanks import ROOT_LAND, FittedTeeth, Sheet, as_patch
 from geomgen.geometry.generated import Survey
 from geomgen.geometry.numbers import Array, Plane, interpolate
 from geomgen.geometry.pose import rotation, translation
 from geomgen.geometry.shape import Shape, Wall
 from geomgen.mechanisms.bevel.cones import Cone
-from geomgen.mechanisms.bevel.crown import Gear
+from geomgen.mechanisms.bevel.crown import ConeTeeth
 from geomgen.mechanisms.bevel.specs import BevelGear
-from geomgen.model import features
+from geomgen.model.features import Face, Teeth
 from geomgen.model.part import Part
 
 SHOULDER = 0.3
@@ -37,7 +37,7 @@ class ToothEnd:
 
 
 @dataclass(frozen=True)
-class Blank:
+class BevelBlank:
     """The turned outline of a gear."""
 
     back: complex
@@ -48,7 +48,7 @@ class Blank:
 
 
 @dataclass(frozen=True)
-class GearBody:
+class BevelBody:
     """A gear as a part, with what is needed to place it."""
 
     part: Part
@@ -57,7 +57,7 @@ class GearBody:
     """The height of the pitch cone's apex over the mounting face."""
 
 
-def make_blank(cone: Cone, survey: Survey, module: float) -> Blank:
+def make_blank(cone: Cone, survey: Survey, module: float) -> BevelBlank:
     """Return the outline that carries some teeth. Raises InfeasibleGeometry if they are undercut too deeply."""
     inward = -1j * cone.generator
     heel_root, toe_root = survey.circles[0, [0, -1]]
@@ -68,7 +68,7 @@ def make_blank(cone: Cone, survey: Survey, module: float) -> Blank:
     backing = (2.2 * module + 0.06 * heel_root.real) * sin(cone.angle) ** 2
     backing = max(backing, (heel.circle.imag - toe.circle.imag + module) / sin(cone.angle), shoulder)
     backing = min(backing, heel.circle.real / 2 / max(cos(cone.angle), 1e-9))
-    return Blank(heel.circle + inward * backing, heel, toe)
+    return BevelBlank(heel.circle + inward * backing, heel, toe)
 
 
 def _tooth_end(survey: Survey, station: int, shoulder: complex) -> ToothEnd:
@@ -87,15 +87,15 @@ def _tooth_end(survey: Survey, station: int, shoulder: complex) -> ToothEnd:
 
 
 def make_body(
-    spec: BevelGear, gear: Gear, blank: Blank, tolerance: float, color: tuple[float, float, float]
-) -> GearBody:
+    spec: BevelGear, gear: ConeTeeth, blank: BevelBlank, tolerance: float, color: tuple[float, float, float]
+) -> BevelBody:
     """Return a gear with its hub. The flanks are fitted within `tolerance`, in mm."""
     hub = _hub(spec, blank)
     hub_length = hub.keys.get("hub_length", 0)
     hub = hub.moved(translation(z=hub_length) @ _UPSIDE_DOWN)
     apex_height = hub_length - blank.back.imag
     wall = _toothed_wall(gear, blank, tolerance, apex_height)
-    teeth = features.Teeth(
+    teeth = Teeth(
         name="teeth",
         walls=[wall],
         count=gear.cone.teeth,
@@ -103,13 +103,13 @@ def make_body(
         hand=gear.trace.hand_name,
     )
     part = Part(Shape([wall, *hub.walls], color=color), [teeth, _mounting_face(spec, blank, hub), *hub.features])
-    return GearBody(part, hub, apex_height)
+    return BevelBody(part, hub, apex_height)
 
 
-def _toothed_wall(gear: Gear, blank: Blank, tolerance: float, apex_height: float) -> Wall:
+def _toothed_wall(gear: ConeTeeth, blank: BevelBlank, tolerance: float, apex_height: float) -> Wall:
     pitch = gear.cone.pitch
     strips = []
-    for index, sheets in enumerate(Teeth.of(gear.cut, [gear.band], pitch, tolerance).strips()):
+    for index, sheets in enumerate(FittedTeeth.of(gear.cut, [gear.band], pitch, tolerance).strips()):
         span = pitch if index == ROOT_LAND else 0  # Only the root land has any width on the turned faces.
         heel = _fan(sheets[0], blank.heel, span, 0)
         toe = _fan(sheets[-1], blank.toe, span, 1)
@@ -117,7 +117,7 @@ def _toothed_wall(gear: Gear, blank: Blank, tolerance: float, apex_height: float
     return Loop(strips, gear.cone.teeth, rotation(pitch))
 
 
-def _hub(spec: BevelGear, blank: Blank) -> Hub:
+def _hub(spec: BevelGear, blank: BevelBlank) -> Hub:
     """Return the hub of the gear as it lies with its back face up, at z = 0."""
     front_radius, back_radius = blank.toe.circle.real, blank.back.real
     bottom = blank.back.imag - blank.toe.circle.imag
@@ -130,16 +130,16 @@ def _hub(spec: BevelGear, blank: Blank) -> Hub:
     return make_hub(spec, bottom, 0, back_radius, "the back cone")
 
 
-def _mounting_face(spec: BevelGear, blank: Blank, hub: Hub) -> features.Face:
+def _mounting_face(spec: BevelGear, blank: BevelBlank, hub: Hub) -> Face:
     """The origin lies on -X, away from the keyway."""
     if "hub_diameter" in hub.keys:
         radius = ((spec.bore or 0) + hub.keys["hub_diameter"]) / 4
     else:
         radius = (hub.reach + blank.back.real) / 2
-    return features.Face(name="mounting_face", frame=translation(-radius) @ _UPSIDE_DOWN)
+    return Face(name="mounting_face", frame=translation(-radius) @ _UPSIDE_DOWN)
 
 
-def _back_cone(blank: Blank, span: float) -> Sheet:
+def _back_cone(blank: BevelBlank, span: float) -> Sheet:
     def sheet(u: Array, v: Array) -> tuple[Plane, Array]:
         return blank.back + (blank.heel.circle - blank.back) * v + 0j, blank.heel.angle + span * u
 

@@ -6,8 +6,8 @@ from geomgen.elements.gears.tools import RackTool
 from geomgen.elements.tooth_depths import MIN_ADDENDUM, THIN_TIP, USUAL_DEPTHS, Depths, taller_teeth
 from geomgen.geometry.generated import is_undercut
 from geomgen.geometry.solvers import bisect
-from geomgen.mechanisms.bevel.crown import Gear
-from geomgen.mechanisms.bevel.cutting import Member, Pairing
+from geomgen.mechanisms.bevel.crown import ConeTeeth
+from geomgen.mechanisms.bevel.cutting import CutGear, Pairing
 from geomgen.mechanisms.bevel.results import BevelPairResults, contact_ratio
 from geomgen.mechanisms.bevel.specs import MAX_SHIFT, BevelPair
 from geomgen.problems import Caution, at_least, at_most, combine, leave_out, round_up
@@ -53,7 +53,7 @@ def _undercut(spec: BevelPair, pairing: Pairing, name: str) -> list[Caution]:
     return [Caution("undercut", _SHIFT, text, [fix])]
 
 
-def _least_shift(spec: BevelPair, depths: Depths, gear: Gear) -> float:
+def _least_shift(spec: BevelPair, depths: Depths, gear: ConeTeeth) -> float:
     """Return the least profile shift that avoids undercut on the unrolled cones, at both the heel and the toe."""
     cone = gear.cone
     normal_angle = radians(spec.pressure_angle)
@@ -67,7 +67,7 @@ def _least_shift(spec: BevelPair, depths: Depths, gear: Gear) -> float:
     return max(shifts)
 
 
-def _pointed_tips(spec: BevelPair, depths: Depths, member: Member, name: str) -> list[Caution]:
+def _pointed_tips(spec: BevelPair, depths: Depths, member: CutGear, name: str) -> list[Caution]:
     if member.shortened:
         code = "tips_shortened"
         text = f"{name} has its tips shortened by {member.shortened:.3f} mm, because its flanks would meet."

@@ -89,7 +89,7 @@ class CrownGear:
 
 
 @dataclass(frozen=True)
-class Gear:
+class ConeTeeth:
     """The teeth on one cone. Their stations run from 0 at the heel to 1 at the toe."""
 
     trace: Trace
@@ -124,7 +124,7 @@ def tooth_half_angle(spec: BevelPair, cone: Cone, shift: float) -> float:
     return (pi / 2 + widening - spec.backlash / spec.module / 2) / cone.teeth
 
 
-def cut_by_crown(spec: BevelPair, trace: Trace, depths: Depths, shift: float) -> Gear:
+def cut_by_crown(spec: BevelPair, trace: Trace, depths: Depths, shift: float) -> ConeTeeth:
     """Return the straight or spiral teeth that the crown gear cuts."""
     cone = trace.cone
     crown = CrownGear(
@@ -134,4 +134,4 @@ def cut_by_crown(spec: BevelPair, trace: Trace, depths: Depths, shift: float) ->
         dedendum_angle=atan((depths.dedendum - shift) * spec.module / cone.outer_distance),
         corner_radius=depths.root_radius * spec.module,
     )
-    return Gear(trace, shift, tapered_band(cone, spec.module, depths, shift), partial(generate, crown))
+    return ConeTeeth(trace, shift, tapered_band(cone, spec.module, depths, shift), partial(generate, crown))

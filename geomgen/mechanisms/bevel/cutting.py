@@ -10,9 +10,9 @@ from geomgen.elements.tooth_depths import MIN_LAND, Depths, depth_remedies, fitt
 from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.geometry.contour import line
 from geomgen.geometry.generated import Band, Survey, root_land
-from geomgen.mechanisms.bevel.blank import Blank, make_blank
+from geomgen.mechanisms.bevel.blank import BevelBlank, make_blank
 from geomgen.mechanisms.bevel.cones import Cones, pitch_cones
-from geomgen.mechanisms.bevel.crown import HEEL_AND_TOE, Gear, Trace, cut_by_crown
+from geomgen.mechanisms.bevel.crown import HEEL_AND_TOE, ConeTeeth, Trace, cut_by_crown
 from geomgen.mechanisms.bevel.hypoid import cut_hypoid
 from geomgen.mechanisms.bevel.specs import BevelPair
 from geomgen.model.advice import LimitExceeded
@@ -31,11 +31,11 @@ _FLANKS_CROSS = "lets the flanks of a tooth cross"
 
 
 @dataclass(frozen=True)
-class Member:
+class CutGear:
     """One gear of the pair, with teeth that can be cut."""
 
-    gear: Gear
-    blank: Blank
+    gear: ConeTeeth
+    blank: BevelBlank
     survey: Survey
     shortened: float
     """The height that the tips have lost at the heel so as not to be pointed."""
@@ -52,11 +52,11 @@ class Pairing:
 
     cones: Cones
     depths: Depths
-    pinion: Member
-    wheel: Member
+    pinion: CutGear
+    wheel: CutGear
 
     @property
-    def members(self) -> dict[str, Member]:
+    def members(self) -> dict[str, CutGear]:
         """Both gears, by the names of their parts."""
         return {"pinion": self.pinion, "wheel": self.wheel}
 
@@ -68,7 +68,7 @@ def cut_pair(spec: BevelPair) -> Pairing:
     _check_face_width(spec, cones)
     traces = _traces(spec, cones)
 
-    def cut(depths: Depths) -> list[Gear]:
+    def cut(depths: Depths) -> list[ConeTeeth]:
         if spec.offset:
             return cut_hypoid(spec, cones, traces, depths, shift)
         return [cut_by_crown(spec, traces[0], depths, shift), cut_by_crown(spec, traces[1], depths, -shift)]
@@ -128,12 +128,12 @@ def _traces(spec: BevelPair, cones: Cones) -> list[Trace]:
     return [Trace(cones.pinion, radius, cones.hand), wheel]
 
 
-def _check_core(gear: Gear) -> None:
+def _check_core(gear: ConeTeeth) -> None:
     if not (gear.band.root(HEEL_AND_TOE).real > 0.02 * gear.cone.face_width).all():
         raise InfeasibleGeometry("lets the tool cut through to the axis", code="no_core")
 
 
-def finish_member(gear: Gear, module: float) -> Member:
+def finish_member(gear: ConeTeeth, module: float) -> CutGear:
     """Check a gear's teeth, shorten them if they would be pointed, and fit a blank to them."""
     roots, tips = gear.band.root(HEEL_AND_TOE), gear.band.tip(HEEL_AND_TOE)
     if (((tips - roots) / gear.cone.generator).imag < _MIN_TOOTH_HEIGHT * module).any():
@@ -152,7 +152,7 @@ def finish_member(gear: Gear, module: float) -> Member:
     shortened = float(abs(tips - roots)[0] * (1 - height_fraction))
     # An undercut is steepest just where it meets the flank, and the coarse grid steps over that place.
     outlines = Survey.of(gear.cut, gear.band, 400, 2) if survey.overhangs else survey
-    return Member(gear, make_blank(gear.cone, outlines, module), survey, shortened)
+    return CutGear(gear, make_blank(gear.cone, outlines, module), survey, shortened)
 
 
 def remedies(spec: BevelPair) -> dict[str, list[Any]]:

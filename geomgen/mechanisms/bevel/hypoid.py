@@ -18,7 +18,7 @@ from geomgen.geometry.numbers import Array, Plane, interpolate
 from geomgen.geometry.pose import Pose, to_plane, to_space, transform
 from geomgen.geometry.solvers import Solution, bisect, iterate, secant
 from geomgen.mechanisms.bevel.cones import Cone, Cones
-from geomgen.mechanisms.bevel.crown import HEEL_AND_TOE, Gear, Trace, tapered_band, tooth_half_angle
+from geomgen.mechanisms.bevel.crown import HEEL_AND_TOE, ConeTeeth, Trace, tapered_band, tooth_half_angle
 from geomgen.mechanisms.bevel.specs import BevelPair
 
 _ROOT_DEGREE = 12
@@ -140,7 +140,7 @@ def pressure_angles(spec: BevelPair, cones: Cones) -> dict[int, float]:
     return {-1: mean + lean, 1: mean - lean}
 
 
-def cut_hypoid(spec: BevelPair, cones: Cones, traces: list[Trace], depths: Depths, shift: float) -> list[Gear]:
+def cut_hypoid(spec: BevelPair, cones: Cones, traces: list[Trace], depths: Depths, shift: float) -> list[ConeTeeth]:
     """Return the teeth of the pinion and of the wheel. `shift` is the pinion's profile shift, in modules."""
     module = spec.module
     pinion_trace, wheel_trace = traces
@@ -159,7 +159,7 @@ def cut_hypoid(spec: BevelPair, cones: Cones, traces: list[Trace], depths: Depth
         ratio=cones.wheel.teeth / cones.pinion.teeth,
     )
     pinion_band = _pinion_band(tool, cones.pinion, lambda stations: band.root(stations) + clearance)
-    return [Gear(pinion_trace, shift, pinion_band, tool.cut), Gear(wheel_trace, -shift, band, wheel.cut)]
+    return [ConeTeeth(pinion_trace, shift, pinion_band, tool.cut), ConeTeeth(wheel_trace, -shift, band, wheel.cut)]
 
 
 def _pinion_band(tool: WheelTool, cone: Cone, floor: Curve) -> Band:

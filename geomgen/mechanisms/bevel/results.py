@@ -6,7 +6,7 @@ from math import atan, cos, degrees, pi, radians, sin, sqrt, tan
 from typing import Annotated
 
 from geomgen.mechanisms.bevel.crown import HEEL_AND_TOE
-from geomgen.mechanisms.bevel.cutting import Member, Pairing
+from geomgen.mechanisms.bevel.cutting import CutGear, Pairing
 from geomgen.mechanisms.bevel.hypoid import pressure_angles
 from geomgen.mechanisms.bevel.specs import BevelPair
 from geomgen.model.part import DataTable
@@ -88,7 +88,7 @@ def contact_ratio(spec: BevelPair, pairing: Pairing, extra_addendum: float = 0.0
     return ratio
 
 
-def _gear_results(member: Member, apex_height: float, crossing: float) -> BevelGearResults:
+def _gear_results(member: CutGear, apex_height: float, crossing: float) -> BevelGearResults:
     gear, cone = member.gear, member.gear.cone
     heel_root, toe_root = gear.band.root(HEEL_AND_TOE)
     heel_tip, toe_tip = gear.band.tip(HEEL_AND_TOE)

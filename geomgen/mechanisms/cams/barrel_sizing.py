@@ -17,7 +17,7 @@ from geomgen.mechanisms.cams.globoids import Globoid, dwell_rib_thickness, floor
 from geomgen.mechanisms.cams.limits import Limits
 from geomgen.mechanisms.cams.motion import Motion
 from geomgen.mechanisms.cams.program import peak
-from geomgen.mechanisms.cams.rollers import Engagement
+from geomgen.mechanisms.cams.rollers import RollerEngagement
 from geomgen.mechanisms.cams.sizing import Sizing, required_radius
 from geomgen.mechanisms.cams.specs import BarrelCam
 from geomgen.model.spec import MAX_LENGTH
@@ -33,7 +33,7 @@ class Candidate:
     cam: Barrel | Globoid
 
     @cached_property
-    def _engagement(self) -> Engagement:
+    def _engagement(self) -> RollerEngagement:
         path = self.cam.path
         if isinstance(self.cam, Globoid):
             return path.engagement(self.cam.nearest_two_rollers(path.program.samples), path.heights[:, None])
@@ -47,7 +47,7 @@ class Candidate:
 
     @property
     def contact_speeds(self) -> Array:
-        """The `contact_speeds` of `Engagement`, for those flanks that the cam has."""
+        """The `contact_speeds` of `RollerEngagement`, for those flanks that the cam has."""
         return self._engagement.contact_speeds[: len(self.cam.sides)]
 
     @cached_property

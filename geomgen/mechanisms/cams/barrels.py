@@ -16,8 +16,8 @@ from geomgen.geometry.numbers import Array, Plane
 from geomgen.geometry.pose import to_space
 from geomgen.geometry.position import Transfer
 from geomgen.geometry.shape import CutterPath, Wall
-from geomgen.mechanisms.cams.program import Program
-from geomgen.mechanisms.cams.rollers import SIDES, Flank, RollerPath
+from geomgen.mechanisms.cams.program import MotionProgram
+from geomgen.mechanisms.cams.rollers import SIDES, GrooveWall, RollerPath
 from geomgen.mechanisms.cams.specs import BarrelCam
 from geomgen.problems import at_least
 
@@ -26,7 +26,7 @@ from geomgen.problems import at_least
 class _GuidedRoller(Roller):
     """The groove builder's roller, guided by a follower, so that it may swing sideways and turn corners."""
 
-    flanks: tuple[Flank, ...] = ()
+    flanks: tuple[GrooveWall, ...] = ()
 
     def touch(self, path: Path, side: int, fraction: Array, depth: Array) -> Plane:
         """Return the contact as angle + i travel. Every face takes an equal fraction of the turn."""
@@ -65,9 +65,9 @@ class Barrel:
         return SIDES[:1] if self.spec.form == "face" else SIDES
 
     @cached_property
-    def flanks(self) -> tuple[Flank, ...]:
+    def flanks(self) -> tuple[GrooveWall, ...]:
         """The flank on each of `sides`."""
-        return tuple(Flank(self.path, side, self.spec.clockwise) for side in self.sides)
+        return tuple(GrooveWall(self.path, side, self.spec.clockwise) for side in self.sides)
 
     @property
     def has_creases(self) -> bool:
@@ -150,7 +150,7 @@ class Barrel:
                 return meridian.real * points.real + 1j * meridian.imag
             return 1j * meridian.real / cone_sine * np.exp(-1j * cone_sine * (points.real - tau / 2))
 
-        def top_edge(flank: Flank, face: int) -> Curve:
+        def top_edge(flank: GrooveWall, face: int) -> Curve:
             return lambda fraction: flatten(flank.point(face, fraction, depth))
 
         def border(start: complex, end: complex) -> Curve:
@@ -166,7 +166,7 @@ class Barrel:
         return {"blank": [blank], "walls": walls}
 
 
-def lay_out_barrel(spec: BarrelCam, program: Program, base_radius: float) -> Barrel:
+def lay_out_barrel(spec: BarrelCam, program: MotionProgram, base_radius: float) -> Barrel:
     """Return the barrel, cone or tube for a base radius. Raises SpecError if its given length is too short."""
     cone_angle = radians(spec.cone_angle)
     roller_radius = spec.envelope_radius

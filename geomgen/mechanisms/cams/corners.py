@@ -18,7 +18,7 @@ from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.numbers import COINCIDENT, Array, Plane, interpolate
 from geomgen.geometry.position import Transfer
 from geomgen.geometry.solvers import first_converged
-from geomgen.mechanisms.cams.program import NUDGE, Program
+from geomgen.mechanisms.cams.program import NUDGE, MotionProgram
 
 Trace = Callable[[Array, Transfer, Array], Plane]
 """Takes cam angles, the lift, and a depth from 0 to 1. Returns the points of contact, in two coordinates on the cam."""
@@ -43,7 +43,7 @@ class Crease(NamedTuple):
 class Envelope:
     """The faces that one side of a follower leaves on the cam in a turn."""
 
-    def __init__(self, program: Program, trace: Trace) -> None:
+    def __init__(self, program: MotionProgram, trace: Trace) -> None:
         self.program = program
         self.trace = trace
         self.faces: list[Span] = []

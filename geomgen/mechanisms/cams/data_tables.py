@@ -5,11 +5,11 @@ from math import inf
 
 import numpy as np
 
-from geomgen.mechanisms.cams.discs import INNER, Disc
+from geomgen.mechanisms.cams.discs import INNER, CamDisc
 from geomgen.mechanisms.cams.laws import USUAL_RAMP
 from geomgen.mechanisms.cams.motion import Motion
 from geomgen.mechanisms.cams.results import BarrelCamResults, DiscCamResults
-from geomgen.mechanisms.cams.specs import BarrelCam, CamKeys, DiscCam, Segment
+from geomgen.mechanisms.cams.specs import BarrelCam, CommonCamKeys, DiscCam, Segment
 from geomgen.model.part import ColumnTable, DataTable
 from geomgen.model.results import Quantity, Unit
 
@@ -23,7 +23,7 @@ Tables = list[DataTable | ColumnTable]
 
 
 def disc_cam_tables(
-    spec: DiscCam, motion: Motion, results: DiscCamResults, disc: Disc, groove_depth: float | None
+    spec: DiscCam, motion: Motion, results: DiscCamResults, disc: CamDisc, groove_depth: float | None
 ) -> Tables:
     """Return the tables of one disc. The spec must have its default sizes filled in."""
     convex_radius, concave_radius = disc.curvature_radii
@@ -84,11 +84,11 @@ def barrel_follower_tables(spec: BarrelCam) -> Tables:
     return []
 
 
-def _rotation_row(spec: CamKeys) -> Quantity:
+def _rotation_row(spec: CommonCamKeys) -> Quantity:
     return Quantity("Rotation, from above", "clockwise" if spec.clockwise else "counterclockwise")
 
 
-def _roller_rows(spec: CamKeys, groove_depth: float | None) -> list[Quantity]:
+def _roller_rows(spec: CommonCamKeys, groove_depth: float | None) -> list[Quantity]:
     rows = []
     if spec.roller_diameter:
         rows.append(Quantity("Roller diameter", spec.roller_diameter, "mm"))
@@ -104,7 +104,7 @@ def _turret_rows(spec: BarrelCam) -> list[Quantity]:
     return [Quantity("Rollers", spec.rollers), Quantity("Diameter over the rollers", spec.turret_diameter, "mm")]
 
 
-def _motion_tables(spec: CamKeys, motion: Motion) -> Tables:
+def _motion_tables(spec: CommonCamKeys, motion: Motion) -> Tables:
     unit: Unit = "deg" if motion.swinging else "mm"
     tables: Tables = []
     if spec.motion and len(spec.motion) <= MAX_LISTED_SEGMENTS:
@@ -128,7 +128,7 @@ def _segment_table(segments: Sequence[Segment], unit: Unit) -> ColumnTable:
     return ColumnTable("Motion", columns)
 
 
-def _radius_table(spec: DiscCam, disc: Disc) -> ColumnTable:
+def _radius_table(spec: DiscCam, disc: CamDisc) -> ColumnTable:
     """List points of the contour in polar coordinates, counterclockwise from the part's +X."""
     points = disc.contour_points(np.radians(np.arange(0, 360, RADIUS_STEP)), INNER)
     polar_angles = np.angle(points, deg=True).round(9) % 360

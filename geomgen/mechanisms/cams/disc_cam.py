@@ -14,7 +14,7 @@ from geomgen.mechanisms.cams.data_tables import disc_cam_tables, disc_follower_t
 from geomgen.mechanisms.cams.disc_keys import check_keys, check_motion, with_defaults
 from geomgen.mechanisms.cams.disc_parts import CAM_NAMES, DiscParts, make_parts
 from geomgen.mechanisms.cams.disc_sizing import DiscSizing, SizedDiscs, pressure_angles, size_discs
-from geomgen.mechanisms.cams.discs import INNER, Disc
+from geomgen.mechanisms.cams.discs import INNER, CamDisc
 from geomgen.mechanisms.cams.limits import jump_warnings, limit_warnings
 from geomgen.mechanisms.cams.motion import Motion, read_motion
 from geomgen.mechanisms.cams.remedies import keeping_sizes, scaled_sizes, sized_or_refuse
@@ -114,7 +114,7 @@ def _chosen_keys(sized: SizedDiscs, results: DiscCamResults) -> dict[str, Any]:
     return keys
 
 
-def _table(motion: Motion, speed: float, disc: Disc) -> dict[str, Array]:
+def _table(motion: Motion, speed: float, disc: CamDisc) -> dict[str, Array]:
     angles = kinematics.TABLE_ANGLES
     lift = disc.program(angles)
     contact = disc.contact(lift)

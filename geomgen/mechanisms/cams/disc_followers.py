@@ -18,7 +18,7 @@ from geomgen.geometry.contour import Contour, disc, signed_area
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import Pose, rotation, translation
 from geomgen.geometry.shape import Section, Shape, extrude, plate
-from geomgen.mechanisms.cams.discs import Disc
+from geomgen.mechanisms.cams.discs import CamDisc
 from geomgen.mechanisms.cams.follower_parts import axial_gap, guide_faces, make_pivot_hub, pin_radius
 from geomgen.mechanisms.cams.outlines import belt, polygon, slotted_hole
 from geomgen.mechanisms.cams.program import peak
@@ -35,7 +35,7 @@ class FollowerBody:
     """The part that carries the roller, the knife edge or the flat face. Points are in the fixed frame, at no lift."""
 
     spec: DiscCam
-    discs: Sequence[Disc]
+    discs: Sequence[CamDisc]
     cam_width: float
 
     @cached_property

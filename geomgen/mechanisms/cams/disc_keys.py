@@ -5,7 +5,7 @@ from math import degrees
 from geomgen.errors import SpecError
 from geomgen.mechanisms.cams.limits import Limits
 from geomgen.mechanisms.cams.motion import Motion, constant_velocity_laws, scale_lifts
-from geomgen.mechanisms.cams.program import Program, peak
+from geomgen.mechanisms.cams.program import MotionProgram, peak
 from geomgen.mechanisms.cams.specs import MAX_ROLLER_DIAMETER, MIN_ROLLER_DIAMETER, DiscCam
 from geomgen.problems import Fix, round_down, round_up, use
 
@@ -38,7 +38,7 @@ def check_keys(spec: DiscCam) -> None:
         spec.forbid("clearance", "has no effect on a plate cam, because a spring holds the follower against it")
 
 
-def check_motion(spec: DiscCam, program: Program) -> None:
+def check_motion(spec: DiscCam, program: MotionProgram) -> None:
     """Refuse a motion that a flat follower cannot follow on a cam of any size."""
     if spec.follower != "flat":
         return

@@ -8,7 +8,7 @@ from geomgen.geometry.contour import disc as circle
 from geomgen.geometry.pose import rotation, translation
 from geomgen.geometry.shape import BRASS, Section, Shape, extrude
 from geomgen.mechanisms.cams.disc_followers import FollowerBody
-from geomgen.mechanisms.cams.discs import INNER, OUTER, Disc
+from geomgen.mechanisms.cams.discs import INNER, OUTER, CamDisc
 from geomgen.mechanisms.cams.follower_parts import add_follower, add_roller, axial_gap, make_roller, pin_radius
 from geomgen.mechanisms.cams.specs import DiscCam
 from geomgen.model.assembly import Assembly, Port
@@ -38,7 +38,7 @@ class DiscParts:
         return pivot_distance is not None and pivot_distance < self.swept_radius + self.follower.pivot_hub.reach
 
 
-def make_parts(spec: DiscCam, discs: list[Disc], base_radius: float) -> DiscParts:
+def make_parts(spec: DiscCam, discs: list[CamDisc], base_radius: float) -> DiscParts:
     """Return the cams, the rollers and the follower in motion. The spec must have its default sizes filled in."""
     width = spec.width or 0
     follower = FollowerBody(spec, discs, width)
@@ -89,7 +89,7 @@ def make_parts(spec: DiscCam, discs: list[Disc], base_radius: float) -> DiscPart
     return DiscParts(assembly, follower, swept_radius, keys)
 
 
-def _plate_cam(disc: Disc, hub: Hub, width: float) -> Part:
+def _plate_cam(disc: CamDisc, hub: Hub, width: float) -> Part:
     """Its features are `contour` and those of the hub."""
     contour = disc.contour(INNER)
     wall = extrude(contour, 0, width)
@@ -98,7 +98,7 @@ def _plate_cam(disc: Disc, hub: Hub, width: float) -> Part:
     return Part(Shape([wall, *hub.walls], [section], BRASS), features, "cam")
 
 
-def _groove_sizes(spec: DiscCam, disc: Disc, width: float) -> tuple[float, float]:
+def _groove_sizes(spec: DiscCam, disc: CamDisc, width: float) -> tuple[float, float]:
     """Return the groove's depth and the disc's outside diameter."""
     depth = spec.groove_depth or 0.6 * width
     max_depth = width - min(MIN_WALL, width / 4)
@@ -113,7 +113,7 @@ def _groove_sizes(spec: DiscCam, disc: Disc, width: float) -> tuple[float, float
     return depth, diameter
 
 
-def _groove_cam(disc: Disc, hub: Hub, width: float, depth: float, diameter: float) -> Part:
+def _groove_cam(disc: CamDisc, hub: Hub, width: float, depth: float, diameter: float) -> Part:
     """Its features are `contour`, which holds both walls of the groove, `rim` and those of the hub."""
     rim = circle(diameter / 2)
     floor = width - depth

@@ -11,7 +11,7 @@ from geomgen.geometry.numbers import Array
 from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.cams.disc_followers import FollowerBody
 from geomgen.mechanisms.cams.disc_keys import with_defaults
-from geomgen.mechanisms.cams.discs import Disc, lay_out
+from geomgen.mechanisms.cams.discs import CamDisc, lay_out
 from geomgen.mechanisms.cams.limits import Limits
 from geomgen.mechanisms.cams.motion import Motion
 from geomgen.mechanisms.cams.program import peak
@@ -21,23 +21,23 @@ from geomgen.model.spec import MAX_LENGTH, MIN_LENGTH
 
 
 @dataclass(frozen=True, eq=False)
-class DiscSizing(Sizing[list[Disc]]):
+class DiscSizing(Sizing[list[CamDisc]]):
     """The search for a disc cam's size. The spec must have its default sizes filled in."""
 
     spec: DiscCam
     limits: Limits
 
-    def lay_out(self, radius: float) -> list[Disc]:
+    def lay_out(self, radius: float) -> list[CamDisc]:
         """Return one disc, or a conjugate pair, for a base radius."""
         return lay_out(self.spec, self.limits.program, radius, self.offset)
 
-    def pressure_ratio(self, layout: list[Disc]) -> float:
+    def pressure_ratio(self, layout: list[CamDisc]) -> float:
         """Return the ratio of the pressure angle to its limit. A flat follower has no such limit."""
         if self.spec.follower == "flat":
             return 0
         return self.limits.pressure_ratio(pressure_angles(layout))
 
-    def other_ratio(self, layout: list[Disc]) -> float:
+    def other_ratio(self, layout: list[CamDisc]) -> float:
         """Return the greater of the ratios for the curvature, and for the room that an arm leaves for the cam's hub."""
         curvature_ratio = self.limits.curvature_ratio(min(disc.min_convex_radius for disc in layout))
         hub_radius = required_radius(self.spec.cam)
@@ -45,7 +45,7 @@ class DiscSizing(Sizing[list[Disc]]):
             return curvature_ratio
         return max(curvature_ratio, hub_radius / max(self._follower(layout).shaft_room, 1e-9))
 
-    def check(self, layout: list[Disc]) -> None:
+    def check(self, layout: list[CamDisc]) -> None:
         """Raise InfeasibleGeometry if a disc is undercut, or if an arm has no room for its bore."""
         for disc in layout:
             disc.check()
@@ -93,7 +93,7 @@ class DiscSizing(Sizing[list[Disc]]):
 
         return round(float(bisect(cost_increase, -bound, bound)), 7) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
 
-    def _follower(self, layout: list[Disc]) -> FollowerBody:
+    def _follower(self, layout: list[CamDisc]) -> FollowerBody:
         return FollowerBody(self.spec, layout, self.spec.width or 0)
 
 
@@ -103,7 +103,7 @@ class SizedDiscs:
 
     sizing: DiscSizing
     base_radius: float
-    discs: list[Disc]
+    discs: list[CamDisc]
 
 
 def size_discs(spec: DiscCam, motion: Motion) -> SizedDiscs:
@@ -113,6 +113,6 @@ def size_discs(spec: DiscCam, motion: Motion) -> SizedDiscs:
     return SizedDiscs(sizing, base_radius, discs)
 
 
-def pressure_angles(discs: list[Disc]) -> Array:
+def pressure_angles(discs: list[CamDisc]) -> Array:
     """Return the pressure angles in radians, by disc and on the program's grid."""
     return np.array([disc.samples.pressure_angle for disc in discs])

@@ -12,7 +12,7 @@ from geomgen.geometry.numbers import COINCIDENT, Array, Plane
 from geomgen.geometry.position import Transfer
 from geomgen.mechanisms.cams.corners import Envelope, undercut_fault
 from geomgen.mechanisms.cams.disc_contact import Contact, Follower
-from geomgen.mechanisms.cams.program import Program, peak
+from geomgen.mechanisms.cams.program import MotionProgram, peak
 from geomgen.mechanisms.cams.specs import DiscCam
 
 INNER = -1
@@ -23,10 +23,10 @@ _ANY_DEPTH = np.array(0.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Disc:
+class CamDisc:
     """One disc with its follower."""
 
-    program: Program
+    program: MotionProgram
     follower: Follower
     envelope_radius: float
     """The distance from the roller's center to the cam's surface."""
@@ -167,7 +167,7 @@ class Disc:
         return {side: envelope(side) for side in self.sides}
 
 
-def lay_out(spec: DiscCam, program: Program, base_radius: float, offset: float) -> list[Disc]:
+def lay_out(spec: DiscCam, program: MotionProgram, base_radius: float, offset: float) -> list[CamDisc]:
     """Return one disc, or a conjugate pair. Raises InfeasibleGeometry if the follower cannot reach the base circle."""
     prime_radius = base_radius + spec.envelope_radius
     if spec.follower == "flat":
@@ -180,7 +180,7 @@ def lay_out(spec: DiscCam, program: Program, base_radius: float, offset: float) 
         problem = f"is too small for the follower's line, at an offset of {offset:g}, to meet the cam"
         raise InfeasibleGeometry(problem, code="offset_too_large")
     sides = (INNER, OUTER) if spec.form == "groove" else (INNER,)
-    discs = [Disc(program, follower, spec.envelope_radius, sides, spec.direction, spec.leading_arm)]
+    discs = [CamDisc(program, follower, spec.envelope_radius, sides, spec.direction, spec.leading_arm)]
     if spec.form == "conjugate":
         discs.append(replace(discs[0], is_return_cam=True))
     return discs

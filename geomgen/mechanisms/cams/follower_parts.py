@@ -9,7 +9,7 @@ from geomgen.elements.hubs import KEYWAY_KEYS, MIN_WALL, Hub, HubKeys, make_hub
 from geomgen.geometry.contour import disc, hole
 from geomgen.geometry.pose import Pose, rotation, translation
 from geomgen.geometry.shape import BLUED, plate
-from geomgen.mechanisms.cams.specs import CamKeys, RollerKeys
+from geomgen.mechanisms.cams.specs import CommonCamKeys, RollerKeys
 from geomgen.model.assembly import Assembly, Instance, Motion, Port
 from geomgen.model.features import Bore, Cylinder, Face
 from geomgen.model.part import Part
@@ -22,7 +22,7 @@ def axial_gap(size: float) -> float:
     return min(1.0, size / 10)
 
 
-def pin_radius(spec: CamKeys) -> float:
+def pin_radius(spec: CommonCamKeys) -> float:
     """Return the radius of the roller's bore and of its pin. Raises SpecError if the bore is too large."""
     diameter = spec.roller_diameter or 0
     if not spec.roller.bore:
@@ -35,7 +35,7 @@ def pin_radius(spec: CamKeys) -> float:
     return spec.roller.bore / 2
 
 
-def make_roller(spec: CamKeys, length: float) -> Part:
+def make_roller(spec: CommonCamKeys, length: float) -> Part:
     """Return the roller, a plain ring on z = 0. Its features are `tread` and `bore`."""
     diameter = spec.roller_diameter or 0
     bore_radius = pin_radius(spec)

@@ -16,8 +16,8 @@ from geomgen.geometry.numbers import Array
 from geomgen.geometry.position import Transfer
 from geomgen.geometry.shape import Wall
 from geomgen.mechanisms.cams.follower_parts import axial_gap
-from geomgen.mechanisms.cams.program import Program, peak
-from geomgen.mechanisms.cams.rollers import SIDES, Flank, RollerPath
+from geomgen.mechanisms.cams.program import MotionProgram, peak
+from geomgen.mechanisms.cams.rollers import SIDES, GrooveWall, RollerPath
 from geomgen.mechanisms.cams.specs import BarrelCam
 from geomgen.mechanisms.cams.threads import ThreadProfile, no_rib_fault
 
@@ -102,7 +102,7 @@ class Globoid:
         flanks = []
         for path in self.paths:
             for side in SIDES:
-                flanks.append(Flank(path, side, self.spec.clockwise))
+                flanks.append(GrooveWall(path, side, self.spec.clockwise))
         return ThreadProfile(flanks)
 
     @property
@@ -160,7 +160,7 @@ def dwell_rib_thickness(spec: BarrelCam) -> float:
     return tip_distance * (tau / (spec.rollers or 1) - 2 * asin(min(spec.envelope_radius / tip_distance, 1)))
 
 
-def lay_out_globoid(spec: BarrelCam, program: Program, base_radius: float) -> Globoid:
+def lay_out_globoid(spec: BarrelCam, program: MotionProgram, base_radius: float) -> Globoid:
     """Return the cam for a base radius. Raises InfeasibleGeometry if the turret does not suit the groove."""
     distance = floor_distance(spec)
     depth = spec.groove_depth or 0

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from geomgen.geometry.numbers import Array
 from geomgen.mechanisms.cams.motion import Motion
-from geomgen.mechanisms.cams.program import NUDGE, Program, peak
-from geomgen.mechanisms.cams.results import MotionResults, PressureResults
+from geomgen.mechanisms.cams.program import NUDGE, MotionProgram, peak
+from geomgen.mechanisms.cams.results import FollowerResults, PressureResults
 from geomgen.model.mechanism import Chart
 
 TABLE_ANGLES = np.radians(np.arange(361.0))
@@ -19,7 +19,7 @@ MAX_SWING_STEP = 10
 """Degrees of an arm or a turret between poses."""
 
 
-def pressure_results(program: Program, pressure_angles: Array) -> PressureResults:
+def pressure_results(program: MotionProgram, pressure_angles: Array) -> PressureResults:
     """Return the greatest pressure angles, from values in radians on the program's grid."""
 
     def greatest(pieces: NDArray[np.bool_]) -> float | None:
@@ -31,7 +31,7 @@ def pressure_results(program: Program, pressure_angles: Array) -> PressureResult
     return PressureResults(rise_pressure_angle=rise, return_pressure_angle=fall)
 
 
-def motion_results(motion: Motion, speed: float) -> MotionResults:
+def motion_results(motion: Motion, speed: float) -> FollowerResults:
     """Return the stroke, the peaks and the jumps of a motion, at a cam speed in rpm."""
     program = motion.program
     angular_speed = speed * tau / 60
@@ -42,7 +42,7 @@ def motion_results(motion: Motion, speed: float) -> MotionResults:
     def jump_angles(order: int) -> list[float]:
         return np.degrees(program.jumps(order)).round(9).tolist()
 
-    return MotionResults(
+    return FollowerResults(
         swinging=motion.swinging,
         stroke=program.stroke / motion.unit,
         peak_velocity=peak_by_time(1),

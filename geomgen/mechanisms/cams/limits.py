@@ -9,8 +9,8 @@ import numpy as np
 
 from geomgen.geometry.numbers import Array
 from geomgen.mechanisms.cams.motion import constant_velocity_laws
-from geomgen.mechanisms.cams.program import Program, peak
-from geomgen.mechanisms.cams.specs import MAX_PRESSURE_ANGLE, CamKeys
+from geomgen.mechanisms.cams.program import MotionProgram, peak
+from geomgen.mechanisms.cams.specs import MAX_PRESSURE_ANGLE, CommonCamKeys
 from geomgen.model.spec import MIN_LENGTH
 from geomgen.problems import Caution, Fix, at_most, round_up
 
@@ -24,13 +24,15 @@ _NO_SIZE_HELPS = " No size of cam avoids it. Longer segments, smaller lifts or a
 class Limits:
     """What a cam is sized to. If its size is given, a broken limit is a warning. Angles are in degrees."""
 
-    program: Program
+    program: MotionProgram
     rise_angle: float
     return_angle: float
     curvature_radius: float
 
     @classmethod
-    def from_spec(cls, spec: CamKeys, program: Program, default_angle: float, default_radius: float) -> "Limits":
+    def from_spec(
+        cls, spec: CommonCamKeys, program: MotionProgram, default_angle: float, default_radius: float
+    ) -> "Limits":
         """Return the limits of a spec, with defaults in degrees and mm for those that it leaves out."""
         rise_angle = spec.max_pressure_angle or default_angle
         return_angle = spec.max_return_pressure_angle or rise_angle
@@ -105,7 +107,7 @@ def _pressure_warning(limits: Limits, pressure_angles: Array) -> Caution:
     return Caution("steep_pressure_angle", "max_pressure_angle", text, fixes)
 
 
-def jump_warnings(spec: CamKeys, program: Program, pressure_angles: Array) -> list[Caution]:
+def jump_warnings(spec: CommonCamKeys, program: MotionProgram, pressure_angles: Array) -> list[Caution]:
     """Return a warning if the velocity jumps. The roller's path then has a corner, whose inside it cannot follow."""
     jumps = program.jumps(1)
     if not len(jumps):
@@ -122,7 +124,7 @@ def jump_warnings(spec: CamKeys, program: Program, pressure_angles: Array) -> li
     return [Caution("velocity_jump", keys[0], text, [Fix(dict.fromkeys(keys, "sine_cruise"))])]
 
 
-def corner_error(spec: CamKeys, pressure_angles: Array) -> float:
+def corner_error(spec: CommonCamKeys, pressure_angles: Array) -> float:
     """Return the greatest error of lift, in mm, where the roller rounds off a corner of its path."""
     after = pressure_angles[..., 0]
     before = np.roll(pressure_angles[..., -1], 1, -1)

@@ -9,7 +9,7 @@ from scipy.interpolate import PPoly, splev, splrep
 from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array
 from geomgen.mechanisms.cams.laws import Piece, padded
-from geomgen.mechanisms.cams.program import Program
+from geomgen.mechanisms.cams.program import MotionProgram
 from geomgen.mechanisms.cams.segments import CLOSING_TOLERANCE, tidy
 from geomgen.model.keys import Rows
 from geomgen.model.spec import MAX_LENGTH
@@ -29,7 +29,7 @@ _SIXTH_DIFFERENCE_GAIN = 924
 class Fit:
     """A program that was fitted to measured lifts."""
 
-    program: Program
+    program: MotionProgram
     error: float
     """Its greatest distance from a measured lift, in mm or degrees."""
     warnings: list[Caution]
@@ -49,7 +49,7 @@ def fit_lifts(rows: Rows, smoothing: float, unit: float, pitch: float | None) ->
     spline = splrep(angles, periodic, k=DEGREE, s=allowed_squares, per=True, full_output=True)[0]
     error = float(abs(splev(angles, spline) - periodic).max())
     pieces = _spline_pieces(spline, angles[0], advance, unit)
-    program = Program.from_pieces(pieces, advance * unit, pieces_per_face=int(np.clip(len(pieces) // 8, 1, 16)))
+    program = MotionProgram.from_pieces(pieces, advance * unit, pieces_per_face=int(np.clip(len(pieces) // 8, 1, 16)))
     return Fit(program, error, _noise_warnings(program, angles, periodic, smoothing))
 
 
@@ -131,7 +131,7 @@ def _whole_turn(rows: Rows, pitch: float | None) -> tuple[Array, Array]:
     return np.radians(angles), lifts
 
 
-def _noise_warnings(program: Program, angles: Array, lifts: Array, smoothing: float) -> list[Caution]:
+def _noise_warnings(program: MotionProgram, angles: Array, lifts: Array, smoothing: float) -> list[Caution]:
     """Noise makes the acceleration change its sign again and again. The sixth differences show how large it is."""
     acceleration = program.samples.second.ravel()
     signs = np.sign(acceleration[abs(acceleration) > 0.05 * abs(acceleration).max()])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import radians
 
 from geomgen.errors import SpecError
-from geomgen.mechanisms.cams.program import Program
+from geomgen.mechanisms.cams.program import MotionProgram
 from geomgen.mechanisms.cams.segments import (
     CLOSING_TOLERANCE,
     EXAMPLE_MOTION,
@@ -14,7 +14,7 @@ from geomgen.mechanisms.cams.segments import (
     segment_program,
     tidy,
 )
-from geomgen.mechanisms.cams.specs import CamKeys
+from geomgen.mechanisms.cams.specs import CommonCamKeys
 from geomgen.model.spec import MAX_LENGTH
 from geomgen.problems import Caution, Fix, leave_out, round_down
 
@@ -27,7 +27,7 @@ MAX_TURRET_SWING = 360
 class Motion:
     """A program, and how it was read."""
 
-    program: Program
+    program: MotionProgram
     swinging: bool
     """Whether the follower is an arm or a turret, whose lift is an angle."""
     pitch: float | None = None
@@ -42,7 +42,7 @@ class Motion:
         return _lift_unit(self.swinging)
 
 
-def read_motion(spec: CamKeys, swinging: bool, pitch: float | None = None) -> Motion:
+def read_motion(spec: CommonCamKeys, swinging: bool, pitch: float | None = None) -> Motion:
     """Return the motion of a spec, or raise SpecError. An indexer gives the pitch of its rollers, in degrees."""
     unit = _lift_unit(swinging)
     if spec.lifts is None:
@@ -60,7 +60,7 @@ def read_motion(spec: CamKeys, swinging: bool, pitch: float | None = None) -> Mo
     return motion
 
 
-def scale_lifts(spec: CamKeys, factor: float) -> Fix:
+def scale_lifts(spec: CommonCamKeys, factor: float) -> Fix:
     """Return the fix that multiplies every lift by a factor."""
     if spec.lifts is not None:
         return Fix({"lifts": [[angle, tidy(lift * factor)] for angle, lift in spec.lifts]})
@@ -71,7 +71,7 @@ def scale_lifts(spec: CamKeys, factor: float) -> Fix:
     return fix
 
 
-def constant_velocity_laws(spec: CamKeys) -> list[str]:
+def constant_velocity_laws(spec: CommonCamKeys) -> list[str]:
     """Return the dotted keys of the laws that make the velocity jump."""
     keys = []
     for index, segment in enumerate(spec.motion or []):
@@ -84,7 +84,7 @@ def _lift_unit(swinging: bool) -> float:
     return radians(1) if swinging else 1.0
 
 
-def _check_stroke(spec: CamKeys, motion: Motion) -> None:
+def _check_stroke(spec: CommonCamKeys, motion: Motion) -> None:
     stroke = motion.program.stroke / motion.unit
     if stroke < MIN_LIFT * (1 - CLOSING_TOLERANCE):
         fixes = [Fix({"motion": EXAMPLE_MOTION, "lifts": None})]

@@ -18,7 +18,7 @@ NUDGE = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
+class MotionProgram:
     """The lift above the lowest position, in mm or radians, as a function of any cam angle in radians."""
 
     breaks: Array
@@ -32,7 +32,7 @@ class Program:
     """The angle that an indexer's turret gains in each turn of the cam."""
 
     @classmethod
-    def from_pieces(cls, pieces: Sequence[Piece], advance: float = 0.0, pieces_per_face: int = 1) -> "Program":
+    def from_pieces(cls, pieces: Sequence[Piece], advance: float = 0.0, pieces_per_face: int = 1) -> "MotionProgram":
         """Return the program of pieces that fill one turn. It is shifted so that its lowest lift is 0."""
         lengths, polynomials, waves, frequencies = map(np.array, zip(*pieces, strict=True))
         breaks = np.append(lengths.cumsum() - lengths, tau)

@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 
 from geomgen.errors import InfeasibleGeometry
 from geomgen.mechanisms.cams.motion import Motion, read_motion, scale_lifts
-from geomgen.mechanisms.cams.specs import CamKeys
+from geomgen.mechanisms.cams.specs import CommonCamKeys
 from geomgen.model.advice import refusal, works
 from geomgen.problems import Fix, round_up
 
-SomeCam = TypeVar("SomeCam", bound=CamKeys)
+SomeCam = TypeVar("SomeCam", bound=CommonCamKeys)
 Sized = TypeVar("Sized")
 
 _SMOOTHINGS = (0.001, 0.01, 0.1)
@@ -47,7 +47,7 @@ def sized_or_refuse(
     raise error
 
 
-def scaled_sizes(spec: CamKeys, factors: Mapping[str, Iterable[float]]) -> dict[str, Iterable[Any]]:
+def scaled_sizes(spec: CommonCamKeys, factors: Mapping[str, Iterable[float]]) -> dict[str, Iterable[Any]]:
     """Return values to try: multiples of those keys that are given, and more smoothing of measured lifts."""
     trials: dict[str, Iterable[Any]] = {}
     for key, multiples in factors.items():
@@ -64,7 +64,7 @@ def _scaled_size(value: float, factor: float) -> float:
     return max(round_up(value * factor), _MIN_SIZE)
 
 
-def keeping_sizes(fix: Fix, before: CamKeys, after: CamKeys, *keys: str) -> Fix:
+def keeping_sizes(fix: Fix, before: CommonCamKeys, after: CommonCamKeys, *keys: str) -> Fix:
     """Return a fix that also keeps some keys at their present values, if their defaults would change with it.
 
     The size in the fix was found for the present roller. With a larger one, the warning could come back.

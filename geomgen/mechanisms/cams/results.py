@@ -13,7 +13,7 @@ def _by_follower(sliding: Unit, swinging: Unit) -> Callable[[Any], Unit]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class MotionResults(Results):
+class FollowerResults(Results):
     """The follower's motion at the spec's speed. A peak is infinite if a lower derivative jumps."""
 
     swinging: bool
@@ -48,7 +48,7 @@ class DiscCamResults(Results):
     pressure: Annotated[PressureResults, INLINE]
     min_curvature_radius: Annotated[float, Result("Least convex radius", "mm")]
     min_concave_radius: Annotated[float, Result("Least concave radius", "mm")]
-    motion: Annotated[MotionResults, INLINE]
+    motion: Annotated[FollowerResults, INLINE]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,4 +63,4 @@ class BarrelCamResults(Results):
     min_rib_thickness: Annotated[float | None, Result("Least rib thickness", "mm")] = None
     pressure: Annotated[PressureResults, INLINE]
     min_curvature_radius: Annotated[float, Result("Least convex radius", "mm")]
-    motion: Annotated[MotionResults, INLINE]
+    motion: Annotated[FollowerResults, INLINE]

@@ -17,7 +17,7 @@ from geomgen.geometry.numbers import Array, Plane
 from geomgen.geometry.position import Transfer
 from geomgen.geometry.solvers import secant
 from geomgen.mechanisms.cams.corners import Envelope
-from geomgen.mechanisms.cams.program import Program
+from geomgen.mechanisms.cams.program import MotionProgram
 
 SIDES = (-1, 1)
 """The lower and the upper flank: the one at less travel, and the one at more."""
@@ -25,7 +25,7 @@ EDGE_FRACTIONS = np.linspace(0, 1, 65)
 """Where the edges of each face are sampled."""
 
 
-class Engagement(NamedTuple):
+class RollerEngagement(NamedTuple):
     """How a roller meets its groove."""
 
     pressure_angle: Array
@@ -52,7 +52,7 @@ class RollerPath:
 
     surface: Surface
     """The groove's floor."""
-    program: Program
+    program: MotionProgram
     envelope_radius: float
     """The distance from the roller's axis to a flank."""
     depth: float
@@ -116,7 +116,7 @@ class RollerPath:
         """A length of the order of the cam's size. The tolerances of solvers are fractions of it."""
         return abs(self.surface.origin) + self.depth + self.envelope_radius
 
-    def engagement(self, lift: Transfer, height: Array | float) -> Engagement:
+    def engagement(self, lift: Transfer, height: Array | float) -> RollerEngagement:
         """Return the engagement at a height on the roller.
 
         The contact speeds include the twist of the flank, which its unrolled curve does not show.
@@ -142,7 +142,7 @@ class RollerPath:
         mean_speed = 1 + self.envelope_radius**2 * twist * rocking / speed
         speed_difference = self.envelope_radius * (sine - bend + twist * center.real * cosine) / speed
         arm_angle = np.sign(self.arm) * (lift.position - self.program.stroke / 2)
-        return Engagement(
+        return RollerEngagement(
             pressure_angle=lead_angle - arm_angle,
             lead_angle=lead_angle,
             contact_speeds=np.array([mean_speed - speed_difference, mean_speed + speed_difference]),
@@ -160,7 +160,7 @@ class RollerPath:
 
 
 @dataclass(frozen=True, eq=False)
-class Flank:
+class GrooveWall:
     """One wall of a roller's groove. Its faces, and the fractions along each, run counterclockwise round the cam."""
 
     path: RollerPath

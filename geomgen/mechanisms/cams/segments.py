@@ -7,7 +7,7 @@ import numpy as np
 
 from geomgen.errors import SpecError
 from geomgen.mechanisms.cams.laws import USUAL_RAMP, Piece, law_pieces
-from geomgen.mechanisms.cams.program import Program
+from geomgen.mechanisms.cams.program import MotionProgram
 from geomgen.mechanisms.cams.specs import MIN_SEGMENT_ANGLE, Segment
 from geomgen.problems import Fix, format_value, leave_out, use
 
@@ -18,7 +18,7 @@ CLOSING_TOLERANCE = 1e-6
 EXAMPLE_MOTION = [{"law": "cycloidal", "angle": 180, "lift": 10}, {"law": "cycloidal", "angle": 180, "lift": -10}]
 
 
-def segment_program(segments: Sequence[Segment], unit: float, pitch: float | None) -> Program:
+def segment_program(segments: Sequence[Segment], unit: float, pitch: float | None) -> MotionProgram:
     """Return the program of some segments. `unit` turns their lifts into mm or radians.
 
     An indexer gives the pitch of its rollers, in degrees. Its lifts may total any whole number of pitches.
@@ -43,7 +43,7 @@ def segment_program(segments: Sequence[Segment], unit: float, pitch: float | Non
     for segment, angle, lift, base in zip(segments, angles, lifts, lifts.cumsum() - lifts, strict=True):
         for piece in law_pieces(segment.law, segment.ramp or USUAL_RAMP):
             pieces.append(piece.scaled(radians(angle), lift * unit, base * unit))
-    return Program.from_pieces(pieces, advance * unit)
+    return MotionProgram.from_pieces(pieces, advance * unit)
 
 
 def segment_key(index: int, name: str) -> str:

@@ -57,7 +57,7 @@ class RollerKeys(DrawingKeys):
     bore: float | None = length_key("Diameter of the roller's bore and of its pin", "0.4 roller diameters")
 
 
-class CamKeys(Table):
+class CommonCamKeys(Table):
     """The keys that all cams take."""
 
     motion: list[Segment] | None = Field(default=None, description="Segments of the motion, in their order")
@@ -137,7 +137,7 @@ class CamKeys(Table):
             table.forbid(" ".join(type(table).model_fields), reason)
 
 
-class DiscCam(Spec, CamKeys):
+class DiscCam(Spec, CommonCamKeys):
     """A plate, groove or conjugate cam with its sliding or swinging follower."""
 
     kind: Literal["disc_cam"] = "disc_cam"
@@ -170,7 +170,7 @@ class DiscCam(Spec, CamKeys):
         return bool(self.arm_length or self.pivot_distance)
 
 
-class BarrelCam(Spec, CamKeys):
+class BarrelCam(Spec, CommonCamKeys):
     """A barrel, conical or globoidal cam with its sliding or swinging roller, or its turret."""
 
     kind: Literal["barrel_cam"] = "barrel_cam"

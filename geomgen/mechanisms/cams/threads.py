@@ -20,7 +20,7 @@ from geomgen.geometry.meridian import Surface
 from geomgen.geometry.numbers import Array, Plane, interpolate
 from geomgen.geometry.shape import Patch, Thread
 from geomgen.geometry.solvers import false_position
-from geomgen.mechanisms.cams.rollers import EDGE_FRACTIONS, Flank
+from geomgen.mechanisms.cams.rollers import EDGE_FRACTIONS, GrooveWall
 
 BANDS_PER_ROLLER = 4
 
@@ -34,7 +34,7 @@ def no_rib_fault() -> InfeasibleGeometry:
 class ThreadProfile:
     """The chain of bands and edges."""
 
-    flanks: Sequence[Flank]
+    flanks: Sequence[GrooveWall]
     """Two for each roller, in the order of their travel."""
 
     @property
@@ -42,7 +42,7 @@ class ThreadProfile:
         """The floor of the grooves."""
         return self.flanks[0].path.surface
 
-    def flank(self, edge: int) -> Flank:
+    def flank(self, edge: int) -> GrooveWall:
         """Return the flank that an edge belongs to."""
         return self.flanks[edge // 2]
 

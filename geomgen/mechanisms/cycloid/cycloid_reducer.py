@@ -14,7 +14,7 @@ from geomgen.geometry.position import Output, geared
 from geomgen.mechanisms.cycloid.forces import Forces, disc_forces
 from geomgen.mechanisms.cycloid.parts import make_disc, make_eccentric, make_pin, make_ring
 from geomgen.mechanisms.cycloid.results import CycloidResults, DiscResults, EccentricResults, FlangeResults
-from geomgen.mechanisms.cycloid.sizes import Sizes, size_reducer
+from geomgen.mechanisms.cycloid.sizes import ReducerSizes, size_reducer
 from geomgen.mechanisms.cycloid.specs import CycloidReducer, Eccentric
 from geomgen.model.assembly import Assembly, Instance, Motion, Port
 from geomgen.model.mechanism import Chart, Mechanism, full_turn
@@ -63,7 +63,7 @@ def calculate(spec: CycloidReducer) -> Mechanism:
     )
 
 
-def _add_discs(assembly: Assembly, sizes: Sizes, results: CycloidResults) -> None:
+def _add_discs(assembly: Assembly, sizes: ReducerSizes, results: CycloidResults) -> None:
     for index, (name, disc) in enumerate(results.discs.items()):
         root_angle = -tau * index / sizes.discs / sizes.lobes.count
         rows = disc.pick("lobes", "tip_diameter", "root_diameter", "root_angle")
@@ -72,7 +72,7 @@ def _add_discs(assembly: Assembly, sizes: Sizes, results: CycloidResults) -> Non
         assembly.add(name, part, _orbiting(sizes, index, sizes.width))
 
 
-def _add_ring(assembly: Assembly, sizes: Sizes, keys: PlateKeys) -> dict[str, Any]:
+def _add_ring(assembly: Assembly, sizes: ReducerSizes, keys: PlateKeys) -> dict[str, Any]:
     """Add the ring and its pins, and return the keys chosen for the ring."""
     lobes = sizes.lobes
     with within("ring", PlateKeys):
@@ -91,7 +91,7 @@ def _add_ring(assembly: Assembly, sizes: Sizes, keys: PlateKeys) -> dict[str, An
     return chosen
 
 
-def _add_eccentric(assembly: Assembly, sizes: Sizes, keys: Eccentric, ring_thickness: float) -> dict[str, Any]:
+def _add_eccentric(assembly: Assembly, sizes: ReducerSizes, keys: Eccentric, ring_thickness: float) -> dict[str, Any]:
     """Add the input shaft, which stands out under the ring, and return the keys chosen for it."""
     bottom = -ring_thickness - stock_size(1.5 * sizes.shaft_diameter)
     seat_heights = [height - sizes.seat.width / 2 - bottom for height in sizes.disc_heights]
@@ -103,7 +103,7 @@ def _add_eccentric(assembly: Assembly, sizes: Sizes, keys: Eccentric, ring_thick
     return chosen
 
 
-def _add_flange(assembly: Assembly, sizes: Sizes, keys: PlateKeys, shaft_hub_length: float) -> dict[str, Any]:
+def _add_flange(assembly: Assembly, sizes: ReducerSizes, keys: PlateKeys, shaft_hub_length: float) -> dict[str, Any]:
     """Add the output flange, whose pins reach down through all discs, and return the keys chosen for it."""
     height = sizes.top + shaft_hub_length + sizes.axial_gap
     pin_length = height - sizes.disc_heights[0] + sizes.width / 2
@@ -122,7 +122,7 @@ def _add_flange(assembly: Assembly, sizes: Sizes, keys: PlateKeys, shaft_hub_len
     return chosen
 
 
-def _seat_discs(assembly: Assembly, sizes: Sizes) -> None:
+def _seat_discs(assembly: Assembly, sizes: ReducerSizes) -> None:
     """Join each disc to its seat, through a ball bearing if it has one."""
     seat = sizes.seat
     discs = DISC_NAMES[: sizes.discs]
@@ -140,7 +140,7 @@ def _seat_discs(assembly: Assembly, sizes: Sizes) -> None:
         assembly.join("revolute", f"{name}.bore", "eccentric.seats")
 
 
-def _orbiting(sizes: Sizes, index: int, width: float) -> Motion:
+def _orbiting(sizes: ReducerSizes, index: int, width: float) -> Motion:
     """Return the motion of a part of some width that moves with one of the discs."""
     lobes = sizes.lobes
     bottom = sizes.disc_heights[index] - width / 2
@@ -157,7 +157,7 @@ def _standing(center: complex, bottom: float) -> Motion:
     return lambda _: translation(center.real, center.imag, bottom)
 
 
-def _results(sizes: Sizes, forces: Forces) -> CycloidResults:
+def _results(sizes: ReducerSizes, forces: Forces) -> CycloidResults:
     lobes = sizes.lobes
     discs = {}
     for index, name in enumerate(DISC_NAMES[: sizes.discs]):

@@ -18,7 +18,7 @@ _GROWTH_FACTORS = (1.25, 1.6, 2.5, 5)
 
 
 @dataclass(frozen=True, eq=False)
-class Sizes:
+class ReducerSizes:
     """What the parts share. The ring lies under z = 0, the discs are above it, and the flange is on top."""
 
     lobes: Lobes
@@ -70,7 +70,7 @@ class Sizes:
         return float(self.disc_hub.keys["hole_diameter"] - 2 * (self.lobes.eccentricity + self.lobes.clearance))
 
 
-def size_reducer(spec: CycloidReducer) -> Sizes:
+def size_reducer(spec: CycloidReducer) -> ReducerSizes:
     """Return sizes with which the discs and the shaft can be made, or raise SpecError."""
     return or_refuse(spec, _with_first_seat_that_fits, lambda _: _remedies(spec))
 
@@ -79,7 +79,7 @@ def _disc_width(spec: CycloidReducer) -> float:
     return spec.width or stock_size(spec.radius / 5)
 
 
-def _with_first_seat_that_fits(spec: CycloidReducer) -> Sizes:
+def _with_first_seat_that_fits(spec: CycloidReducer) -> ReducerSizes:
     lobes = size_lobes(spec)
     width = _disc_width(spec)
     requested = requested_seat(spec, width)
@@ -96,7 +96,7 @@ def _with_first_seat_that_fits(spec: CycloidReducer) -> Sizes:
         except SpecError as error:
             errors.append(error)
         else:
-            return Sizes(lobes, spec.discs, width, seat, disc_hub, diameter)
+            return ReducerSizes(lobes, spec.discs, width, seat, disc_hub, diameter)
     # An error that already names its key is more useful than one that does not.
     raise min(errors, key=lambda error: isinstance(error, InfeasibleGeometry))
 

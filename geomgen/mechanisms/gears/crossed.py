@@ -12,7 +12,7 @@ from geomgen.elements.gears.cutting import CutTeeth, cut_external
 from geomgen.elements.gears.drawing_data import mate_table
 from geomgen.elements.gears.engagement import MIN_CLEARANCE, fillet_limit, require_contact, root_limit
 from geomgen.elements.gears.finishing import finish_member
-from geomgen.elements.gears.interference import Profile, crossed_depth
+from geomgen.elements.gears.interference import ToothSide, crossed_depth
 from geomgen.elements.gears.keys import GearTable, Wheel
 from geomgen.elements.gears.mesh import contact_warnings
 from geomgen.elements.gears.tips import clear_tip, refuse_given_addenda
@@ -162,8 +162,8 @@ def _engage(spec: GearPair) -> _Engagement:
 
 def _depth(cylinder: WorkingCylinder, mate_cylinder: WorkingCylinder, mate: Tooth, tooth: Tooth) -> float:
     return crossed_depth(
-        Profile.of(tooth, cylinder.pitch_roll),
-        Profile.of(mate, mate_cylinder.pitch_roll),
+        ToothSide.of(tooth, cylinder.pitch_roll),
+        ToothSide.of(mate, mate_cylinder.pitch_roll),
         (cylinder.helix_angle, mate_cylinder.helix_angle),
         cylinder.pressure_angle,
     )

@@ -18,7 +18,7 @@ from geomgen.elements.gears.mesh import GearMesh
 from geomgen.elements.hubs import MIN_WALL
 from geomgen.elements.pins import PlateKeys, pin_plate, pin_plate_data, stock_size
 from geomgen.elements.planetary.coaxial import engage_coaxially, gear_meshes
-from geomgen.elements.planetary.layouts import Layout, is_ring, mesh_sign
+from geomgen.elements.planetary.layouts import SetLayout, is_ring, mesh_sign
 from geomgen.errors import InfeasibleGeometry
 from geomgen.mechanisms.planetary.kinematics import is_usable, willis_ratio
 from geomgen.mechanisms.planetary.planet import finish_planet
@@ -61,7 +61,7 @@ class GearSet:
     flange: Plate | None
 
     @property
-    def layout(self) -> Layout:
+    def layout(self) -> SetLayout:
         """The arrangement of its gears."""
         return layout_of(self.spec)
 
@@ -142,7 +142,7 @@ def _cuts(engagements: Mapping[str, Engagement]) -> dict[str, CutTeeth]:
 
 
 def _stack_rows(
-    layout: Layout, cuts: Mapping[str, CutTeeth], central_gears: Mapping[str, FinishedGear], gap: float
+    layout: SetLayout, cuts: Mapping[str, CutTeeth], central_gears: Mapping[str, FinishedGear], gap: float
 ) -> dict[str, float]:
     """Return the height of each gear's lower face. The gears of one row are centered on each other."""
     heights = {}

@@ -1,6 +1,6 @@
 """Settling the layout of a planetary set, and which of its members is the input, the output and the fixed one."""
 
-from geomgen.elements.planetary.layouts import LAYOUTS, Layout
+from geomgen.elements.planetary.layouts import LAYOUTS, SetLayout
 from geomgen.errors import SpecError
 from geomgen.mechanisms.planetary.specs import TABLES, Planetary
 from geomgen.problems import format_value, leave_out, use
@@ -8,7 +8,7 @@ from geomgen.problems import format_value, leave_out, use
 ROLES = ("input", "output", "fixed")
 
 
-def layout_of(spec: Planetary) -> Layout:
+def layout_of(spec: Planetary) -> SetLayout:
     """Return the layout that a spec names."""
     return LAYOUTS[spec.layout or "simple"]
 
@@ -35,7 +35,7 @@ def with_layout_and_roles(spec: Planetary) -> Planetary:
     return spec.model_copy(update={"layout": name, **_all_roles(layout, given_roles), **empty_tables})
 
 
-def _table_names(layout: Layout) -> list[str]:
+def _table_names(layout: SetLayout) -> list[str]:
     names = [*layout.gears, "carrier"]
     if layout.has_flange:
         names.append("flange")
@@ -56,7 +56,7 @@ def _check_roles(spec: Planetary, layout_name: str, given_roles: dict[str, str])
         role_of[member] = role
 
 
-def _all_roles(layout: Layout, given_roles: dict[str, str]) -> dict[str, str]:
+def _all_roles(layout: SetLayout, given_roles: dict[str, str]) -> dict[str, str]:
     """A role that is left out goes to its usual member, or else to the first member that has no role."""
     roles = dict(given_roles)
     for role, usual in zip(ROLES, layout.usual_roles, strict=True):

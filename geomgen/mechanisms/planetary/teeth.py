@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from geomgen.elements.gears.keys import CommonKeys
-from geomgen.elements.planetary.layouts import Layout, ToothCounts, mesh_sign
+from geomgen.elements.planetary.layouts import SetLayout, ToothCounts, mesh_sign
 from geomgen.mechanisms.planetary.roles import layout_of
 from geomgen.mechanisms.planetary.specs import Planetary
 from geomgen.model.advice import with_value
@@ -33,7 +33,7 @@ def with_set(spec: Planetary, planets: int, teeth: ToothCounts) -> Planetary:
     return spec.model_copy(update={"planets": planets, **tables})
 
 
-def can_be_spaced(layout: Layout, teeth: ToothCounts, planets: int) -> Any:
+def can_be_spaced(layout: SetLayout, teeth: ToothCounts, planets: int) -> Any:
     """Return whether planets that are all alike can be spaced evenly. Arrays of teeth give an array."""
     possible = np.True_
     for (first, first_row), (second, second_row) in combinations(layout.meshes.items(), 2):
@@ -44,7 +44,7 @@ def can_be_spaced(layout: Layout, teeth: ToothCounts, planets: int) -> Any:
     return possible
 
 
-def planet_angle(layout: Layout, teeth: ToothCounts, planets: int, index: int) -> float:
+def planet_angle(layout: SetLayout, teeth: ToothCounts, planets: int, index: int) -> float:
     """Return the angle in radians by which a planet is turned against the first, to mesh with the same gears."""
     lead, lead_row = next(iter(layout.meshes.items()))
     row_teeth = teeth[lead_row]
@@ -57,7 +57,7 @@ def planet_angle(layout: Layout, teeth: ToothCounts, planets: int, index: int) -
     return float(tau * (index + spins[0] / row_teeth) / planets % tau)
 
 
-def missing_teeth_follow(layout: Layout, given: ToothCounts) -> bool:
+def missing_teeth_follow(layout: SetLayout, given: ToothCounts) -> bool:
     """Return whether the common center distance settles all numbers of teeth that are left out."""
     if len(layout.meshes) == 1:
         return False

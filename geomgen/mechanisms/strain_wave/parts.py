@@ -20,7 +20,7 @@ from geomgen.geometry.pose import rotation, to_plane, to_space, translation
 from geomgen.geometry.shape import BLUED, BRASS, Section, Shape, extrude, revolve
 from geomgen.mechanisms.strain_wave.specs import CircularSpline, Flexspline, WaveGenerator
 from geomgen.mechanisms.strain_wave.splines import Splines
-from geomgen.mechanisms.strain_wave.wave import Wave
+from geomgen.mechanisms.strain_wave.wave import BentRim
 from geomgen.model.advice import with_value
 from geomgen.model.features import Bore, Face, Feature, Teeth, WorkingSurface
 from geomgen.model.part import Part
@@ -34,7 +34,7 @@ CUP_WALL = 0.8
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
+class DriveMember:
     """One of the three members of the drive."""
 
     part: Part
@@ -46,7 +46,7 @@ class Member:
     """Each text reads on from the part's name."""
 
 
-def make_flexspline(spec: Flexspline, splines: Splines, width: float) -> tuple[Member, Bend]:
+def make_flexspline(spec: Flexspline, splines: Splines, width: float) -> tuple[DriveMember, Bend]:
     """Return the cup as it is made, and how it bends. Its teeth stand on z = 0, at the open end."""
     tooth, wall = splines.cut.tooth, splines.wall
     inside = tooth.root.height - wall
@@ -78,11 +78,11 @@ def make_flexspline(spec: Flexspline, splines: Splines, width: float) -> tuple[M
     if seat == "closed_end":
         features.append(Face(name=seat, frame=translation(z=length)))
     keys = hub.keys | {"cup_length": length, "wall": wall, "teeth": teeth}
-    member = Member(Part(shape, features, table="flexspline"), seat, keys)
+    member = DriveMember(Part(shape, features, table="flexspline"), seat, keys)
     return member, partial(_bend_cup, splines, width, corner_center.imag)
 
 
-def make_circular_spline(spec: CircularSpline, splines: Splines, width: float) -> Member:
+def make_circular_spline(spec: CircularSpline, splines: Splines, width: float) -> DriveMember:
     """Return the ring, which stands on z = 0."""
     rack = splines.cut.tooth.flank.rack
     root, tip = splines.ring_root, splines.ring_tip
@@ -95,7 +95,7 @@ def make_circular_spline(spec: CircularSpline, splines: Splines, width: float) -
     body = make_body(gear, face, root, tip)
     outline = plain_outline([splines.space.tooth_side(root, tip)], gear.teeth, face, internal=True)
     part = replace(gear_part(gear, face, outline, body), table="circular_spline")
-    return Member(part, "rim", body.hub.keys | {"teeth": gear.teeth}, body.warnings)
+    return DriveMember(part, "rim", body.hub.keys | {"teeth": gear.teeth}, body.warnings)
 
 
 def bearing_section(spec: WaveGenerator, inside_radius: float) -> float:
@@ -113,7 +113,7 @@ def bearing_section(spec: WaveGenerator, inside_radius: float) -> float:
     return section
 
 
-def make_wave_generator(spec: WaveGenerator, wave: Wave, radius: float, width: float) -> Member:
+def make_wave_generator(spec: WaveGenerator, wave: BentRim, radius: float, width: float) -> DriveMember:
     """Return the cam. It is a circle of some radius in mm, bent so that a ring with that bore fits it unstretched."""
 
     def quarter(index: int) -> Curve:
@@ -125,10 +125,10 @@ def make_wave_generator(spec: WaveGenerator, wave: Wave, radius: float, width: f
     surface = extrude(outline, 0, width)
     shape = Shape([surface, *hub.walls], [Section([outline, *hub.contours], 0, width)], BLUED)
     part = Part(shape, [WorkingSurface(name="contour", walls=[surface]), *hub.features], table="wave_generator")
-    return Member(part, hub.seat(otherwise="contour"), hub.keys)
+    return DriveMember(part, hub.seat(otherwise="contour"), hub.keys)
 
 
-def bend_bearing(wave: Wave, points: Array) -> Array:
+def bend_bearing(wave: BentRim, points: Array) -> Array:
     """Return points of the bearing, of shape (n, 3), as they lie against the bent rim with its major axis along X."""
     plan = to_plane(points)
     return to_space(wave.bent(np.angle(plan), abs(plan) - wave.radius + 0j), points[:, 2])

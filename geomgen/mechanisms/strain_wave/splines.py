@@ -12,7 +12,7 @@ from geomgen.errors import SpecError
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.strain_wave.specs import MAX_TEETH, MIN_TEETH, CircularSpline, Flexspline, StrainWave
-from geomgen.mechanisms.strain_wave.wave import RingSpace, Wave, no_contact, ring_radii, swept_space
+from geomgen.mechanisms.strain_wave.wave import BentRim, RingSpace, no_contact, ring_radii, swept_space
 from geomgen.model.spec import within
 from geomgen.problems import Fix, at_least, at_most, round_down, round_up, use
 
@@ -37,7 +37,7 @@ class Splines:
     """The ring's radii."""
 
     @property
-    def wave(self) -> Wave:
+    def wave(self) -> BentRim:
         """How the rim bends."""
         return self.space.wave
 
@@ -98,7 +98,7 @@ def cut_splines(spec: StrainWave, teeth: int) -> Splines:
 
     thickest = float(bisect(lambda wall: spec.strain_limit - strain(wall), MAX_RIM * root, 0))
     wall = own.wall or max(min(_usual_wall(spec, teeth), round_down(0.95 * thickest)), MIN_RIM)
-    wave = Wave(root - wall / 2, deflection(wall), teeth)
+    wave = BentRim(root - wall / 2, deflection(wall), teeth)
     if wave.deflection > MAX_DEFLECTION * wave.radius:
         raise no_contact()
     space = swept_space(wave, tooth, spec.backlash / 2)

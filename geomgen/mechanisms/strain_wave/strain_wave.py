@@ -15,7 +15,7 @@ from geomgen.geometry.pose import rotation, translation
 from geomgen.geometry.position import Output, geared
 from geomgen.mechanisms.strain_wave.parts import (
     Bend,
-    Member,
+    DriveMember,
     bearing_section,
     bend_bearing,
     make_circular_spline,
@@ -83,7 +83,9 @@ def _speeds(spec: StrainWave, teeth: int) -> tuple[float, float]:
     return -2 / teeth, 0
 
 
-def _assembly(spec: StrainWave, cup: Member, bend: Bend, ring: Member, cam: Member, width: float) -> Assembly:
+def _assembly(
+    spec: StrainWave, cup: DriveMember, bend: Bend, ring: DriveMember, cam: DriveMember, width: float
+) -> Assembly:
     cup_speed, ring_speed = _speeds(spec, cup.keys["teeth"])
 
     def flex(points: Array, angle: float) -> Array:
@@ -147,7 +149,7 @@ def _results(spec: StrainWave, splines: Splines, section: float, gaps: Array) ->
     )
 
 
-def _with_data(member: Member, title: str, rows: list[Quantity]) -> Member:
+def _with_data(member: DriveMember, title: str, rows: list[Quantity]) -> DriveMember:
     return replace(member, part=replace(member.part, data=[DataTable(title, rows)]))
 
 

@@ -26,7 +26,7 @@ STATIONS = np.linspace(-pi / 2, pi / 2, 721)
 
 
 @dataclass(frozen=True)
-class Wave:
+class BentRim:
     """A rim that bends without stretching."""
 
     radius: float
@@ -55,7 +55,7 @@ class Wave:
 class RingSpace:
     """One side of a tooth space of the ring. Its parameter is the roll of the flexspline's point that touches it."""
 
-    wave: Wave
+    wave: BentRim
     tooth: Tooth
     widening: float
     """How far the side is moved along its normal, for backlash."""
@@ -101,7 +101,7 @@ class RingSpace:
         return side
 
 
-def swept_space(wave: Wave, tooth: Tooth, widening: float) -> RingSpace:
+def swept_space(wave: BentRim, tooth: Tooth, widening: float) -> RingSpace:
     """Return the envelope of the tooth's flank. The flank is continued past its tip, to cut the root clearance."""
     flank, step = tooth.flank, 1e-5
 
@@ -151,7 +151,7 @@ def no_contact() -> InfeasibleGeometry:
     return InfeasibleGeometry("leaves the flanks no point of contact", code="no_contact")
 
 
-def _flank_points(wave: Wave, tooth: Tooth, roll: Array, widening: float) -> Plane:
+def _flank_points(wave: BentRim, tooth: Tooth, roll: Array, widening: float) -> Plane:
     """Return points of the flank, as offsets from the neutral line under the middle of the tooth."""
     flank = tooth.flank
     angle = flank.half_width(roll) + widening / flank.lever_arm

@@ -7,22 +7,22 @@ import numpy as np
 from geomgen.elements.tooth_depths import MIN_ADDENDUM, THIN_TIP, taller_teeth
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.solvers import bisect
-from geomgen.mechanisms.worm.cutting import Drive
+from geomgen.mechanisms.worm.cutting import WormDrive
 from geomgen.mechanisms.worm.results import contact_ratio
 from geomgen.mechanisms.worm.specs import MAX_SHIFT, WormPair
-from geomgen.mechanisms.worm.wheel import Rim
+from geomgen.mechanisms.worm.wheel import WheelRim
 from geomgen.problems import Caution, Fix, at_least, at_most, combine, leave_out, round_down, round_up
 
 ADVISED_CORE_DIAMETER = 4.0
 """A worm with a smaller root diameter than this, in modules, bends easily."""
 
 
-def pair_warnings(spec: WormPair, drive: Drive) -> list[Caution]:
+def pair_warnings(spec: WormPair, drive: WormDrive) -> list[Caution]:
     """Return the warnings about the wheel, the worm and their mesh."""
     return _undercut(spec, drive) + _thin_tips(spec, drive) + _thin_core(spec, drive) + _low_contact_ratio(spec, drive)
 
 
-def _undercut(spec: WormPair, drive: Drive) -> list[Caution]:
+def _undercut(spec: WormPair, drive: WormDrive) -> list[Caution]:
     hob, thread = drive.hob, drive.screw.thread
     needed = (hob.tip - hob.corner.depth - thread.wheel_radius * sin(thread.flank_angle(0)) ** 2) / spec.module
     if spec.form == "globoid" or needed <= drive.profile_shift + 1e-9:
@@ -36,7 +36,7 @@ def _undercut(spec: WormPair, drive: Drive) -> list[Caution]:
     return [Caution("undercut", "wheel.profile_shift", text, [fix])]
 
 
-def _thin_tips(spec: WormPair, drive: Drive) -> list[Caution]:
+def _thin_tips(spec: WormPair, drive: WormDrive) -> list[Caution]:
     rim = drive.rim
     if rim.tip_thickness >= THIN_TIP * spec.module:
         return []
@@ -53,7 +53,7 @@ def _thin_tips(spec: WormPair, drive: Drive) -> list[Caution]:
     return [Caution("thin_tips", "wheel.outside_diameter", text, fixes)]
 
 
-def _radius_of_thickness(rim: Rim, wanted: float) -> float:
+def _radius_of_thickness(rim: WheelRim, wanted: float) -> float:
     """Return the smallest radius at which the teeth have thinned to some thickness, anywhere across the face."""
     radius = inf
     for survey in rim.surveys:
@@ -72,7 +72,7 @@ def _first_radius_under(wanted: float, radii: Array, thickness: Array) -> float:
     return float(np.interp(-wanted, -np.minimum.accumulate(thickness), radii))
 
 
-def _thin_core(spec: WormPair, drive: Drive) -> list[Caution]:
+def _thin_core(spec: WormPair, drive: WormDrive) -> list[Caution]:
     screw = drive.screw
     advised = ADVISED_CORE_DIAMETER * spec.module
     if 2 * screw.core_radius >= advised:
@@ -82,7 +82,7 @@ def _thin_core(spec: WormPair, drive: Drive) -> list[Caution]:
     return [Caution("thin_core", "worm.diameter", text, [_with_free_distance(spec, fix)])]
 
 
-def _low_contact_ratio(spec: WormPair, drive: Drive) -> list[Caution]:
+def _low_contact_ratio(spec: WormPair, drive: WormDrive) -> list[Caution]:
     length = drive.screw.length
     ratio = contact_ratio(spec, drive, length)
     if ratio >= 1:

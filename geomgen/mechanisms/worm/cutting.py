@@ -9,12 +9,12 @@ import numpy as np
 
 from geomgen.elements.tooth_depths import USUAL_DEPTHS, Depths, depth_remedies, fitted_depths
 from geomgen.errors import InfeasibleGeometry, SpecError
-from geomgen.geometry.flanks import Teeth
+from geomgen.geometry.flanks import FittedTeeth
 from geomgen.geometry.generated import generate
 from geomgen.mechanisms.worm.hob import Corner, GloboidHob, Hob
 from geomgen.mechanisms.worm.specs import MAX_SHIFT, WormPair
-from geomgen.mechanisms.worm.threads import FORMS, Thread
-from geomgen.mechanisms.worm.wheel import Rim, fitted_rim
+from geomgen.mechanisms.worm.threads import FORMS, ThreadForm
+from geomgen.mechanisms.worm.wheel import WheelRim, fitted_rim
 from geomgen.mechanisms.worm.worm import Screw
 from geomgen.model.advice import LimitExceeded, refusal
 from geomgen.problems import leave_out, round_down, round_up, use
@@ -30,17 +30,17 @@ MAX_HALF_WRAP = radians(30)
 
 
 @dataclass(frozen=True)
-class Drive:
+class WormDrive:
     """The threads and the teeth, before the parts get their hubs."""
 
     depths: Depths
     profile_shift: float
     screw: Screw
     hob: Hob
-    rim: Rim
+    rim: WheelRim
 
 
-def cut_drive(spec: WormPair) -> Drive:
+def cut_drive(spec: WormPair) -> WormDrive:
     """Return the worm's thread and the wheel's teeth. Raises InfeasibleGeometry if they cannot be cut."""
     thread = FORMS[spec.form](
         module=spec.module,
@@ -70,10 +70,10 @@ def cut_drive(spec: WormPair) -> Drive:
     if screw.relief > max_relief:
         problem = "cuts away the ends of the thread"
         raise LimitExceeded(problem, "worm.entry_relief", "at most", [max_relief], code="relief_too_large")
-    return Drive(depths, shift, screw, hob, fitted_rim(spec, screw, hob, partial(generate, hob)))
+    return WormDrive(depths, shift, screw, hob, fitted_rim(spec, screw, hob, partial(generate, hob)))
 
 
-def _screw_and_hob(spec: WormPair, thread: Thread, center_distance: float, depths: Depths) -> tuple[Screw, Hob]:
+def _screw_and_hob(spec: WormPair, thread: ThreadForm, center_distance: float, depths: Depths) -> tuple[Screw, Hob]:
     clearance = depths.clearance * spec.module
     tip = depths.addendum * spec.module
     root = -depths.dedendum * spec.module
@@ -130,7 +130,7 @@ def _profile_shift(spec: WormPair, unshifted_distance: float) -> float:
     return float(np.clip(needed, -MAX_SHIFT, MAX_SHIFT))
 
 
-def _check_worm_diameter(spec: WormPair, thread: Thread, root: float) -> None:
+def _check_worm_diameter(spec: WormPair, thread: ThreadForm, root: float) -> None:
     def require(least: float, problem: str, code: str) -> None:
         if 2 * thread.radius < least - 1e-9:
             raise LimitExceeded(problem, "worm.diameter", "at least", least * np.array([1, 1.2, 1.5, 2, 3]), code=code)
@@ -141,7 +141,7 @@ def _check_worm_diameter(spec: WormPair, thread: Thread, root: float) -> None:
     require(2 * thread.lead_per_radian / tan(MAX_LEAD_ANGLE), too_steep, "lead_too_steep")
 
 
-def _worm_length(spec: WormPair, thread: Thread, hob_tip: float) -> float:
+def _worm_length(spec: WormPair, thread: ThreadForm, hob_tip: float) -> float:
     teeth = spec.wheel.teeth
     if spec.form == "globoid":
         longest = 2 * (thread.wheel_radius - hob_tip) * sin(min(MAX_HALF_WRAP, thread.pressure_angle + pi / teeth))
@@ -202,7 +202,7 @@ def crease_refusal(spec: WormPair) -> SpecError:
 
     def fit_flanks(trial: WormPair) -> object:
         rim = cut_drive(trial).rim
-        return Teeth.of(rim.cut, rim.bands, tau / trial.wheel.teeth, trial.tolerance, lambda: fault).sides
+        return FittedTeeth.of(rim.cut, rim.bands, tau / trial.wheel.teeth, trial.tolerance, lambda: fault).sides
 
     angles = [angle for angle in (25.0, 30.0) if angle > spec.pressure_angle]
     fewer_starts = {ceil(spec.worm.starts * factor) for factor in (0.7, 0.5, 0.25)} - {spec.worm.starts}

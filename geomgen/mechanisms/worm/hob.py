@@ -12,7 +12,7 @@ import numpy as np
 
 from geomgen.geometry.generated import corner_form
 from geomgen.geometry.numbers import Array, Plane
-from geomgen.mechanisms.worm.threads import Thread
+from geomgen.mechanisms.worm.threads import ThreadForm
 
 _MISS_PENALTY = 1e3
 """A point outside the hob cuts nothing. Its angle is moved away by this much for each module that it lies outside."""
@@ -44,7 +44,7 @@ class Corner:
 class Hob:
     """A cylindrical hob, which is as long as the mesh needs."""
 
-    thread: Thread
+    thread: ThreadForm
     center_distance: float
     tip: float
     """The height of its tips over the reference line."""

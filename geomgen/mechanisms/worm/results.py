@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 
 from geomgen.geometry.numbers import Array
-from geomgen.mechanisms.worm.cutting import Drive
+from geomgen.mechanisms.worm.cutting import WormDrive
 from geomgen.mechanisms.worm.specs import WormPair
 from geomgen.mechanisms.worm.threads import InvoluteThread
 from geomgen.model.part import DataTable
@@ -59,7 +59,7 @@ class WormPairResults(Results):
     wheel: Annotated[WormWheelResults, Result("Wheel")]
 
 
-def pair_results(spec: WormPair, drive: Drive) -> WormPairResults:
+def pair_results(spec: WormPair, drive: WormDrive) -> WormPairResults:
     """Return all results."""
     screw, rim, thread = drive.screw, drive.rim, drive.screw.thread
     lead_angle, friction_angle = lead_and_friction_angles(spec, drive)
@@ -97,7 +97,7 @@ def pair_results(spec: WormPair, drive: Drive) -> WormPairResults:
     )
 
 
-def lead_and_friction_angles(spec: WormPair, drive: Drive) -> tuple[float, float]:
+def lead_and_friction_angles(spec: WormPair, drive: WormDrive) -> tuple[float, float]:
     """Return the lead angle at the pitch point and the angle of friction, in radians."""
     thread = drive.screw.thread
     rolling_radius = drive.hob.center_distance - thread.wheel_radius
@@ -111,7 +111,7 @@ def efficiencies(lead_angle: Array | float, friction_angle: float) -> Array:
     return np.maximum([forward, backward], 0)
 
 
-def contact_ratio(spec: WormPair, drive: Drive, length: float, extra_addendum: float = 0.0) -> float:
+def contact_ratio(spec: WormPair, drive: WormDrive, length: float, extra_addendum: float = 0.0) -> float:
     """Return the contact ratio in the mid-plane, for a thread of some length in mm.
 
     A cylindrical worm is a rack in that plane. A globoid worm touches every tooth that it wraps. `extra_addendum`, in
@@ -130,7 +130,7 @@ def contact_ratio(spec: WormPair, drive: Drive, length: float, extra_addendum: f
     return (min(approach, to_thread_end) + min(recess, to_thread_end)) / (thread.pitch * cos(angle))
 
 
-def worm_data(spec: WormPair, drive: Drive, results: WormPairResults) -> list[DataTable]:
+def worm_data(spec: WormPair, drive: WormDrive, results: WormPairResults) -> list[DataTable]:
     """Return the tables for the worm's drawing."""
     worm = results.worm
     rows = [*worm.pick("starts"), *_thread_rows(spec, drive, results)]
@@ -142,7 +142,7 @@ def worm_data(spec: WormPair, drive: Drive, results: WormPairResults) -> list[Da
     return [DataTable("Worm data", rows + _mesh_rows(spec, results))]
 
 
-def wheel_data(spec: WormPair, drive: Drive, results: WormPairResults) -> list[DataTable]:
+def wheel_data(spec: WormPair, drive: WormDrive, results: WormPairResults) -> list[DataTable]:
     """Return the tables for the wheel's drawing. They also describe the worm, which sets the form of the hob."""
     wheel = results.wheel
     rows = [*wheel.pick("teeth"), *_thread_rows(spec, drive, results)]
@@ -155,7 +155,7 @@ def wheel_data(spec: WormPair, drive: Drive, results: WormPairResults) -> list[D
     return [DataTable("Gear data", rows + _mesh_rows(spec, results))]
 
 
-def _thread_rows(spec: WormPair, drive: Drive, results: WormPairResults) -> list[Quantity]:
+def _thread_rows(spec: WormPair, drive: WormDrive, results: WormPairResults) -> list[Quantity]:
     plane = "Normal" if spec.form in ("ZI", "ZN") else "Axial"
     return [
         Quantity("Axial module", spec.module, "mm"),

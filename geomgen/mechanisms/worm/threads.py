@@ -15,7 +15,7 @@ from geomgen.geometry.solvers import bisect
 
 
 @dataclass(frozen=True)
-class Thread:
+class ThreadForm:
     """The form ZA, whose flanks are straight in the axial plane. It is also the base of the other forms."""
 
     module: float
@@ -66,7 +66,7 @@ class Thread:
         return self.radius + height, z
 
 
-class NormalThread(Thread):
+class NormalThread(ThreadForm):
     """The form ZN, whose flanks are straight in the plane that is normal to the middle of the thread."""
 
     @property
@@ -95,7 +95,7 @@ class NormalThread(Thread):
         return y / tan(lead_angle) + self.lead_per_radian * np.arctan2(y, x)
 
 
-class InvoluteThread(Thread):
+class InvoluteThread(ThreadForm):
     """The form ZI, which is a helical gear with few teeth. Inside the base cylinder the flanks run on radially."""
 
     @property
@@ -117,7 +117,7 @@ class InvoluteThread(Thread):
         return roll - np.arctan(roll)
 
 
-class GloboidThread(Thread):
+class GloboidThread(ThreadForm):
     """A thread swept by straight lines that turn with the wheel. They are tangent to one circle about its axis."""
 
     def half_thickness(self, height: Array) -> Array:
@@ -137,4 +137,4 @@ class GloboidThread(Thread):
         return radius, self.wheel_radius * np.arcsin(z / from_wheel_axis)
 
 
-FORMS = {"ZA": Thread, "ZI": InvoluteThread, "ZN": NormalThread, "globoid": GloboidThread}
+FORMS = {"ZA": ThreadForm, "ZI": InvoluteThread, "ZN": NormalThread, "globoid": GloboidThread}

@@ -10,7 +10,7 @@ from geomgen.elements.hubs import Hub, make_hub
 from geomgen.elements.tooth_depths import MIN_LAND
 from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import Loop
-from geomgen.geometry.flanks import Refusal, Teeth, as_patch
+from geomgen.geometry.flanks import FittedTeeth, Refusal, as_patch
 from geomgen.geometry.generated import Band, Cut, Survey, root_land
 from geomgen.geometry.numbers import Array, Plane, interpolate
 from geomgen.geometry.pose import rotation
@@ -19,8 +19,8 @@ from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.worm.hob import GloboidHob, Hob
 from geomgen.mechanisms.worm.specs import WormPair
 from geomgen.mechanisms.worm.worm import Screw, bottom_face
-from geomgen.model import features
 from geomgen.model.advice import LimitExceeded
+from geomgen.model.features import Teeth
 from geomgen.model.part import Part
 from geomgen.problems import round_down, round_up
 
@@ -49,7 +49,7 @@ class Throat:
 
 
 @dataclass(frozen=True)
-class Rim:
+class WheelRim:
     """The wheel's blank and the teeth that the hob leaves on it."""
 
     throat: Throat
@@ -66,7 +66,7 @@ class Rim:
         return float(min(survey.thickness[-1].min() for survey in self.surveys))
 
 
-def fitted_rim(spec: WormPair, screw: Screw, hob: Hob, cut: Cut) -> Rim:
+def fitted_rim(spec: WormPair, screw: Screw, hob: Hob, cut: Cut) -> WheelRim:
     """Return the rim. Sizes that are left out are the usual ones, or smaller if the teeth would be pointed."""
     throat = _throat(screw, hob)
     max_radius = throat.bottom + 0.85 * throat.radius
@@ -94,7 +94,9 @@ def fitted_rim(spec: WormPair, screw: Screw, hob: Hob, cut: Cut) -> Rim:
     raise InfeasibleGeometry("lets the flanks of the wheel's teeth cross", code="flanks_cross")
 
 
-def _rim_if_not_pointed(spec: WormPair, hob: Hob, cut: Cut, throat: Throat, radius: float, width: float) -> Rim | None:
+def _rim_if_not_pointed(
+    spec: WormPair, hob: Hob, cut: Cut, throat: Throat, radius: float, width: float
+) -> WheelRim | None:
     bands = _bands(hob, throat, radius, width)
     upper_bands = bands[len(bands) // 2 :]
     surveys = [Survey.of(cut, band) for band in upper_bands]
@@ -103,7 +105,7 @@ def _rim_if_not_pointed(spec: WormPair, hob: Hob, cut: Cut, throat: Throat, radi
     for band in upper_bands:
         if not root_land(cut, band, tau / spec.wheel.teeth) > 1e-3 * spec.module:
             raise InfeasibleGeometry("needs a hob that is pointed before it reaches the root", code="pointed_tool")
-    return Rim(throat, radius, width, cut, bands, surveys)
+    return WheelRim(throat, radius, width, cut, bands, surveys)
 
 
 def _throat(screw: Screw, hob: Hob) -> Throat:
@@ -165,15 +167,15 @@ def _bands(hob: Hob, throat: Throat, outside_radius: float, width: float) -> lis
     return [band(bottom, top) for bottom, top in pairwise(sorted(levels))]
 
 
-def make_wheel(spec: WormPair, hob: Hob, rim: Rim, crease_refusal: Refusal) -> tuple[Part, Hub]:
+def make_wheel(spec: WormPair, hob: Hob, rim: WheelRim, crease_refusal: Refusal) -> tuple[Part, Hub]:
     """Return the wheel and its hub. `crease_refusal` gives the refusal if the flanks later prove to have a crease."""
     count = spec.wheel.teeth
     hub = make_hub(spec.wheel, 0, rim.width, hob.root_radius, "the teeth")
     strips = []
-    for sheets in Teeth.of(rim.cut, rim.bands, tau / count, spec.tolerance, crease_refusal).strips():
+    for sheets in FittedTeeth.of(rim.cut, rim.bands, tau / count, spec.tolerance, crease_refusal).strips():
         strips.append([as_patch(sheet, rim.width / 2) for sheet in sheets])
     wall: Wall = Loop(strips, count, rotation(tau / count))
     diameter = 2 * hob.thread.wheel_radius
-    teeth = features.Teeth(name="teeth", walls=[wall], count=count, reference_diameter=diameter, hand=spec.hand)
+    teeth = Teeth(name="teeth", walls=[wall], count=count, reference_diameter=diameter, hand=spec.hand)
     part = Part(Shape([wall, *hub.walls], color=BRASS), [teeth, bottom_face(hub, hob.root_radius), *hub.features])
     return part, hub

@@ -15,7 +15,7 @@ from geomgen.geometry.pose import rotation, to_space, translation
 from geomgen.geometry.shape import Patch, Shape, Wall, extrude
 from geomgen.mechanisms.worm.hob import Corner
 from geomgen.mechanisms.worm.specs import Worm
-from geomgen.mechanisms.worm.threads import Thread
+from geomgen.mechanisms.worm.threads import ThreadForm
 from geomgen.model.features import Face, Feature, Journal, Teeth
 from geomgen.model.part import Part
 from geomgen.model.spec import MIN_LENGTH
@@ -29,7 +29,7 @@ Piece = Callable[[Array, Array], tuple[Array, Array]]
 class Screw:
     """The threaded length of a worm. z counts from its middle, where a thread is centered on +X."""
 
-    thread: Thread
+    thread: ThreadForm
     tip: float
     root: float
     """The heights of the tips and of the root over the reference line. That of the root is negative."""

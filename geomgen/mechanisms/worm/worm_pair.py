@@ -10,7 +10,7 @@ from geomgen.geometry.numbers import Array
 from geomgen.geometry.pose import Pose, rotation, translation
 from geomgen.geometry.position import Output, geared
 from geomgen.mechanisms.worm.cautions import pair_warnings
-from geomgen.mechanisms.worm.cutting import MAX_LEAD_ANGLE, Drive, crease_refusal, cut_drive, remedies
+from geomgen.mechanisms.worm.cutting import MAX_LEAD_ANGLE, WormDrive, crease_refusal, cut_drive, remedies
 from geomgen.mechanisms.worm.results import (
     WormPairResults,
     efficiencies,
@@ -71,7 +71,7 @@ def _refuse_unused_keys(spec: WormPair) -> None:
 
 
 def _assembly(
-    spec: WormPair, drive: Drive, results: WormPairResults, worm: WormBody, wheel: Part, wheel_seat: str
+    spec: WormPair, drive: WormDrive, results: WormPairResults, worm: WormBody, wheel: Part, wheel_seat: str
 ) -> Assembly:
     # The worm lies where the hob did: its X points toward the wheel's axis, and its Z along the wheel's Y.
     worm_middle = translation(results.center_distance, 0, drive.rim.width / 2) @ rotation(pi, (0, 1, 1))
@@ -94,7 +94,7 @@ def _assembly(
     return assembly
 
 
-def _efficiency_chart(spec: WormPair, drive: Drive) -> Chart:
+def _efficiency_chart(spec: WormPair, drive: WormDrive) -> Chart:
     lead_angle, friction_angle = lead_and_friction_angles(spec, drive)
     other_angles = np.linspace(0, MAX_LEAD_ANGLE, 91)[1:]
     forward, backward = np.degrees(other_angles) + 1j * efficiencies(other_angles, friction_angle)

@@ -7,7 +7,7 @@ from pytest import approx
 import geomgen
 from geomgen.errors import BuildError
 from geomgen.geometry.contour import line
-from geomgen.geometry.flanks import Teeth
+from geomgen.geometry.flanks import FittedTeeth
 from geomgen.geometry.generated import Band
 from geomgen.mechanisms import calculate
 from geomgen.mechanisms.bevel.cones import pitch_cones
@@ -232,7 +232,7 @@ def test_a_flank_that_no_polynomial_fits_is_not_written():
     def stepped(circles, side):
         return side * (0.1 + 0.01 * (circles.real > 10.37)), circles.real - 10.1
 
-    teeth = Teeth.of(stepped, [Band(line(10, 10 + 5j), line(11, 11 + 5j))], 1, 0.001)
+    teeth = FittedTeeth.of(stepped, [Band(line(10, 10 + 5j), line(11, 11 + 5j))], 1, 0.001)
     with pytest.raises(BuildError) as caught:
         teeth.strips()[0][0](np.zeros(1), np.zeros(1))
     assert caught.value.code == "flanks_not_fitted"

@@ -10,7 +10,7 @@ import geomgen
 from geomgen.geometry.meridian import Surface
 from geomgen.mechanisms import calculate
 from geomgen.mechanisms.cams.motion import read_motion
-from geomgen.mechanisms.cams.rollers import Flank, RollerPath
+from geomgen.mechanisms.cams.rollers import GrooveWall, RollerPath
 from geomgen.mechanisms.cams.specs import BarrelCam
 from geomgen.mechanisms.cams.threads import ThreadProfile
 from tests.support.cams import lift_at, segments, two_dwells
@@ -193,7 +193,7 @@ def test_an_index_must_be_a_whole_number_of_pitches():
 
 
 def test_an_end_of_the_thread_that_is_not_found_is_reported():
-    profile = ThreadProfile([Flank(RollerPath(Surface(40, 1j, -1 / 60), program(45, True), 8, 10), 1, False)])
+    profile = ThreadProfile([GrooveWall(RollerPath(Surface(40, 1j, -1 / 60), program(45, True), 8, 10), 1, False)])
     with pytest.raises(geomgen.SpecError) as caught:
         profile.reach_cone(lambda fraction: np.where(fraction > 0.3, 1.0, -1.0), np.zeros(1), np.ones(1))
     assert caught.value.code == "thread_end_not_found"

@@ -6,7 +6,7 @@ from pytest import approx
 
 import geomgen
 from geomgen.mechanisms.cams.laws import law_pieces
-from geomgen.mechanisms.cams.program import Program
+from geomgen.mechanisms.cams.program import MotionProgram
 from geomgen.reading.specs import read_spec
 from tests.support.cams import FIRST_HALVES, lift_at, segments, two_dwells
 from tests.support.command import refusal
@@ -61,7 +61,7 @@ def test_the_handbook_program():
 
 @pytest.mark.parametrize("ramp", [0.02, 0.1, 0.5])
 def test_a_cruise_has_the_peaks_of_its_ramp(ramp):
-    program = Program.from_pieces([piece.scaled(2 * pi, 1) for piece in law_pieces("sine_cruise", ramp)], 1)
+    program = MotionProgram.from_pieces([piece.scaled(2 * pi, 1) for piece in law_pieces("sine_cruise", ramp)], 1)
     velocity = 1 / (1 - ramp)
     expected = [velocity, pi * velocity / (2 * ramp), pi**2 * velocity / (2 * ramp**2)]
     assert [program.peak(order) * (2 * pi) ** order for order in (1, 2, 3)] == approx(expected)

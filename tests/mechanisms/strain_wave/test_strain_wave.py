@@ -9,7 +9,7 @@ import geomgen
 from geomgen.check.mechanism import check_mechanism
 from geomgen.geometry.shape import bent
 from geomgen.mechanisms import calculate
-from geomgen.mechanisms.strain_wave.wave import Wave
+from geomgen.mechanisms.strain_wave.wave import BentRim
 from geomgen.meshes.build import build_mesh
 from tests.support.cases import seeds
 from tests.support.declarations import faults
@@ -46,7 +46,7 @@ def test_handbook_drive():
 def test_the_bent_rim_gives_the_handbook_gaps_to_an_involute_ring(shifts, middle, tips, gap, within):
     radii = np.linspace(tips[1] - 0.5, tips[0], 200)
     flank = radii * np.exp(1j * half_angle(200, shifts[0], radii)) - middle
-    points = Wave(middle, 0.5, 200).seen_from_ring(np.linspace(-np.pi / 2, np.pi / 2, 1441)[:, None], flank)
+    points = BentRim(middle, 0.5, 200).seen_from_ring(np.linspace(-np.pi / 2, np.pi / 2, 1441)[:, None], flank)
     points = points[abs(points) >= tips[1]]
     from_nearest_space = abs((np.angle(points) + np.pi / 202) % (np.pi / 101) - np.pi / 202)
     gaps = (half_angle(202, shifts[1], abs(points)) - from_nearest_space) * abs(points)
