@@ -9,7 +9,7 @@ from geomgen.problems import format_value, use
 
 SUMMARY = "summary.csv"
 MAX_NAME_SIZE = 120
-"""In bytes of UTF-8."""
+"""The longest name of a folder, in bytes of UTF-8."""
 
 _FORBIDDEN_CHARACTERS = '/\\:*?"<>|'
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|(com|lpt)[\d¹²³]) *(\..*)?", re.IGNORECASE)

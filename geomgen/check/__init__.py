@@ -10,7 +10,7 @@ _BY_SEVERITY = ("collision", "contact", "clear")
 TOLERANCE = 0.01
 """The default for the gap or depth, in mm, up to which two parts are in contact."""
 VOLUME_ACCURACY = 0.02
-"""As a fraction of the volume."""
+"""The error that a shared volume may have, as a fraction of that volume."""
 WORKER_MODULES = ["geomgen.check.mechanism", "geomgen.check.motion"]
 """The modules that the workers can import while the caller is still busy."""
 PROMISED_BOUND = 10

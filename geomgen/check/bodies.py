@@ -36,7 +36,7 @@ class ExactFaces:
     shape: bytes
     """The solid, for the kernel."""
     table: Array
-    """Its surfaces and edges, as `compiled.surfaces` reads them."""
+    """The solid's surfaces and edges, as `compiled.surfaces` reads them."""
     pieces: Any
     """The body's triangles as curved ones. They include those that have no area while they are flat, as at a pole."""
     triangles: Indices
@@ -129,7 +129,7 @@ class Placed:
     periodic: bool = False
     """Whether its teeth or lobes are known to be equal, so that `angles` cover its whole motion against its mates."""
     number: int = 0
-    """Its number among the bodies of its part, or 0 if it is the only one."""
+    """The body's number among the bodies of its part, or 0 if it is the only one."""
     _shapes: dict[float, Body] = field(default_factory=dict)
 
     @property

@@ -28,7 +28,7 @@ class Finding:
     proved: float = -inf
     """A gap that the pair is proved to keep, or minus a depth that it is proved not to exceed."""
     error: float = 0.0
-    """By how much the exact faces in their exact motion can be worse than what was proved."""
+    """The amount by which the exact faces in their exact motion can be worse than what was proved."""
     volume: float = 0.0
     volume_error: float = 0.0
     note: str = ""

@@ -20,7 +20,7 @@ from geomgen.geometry.pose import inverse, transform
 from geomgen.geometry.vectors import length
 
 MAX_SHAPES = 24
-"""In how many shapes a body that bends is tested. Each costs as much as a new part."""
+"""The greatest number of shapes in which a body that bends is tested. Each costs as much as a new part."""
 _BENDING_POINTS = 3000
 
 

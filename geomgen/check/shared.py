@@ -19,7 +19,7 @@ from geomgen.geometry.pose import IDENTITY, Pose, inverse, transform
 from geomgen.meshes.convert import as_manifold
 
 _FIRST_SAG = 1 / 8
-"""As a fraction of the depth of the overlap."""
+"""The sag of the first meshes, as a fraction of the depth of the overlap."""
 _SAMPLES = 16
 _PROBES = 64
 _LABELS = 100_000_000

@@ -26,7 +26,7 @@ from OCP.TopAbs import TopAbs_FACE, TopAbs_SHELL
 from OCP.TopoDS import TopoDS, TopoDS_Shape
 
 _MAX_SAG = 0.12
-"""As a fraction of a side. It is that of an arc of 54 degrees."""
+"""The greatest sag of a side, as a fraction of its length. It is that of an arc of 54 degrees."""
 MAX_LEVEL = 2
 """The last level. Each has an eighth of the deflection of the one before."""
 

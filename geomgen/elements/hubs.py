@@ -19,7 +19,7 @@ from geomgen.standards.keys import MAX_KEYED_DIAMETER, MIN_KEYED_DIAMETER, key_f
 MIN_WALL = 0.05
 """The least metal between any two surfaces. Less counts as breaking through."""
 MAX_KEYWAY_WIDTH = 0.9
-"""Of the bore."""
+"""The greatest width of a keyway, as a fraction of the bore."""
 
 KEYWAY_KEYS = "keyway keyway_width keyway_depth"
 SHAFT_KEYS = f"bore {KEYWAY_KEYS} hub_diameter hub_length"

@@ -9,7 +9,7 @@ from geomgen.model.features import Keyseat
 from geomgen.standards.keys import keyseat_depth
 
 MAX_KEYSEAT_DEPTH = 0.3
-"""Of the shaft's diameter. It limits only keys that are much too wide for their shaft."""
+"""A fraction of the shaft's diameter. It limits only keys that are much too wide for their shaft."""
 
 
 def usual_keyseat_depth(diameter: float, width: float) -> float:

@@ -27,7 +27,7 @@ ROOT_LAND = 5
 """The index of the root land among the strips of a tooth."""
 _MIN_DEGREE = 16
 _MIN_HEIGHT = 0.002
-"""As a fraction of the tooth's height. No fillet is lower than this, and a lower flank is left out."""
+"""A fraction of the tooth's height. No fillet is lower than this, and a lower flank is left out."""
 _MIN_BAND_WIDTH = 1e-4
 _MAX_ADVISED_ERROR = 0.002
 """Up to this error of the fit, in mm, a larger tolerance is advised. A greater error may be a step in the flank."""

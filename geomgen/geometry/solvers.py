@@ -31,7 +31,7 @@ class Solution(Generic[Value]):
     estimate: Value
     """The last iterate. Use it only where `converged` is true."""
     converged: NDArray[np.bool_]
-    """For each equation."""
+    """Whether each equation converged."""
 
     def require(self, text: str, code: str) -> Value:
         """Return the solution. If any equation did not converge, raise InfeasibleGeometry with this text and code."""

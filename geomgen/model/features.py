@@ -18,7 +18,7 @@ class Feature:
     name: str
     """Unique within its part."""
     frame: Pose = field(default_factory=IDENTITY.copy)
-    """Its place in the part. Z is its axis. An array of poses makes it a pattern of equal features."""
+    """The feature's place in the part. Z is its axis. An array of poses makes it a pattern of equal features."""
     fit: str | None = None
     """The limits of its main size, as a tolerance class of ISO 286. None leaves it to the general tolerance."""
 
@@ -80,11 +80,11 @@ class KeySlot(Feature):
     """The groove for a parallel key. The frame lies on the shaft's axis; the groove is on +X and runs along +Z."""
 
     diameter: float
-    """Of the bore or the shaft."""
+    """The diameter of the bore or the shaft."""
     length: float
     width: float
     depth: float
-    """From the cylinder to the floor, in the middle of the width."""
+    """The distance from the cylinder to the floor, in the middle of the width."""
 
     fit_key = "keyway_fit"
 
@@ -112,7 +112,7 @@ class Slot(Feature):
 
     width: float
     length: float
-    """Of the straight walls, without any round ends."""
+    """The length of the straight walls, without any round ends."""
     depth: float
 
 
@@ -145,7 +145,7 @@ class Teeth(WorkingSurface):
     reference_diameter: float | None = None
     """It is drawn as a center line. On a bevel gear it is at the outer end, and on a globoid worm at the waist."""
     hand: Literal["right", "left"] | None = None
-    """Of helical or spiral teeth, at their lower end."""
+    """The hand of helical or spiral teeth, at their lower end."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -153,4 +153,4 @@ class Track(Feature):
     """A closed groove or face for a ball or a roller, about Z."""
 
     path: CutterPath
-    """In the part's own frame."""
+    """The path of the cutter, in the part's own frame."""

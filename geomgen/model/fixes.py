@@ -9,7 +9,7 @@ from geomgen.model.paths import get_key, set_key
 from geomgen.problems import Fix, combine
 
 MAX_FIXES = 3
-"""Of one problem."""
+"""The greatest number of fixes that one problem offers."""
 MAX_REFUSALS = 30
 """How many further refusals are followed to complete one fix."""
 

@@ -36,13 +36,13 @@ class Mechanism:
 
     assembly: Assembly
     input_angles: Array
-    """In radians: at least one period of the meshing, with no part turning over 30 degrees a step."""
+    """Angles in radians that cover at least one period of the meshing. No part turns over 30 degrees in a step."""
     results: Results = field(default_factory=Results)
     keys: Mapping[str, Any] = field(default_factory=dict)
     """The values chosen for keys whose defaults adapt. Those of a table are nested under its name."""
     warnings: Sequence[Caution] = ()
     output: Output | None = None
-    """Its position function, if it has an output."""
+    """The position function of the output, if there is an output."""
     tables: Mapping[str, Mapping[str, Array]] = field(default_factory=dict)
     """By the name of its CSV file, a table's columns, in the units of the results."""
     charts: Callable[[], Sequence[Chart]] = tuple

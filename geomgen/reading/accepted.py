@@ -21,7 +21,7 @@ class KnownOverlap(NamedTuple):
     distance: float
     """The gap, or minus the depth, in mm."""
     volume: float
-    """In mm³."""
+    """The shared volume, in mm³."""
 
 
 def read_accepted(source: str | PathLike[str] | Mapping[str, Any]) -> dict[frozenset[str], KnownOverlap]:

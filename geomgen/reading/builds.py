@@ -37,7 +37,7 @@ class Build:
 
     placed: list[Placed]
     tolerance: float
-    """In mm."""
+    """The depth, in mm, up to which an overlap counts as contact."""
     between: bool
     """Whether the motion is known between the listed angles."""
     warnings: list[str]

@@ -9,7 +9,7 @@ from geomgen.reading.packed import HEAD_SIZE, is_packed, unpack
 from geomgen.reading.text import read_bytes
 
 MAX_FILE_SIZE = 300_000_000
-"""In bytes."""
+"""The size of the largest file that is read, in bytes."""
 _TAIL_SIZE = 100_000
 _UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 

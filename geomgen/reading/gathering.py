@@ -37,7 +37,7 @@ class Piece(NamedTuple):
     shape: TopoDS_Shape
     """It has no location of its own."""
     matrix: Array
-    """Its place, which may scale and mirror it."""
+    """The placement, which may also scale and mirror the shape."""
     heal_within: float = 0.0
     """The precision of its file in mm, if it is not healed yet."""
 

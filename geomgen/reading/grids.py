@@ -15,7 +15,7 @@ from geomgen.reading.text import decode, read_bytes
 from geomgen.reading.workbooks import read_sheets
 
 MAX_TABLE_SIZE = 5_000_000
-"""In bytes."""
+"""The size of the largest table file that is read, in bytes."""
 MAX_LINES = 20_000
 MAX_CELLS = 1_000_000
 """The limits on a text file. Empty lines and cells count."""

@@ -15,7 +15,7 @@ def _notation(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
-"""By the decimal mark."""
+"""The notation of numbers for each decimal mark."""
 
 
 def readings(cell: Cell) -> dict[str, float]:

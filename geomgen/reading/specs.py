@@ -21,7 +21,7 @@ from geomgen.reading.templates import templates
 from geomgen.reading.text import decode, read_bytes
 
 MAX_SPEC_SIZE = 250_000
-"""In bytes."""
+"""The size of the largest spec that is read, in bytes."""
 
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){20}""")
 _TRUTH_VALUE = re.compile(r"""(?i)"[^"\n]*"|'[^'\n]*'|#.*|\b(true|false)\b""")

@@ -22,7 +22,7 @@ from OCP.StepRepr import (
 
 _X, _Y, _Z = np.eye(3)
 _DEFAULT_PRECISION = 1e-3
-"""In mm. The kernel takes this for a file that states none."""
+"""The precision, in mm, that the kernel takes for a file that states none."""
 
 
 class UncertainPlacement(Exception):

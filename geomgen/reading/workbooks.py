@@ -14,7 +14,7 @@ from geomgen.reading.rows import Cell, Row, Unreadable
 from geomgen.reading.text import decode
 
 MAX_UNPACKED_SIZE = 30_000_000
-"""In bytes."""
+"""The greatest size of a workbook after it is unpacked, in bytes."""
 MAX_WORKBOOK_CELLS = 300_000
 
 _CELL_OR_RANGE = re.compile(rb"<(?:\w++:)?(?:c[ >]|(?:mergeCell|hyperlink) [^<>]*?ref=.([\w$:]+))")

@@ -36,7 +36,7 @@ class Edge:
 
     shape: TopoDS_Edge
     key_points: Array
-    """Its start, middle and end. A neighboring patch finds the edge by them."""
+    """The edge's start, middle and end. A neighboring patch finds the edge by them."""
     locate: Locate | None
     """None if the edge has the same parameter as the patch's side."""
     collapsed: bool = False

@@ -3,4 +3,4 @@
 from geomgen.standards import read_table
 
 BALL_DIAMETERS = tuple(float(row["diameter"]) for row in read_table("steel_balls"))
-"""In mm, from the smallest up."""
+"""The stock diameters of balls in mm, from the smallest up."""

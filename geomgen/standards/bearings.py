@@ -10,7 +10,7 @@ class Bearing:
     """The boundary dimensions of one bearing."""
 
     number: int
-    """Its designation, such as 6204."""
+    """The designation, such as 6204."""
     series: int
     bore: float
     outside_diameter: float

@@ -3,4 +3,4 @@
 from geomgen.standards import read_table
 
 END_MILL_DIAMETERS = tuple(float(row["diameter"]) for row in read_table("end_mills"))
-"""In mm, the smallest first."""
+"""The stock diameters of end mills in mm, the smallest first."""

@@ -3,4 +3,4 @@
 from geomgen.standards import read_table
 
 PIN_DIAMETERS = tuple(float(row["diameter"]) for row in read_table("pin_diameters"))
-"""In mm, the largest first."""
+"""The stock diameters of pins in mm, the largest first."""

@@ -35,7 +35,7 @@ class Pieces:
     parts: dict[str, Part]
     joints: list[Joint] = field(default_factory=list)
     parting: float | None = None
-    """Of a halved link: the angle, in radians, at which `<link>_half` begins. It spans half a turn."""
+    """If the link is halved, the angle, in radians, at which `<link>_half` begins. It spans half a turn."""
 
     def place(self, feature: str, angle: float) -> str:
         """Return `part.feature` for the piece of a track or of the slots that lies at an angle in radians."""

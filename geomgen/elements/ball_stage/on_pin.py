@@ -47,7 +47,7 @@ class StageOnPin:
     """The assembly of a stage on a pin, and what a family needs to join it. Lengths are in mm, in the stage's frame."""
 
     assembly: Assembly
-    """Its ports `input` and `output` are the two hubs, and `mounting` is the pin's keyed end."""
+    """The ports `input` and `output` are the two hubs, and `mounting` is the pin's keyed end."""
     pin_diameter: float
     pin_end: tuple[float, float]
     """The heights of the free length of the pin, above the outer cam's hub. Its keyseat is on +X."""

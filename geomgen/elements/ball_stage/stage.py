@@ -26,7 +26,7 @@ class BallStage:
 
     @property
     def layout(self) -> StageLayout:
-        """Its geometry."""
+        """The geometry of the stage."""
         return self.motion.layout
 
     @property

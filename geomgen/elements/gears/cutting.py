@@ -14,9 +14,9 @@ from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.problems import Caution, at_least, at_most, leave_out, use
 
 HERRINGBONE_HELIX_ANGLE = 30.0
-"""In degrees."""
+"""The default helix angle of a herringbone gear, in degrees."""
 USUAL_RELIEF_DEPTH = 0.4
-"""In modules."""
+"""The default depth under the tip at which the tip relief begins, in modules."""
 MIN_LAND = 1e-4
 """A land that is narrower than this, in mm, is rounded away."""
 MIN_CHAMFER = 0.001

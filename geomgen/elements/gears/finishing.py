@@ -35,7 +35,7 @@ class Finished(Generic[SomeResults]):
     spec: GearTable | RackTable
     face: GearFace
     part: Part
-    """Its features are `teeth` and those of its hub. A rack has `teeth` and `back`."""
+    """The part's features are `teeth` and those of its hub. A rack has `teeth` and `back`."""
     hub: Hub
     keys: dict[str, Any]
     """The values that it was made with, of all keys that it may inherit or whose defaults adapt."""

@@ -29,7 +29,7 @@ class _Choice:
     tip: float
     """The smallest tip radius that it does not trim."""
     shortfall: float
-    """By how much, in mm, the tip and the flank fall short of what is wanted."""
+    """The length, in mm, by which the tip and the flank fall short of what is wanted."""
 
 
 def cut_ring(spec: GearTable, min_tip: float = 0, min_form_roll: float = 0) -> CutTeeth:

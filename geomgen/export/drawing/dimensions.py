@@ -20,12 +20,12 @@ from geomgen.export.regions import Region, rings, vertices, xy
 from geomgen.geometry.numbers import Plane
 
 FIRST_ROW = 11.0
-"""From the view to the first row of dimensions."""
+"""The distance from the view to the first row of dimensions."""
 ROW_SPACING = 7.0
 OVERSHOOT = 2.0
 """How far center lines and extension lines run on past their ends."""
 GAP = 1.0
-"""Between a figure and its line."""
+"""The gap between a figure and its line."""
 _ON_LINE = 0.3
 """A point that is nearer to a line than this looks as if it lay on it."""
 _MIN_ROOM_FOR_ARROWS = 2 * ARROW + 1

@@ -29,7 +29,7 @@ LINE_WEIGHTS = {
     "TEXT": 25,
     "DIMENSIONS": 25,
 }
-"""In hundredths of a mm, by layer."""
+"""The width of the lines on each layer, in hundredths of a mm."""
 DASHES = {"CENTER": (6, -0.75, 0.5, -0.75), "HIDDEN": (3, -0.75)}
 # The codes of DXF for the type of a dimension, for two of its flags, and for the anchor of a text.
 _FORMS = {"linear": 0, "diameter": 3, "radius": 4, "angular": 5}

@@ -34,7 +34,7 @@ MAX_RADII = 8
 MAX_LOCATED_HOLES = 12
 MAX_LOCATED_ARCS = 2
 MAX_CENTER_DISTANCE = 2.0
-"""In outer radii of the part. The center of an arc is not shown if it lies farther from the axis."""
+"""The center of an arc is not shown if it lies farther from the axis than this many outer radii of the part."""
 
 
 @dataclass

@@ -31,14 +31,14 @@ class Recess:
     """Equal holes, slots or pins across Z, at one height."""
 
     surfaces: list[PatchSurface]
-    """Of the first one."""
+    """The surfaces of the first recess."""
     count: int
     form: Form
     closed: bool
     """Whether it has metal all round."""
     axis: Array
     angle: float
-    """From the top of the face view to the first one, counterclockwise, in degrees."""
+    """The angle from the top of the face view to the first recess, counterclockwise, in degrees."""
     feature: Feature | None
     """The feature that is declared at the first one, if any."""
 
@@ -49,7 +49,7 @@ class Recess:
 
     @property
     def width(self) -> float:
-        """Its width or its diameter, in mm."""
+        """The width or the diameter of one recess, in mm."""
         near, far = extent_along(self.surfaces, self.across)
         return far - near
 

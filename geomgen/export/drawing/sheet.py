@@ -25,7 +25,7 @@ _ZONE_LENGTH = 50
 _ZONE_NUMBERS = tuple(map(str, range(1, 25)))
 _ZONE_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 _SPACING = 4
-"""Between the views, the tables and the frame."""
+"""The space between the views, the tables and the frame."""
 _NOTE_SPACING = 4.5
 _BLOCK_WIDTH = 180
 _BLOCK_ROW_HEIGHT = 10

@@ -85,7 +85,7 @@ class Angle:
     """Each is a vertex, and two vectors from it to the starts of the extension lines."""
     template: str = "<>"
     clear_of: float = 0.0
-    """Its arc stands outside this radius."""
+    """The dimension's arc stands outside this radius."""
 
     @property
     def size(self) -> float:

@@ -33,7 +33,7 @@ from geomgen.model.part import Part, SomeFeature
 FINENESS = 3000
 """The size of a part, divided by the error of its views."""
 MIN_FACE_SIZE = 15
-"""In errors of the views. A face with less area than a square of this size gets no dimension."""
+"""A face gets no dimension if it is smaller than a square whose side is this many times the error of the views."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +41,9 @@ class Lug:
     """Equal plates that are joined to the part and stand upright in the face view."""
 
     surfaces: list[PatchSurface]
-    """Of the first plate."""
+    """The surfaces of the first plate."""
     normal: complex
-    """Of its two faces."""
+    """The direction that is normal to the two faces of that plate."""
     count: int
 
 

@@ -16,7 +16,7 @@ from geomgen.meshes.build import build_mesh
 from geomgen.problems import at_least
 
 MAX_CONTOUR_TOLERANCE = 0.001
-"""In mm. A coarser `tolerance` in the spec does not apply to G-code."""
+"""The greatest error of a contour, in mm. A coarser `tolerance` in the spec does not apply to G-code."""
 
 
 def write(model: Model, folder: Folder) -> None:

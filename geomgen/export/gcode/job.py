@@ -39,7 +39,7 @@ class Job:
     part: Part
     make_mesh: Callable[[], Trimesh]
     tolerance: float
-    """Of the arcs that stand for the contours."""
+    """The tolerance of the arcs that stand for the contours, in mm."""
 
     @cached_property
     def mesh(self) -> Trimesh:

@@ -43,7 +43,7 @@ class Pocket(Prism):
 
     holding: Holding
     angle: float
-    """Of the rotary axis, in radians."""
+    """The angle of the rotary axis, in radians."""
     in_blank: bool
     """Whether the shape without its cuts already has it."""
 

@@ -17,11 +17,11 @@ CutterKeys = Mapping[str, float]
 CLEARANCE = 5.0
 """The height of rapid moves above the highest metal."""
 MAX_LINES = 2_000_000
-"""For one contour or track."""
+"""The greatest number of lines of G-code for one contour or track."""
 CUTTING_SPEED = 80_000
-"""In mm/min, for carbide in steel."""
+"""The default cutting speed in mm/min, for carbide in steel."""
 MAX_SPINDLE_SPEED = 10_000
-"""In rpm, unless the spec gives a speed."""
+"""The greatest spindle speed in rpm, unless the spec gives a speed."""
 _RESOLUTION = 1e-4
 _COMMENT_WIDTH = 110
 

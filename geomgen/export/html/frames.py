@@ -12,7 +12,7 @@ STEPS_PER_TURN = 720
 MIN_STEPS = 90
 MAX_STEPS = 2880
 MAX_POSES = 100_000
-"""Of all instances together."""
+"""The greatest number of poses in an animation, for all instances together."""
 BENDING_SAMPLES = 40
 MAX_MODES = 16
 _GOLDEN_RATIO = (5**0.5 - 1) / 2

@@ -14,7 +14,7 @@ from geomgen.problems import Caution, at_least, at_most, combine, leave_out, rou
 
 ADVISED_CONTACT_RATIO = 1.2
 ADVISED_FACE_FRACTION = 1 / 3
-"""Of the cone distance."""
+"""The greatest advised face width, as a fraction of the cone distance."""
 
 _SHIFT = "pinion.profile_shift"
 

@@ -24,7 +24,7 @@ MAX_FACE_FRACTION = 0.6
 MAX_SPIRAL_ANGLE = radians(72)
 """The limit at either end of the teeth."""
 _MIN_TOOTH_HEIGHT = 0.2
-"""In modules."""
+"""The least height of a tooth, in modules."""
 _MIN_HEIGHT_FRACTION = 0.6
 """Teeth that would be pointed are shortened, but they must keep this fraction of their height."""
 _FLANKS_CROSS = "lets the flanks of a tooth cross"

@@ -36,7 +36,7 @@ class FormedWheel:
 
     trace: Trace
     pressure_angles: dict[int, float]
-    """By the side of the tooth. Each flank mates with the pinion's flank of the same side."""
+    """The pressure angle of each side of the tooth. Each flank mates with the pinion's flank of the same side."""
     half_angle: float
     root: Curve
     corner_radius: float

@@ -17,7 +17,7 @@ from geomgen.model.results import Quantity, Result, Results
 class BevelGearResults(Results):
     """The sizes of one gear. Diameters are at the outer end of the teeth, and cone angles count from the axis."""
 
-    teeth: Annotated[int, Result("Teeth")]
+    teeth: Annotated[int, Result("Number of teeth")]
     profile_shift: Annotated[float, Result("Profile shift", "modules")]
     cone_angle: Annotated[float, Result("Pitch cone angle", "deg")]
     tip_angle: Annotated[float, Result("Tip cone angle", "deg")]

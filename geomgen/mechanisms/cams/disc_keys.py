@@ -10,7 +10,7 @@ from geomgen.mechanisms.cams.specs import MAX_ROLLER_DIAMETER, MIN_ROLLER_DIAMET
 from geomgen.problems import Fix, round_down, round_up, use
 
 MAX_FACE_SPEED = 0.95
-"""As a fraction of the cam's angular speed. A flat face that keeps up with the cam touches it at infinity."""
+"""A fraction of the cam's angular speed. A flat face that keeps up with the cam touches it at infinity."""
 
 
 def check_keys(spec: DiscCam) -> None:

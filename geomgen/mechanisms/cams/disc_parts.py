@@ -90,7 +90,7 @@ def make_parts(spec: DiscCam, discs: list[CamDisc], base_radius: float) -> DiscP
 
 
 def _plate_cam(disc: CamDisc, hub: Hub, width: float) -> Part:
-    """Its features are `contour` and those of the hub."""
+    """Return a plate cam with the feature `contour` and the features of the hub."""
     contour = disc.contour(INNER)
     wall = extrude(contour, 0, width)
     section = Section([contour, *hub.contours], 0, width, leverage=disc.leverage)
@@ -114,7 +114,7 @@ def _groove_sizes(spec: DiscCam, disc: CamDisc, width: float) -> tuple[float, fl
 
 
 def _groove_cam(disc: CamDisc, hub: Hub, width: float, depth: float, diameter: float) -> Part:
-    """Its features are `contour`, which holds both walls of the groove, `rim` and those of the hub."""
+    """Return a groove cam with the features `contour` (both walls of the groove), `rim` and those of the hub."""
     rim = circle(diameter / 2)
     floor = width - depth
     contours = [disc.contour(OUTER), disc.contour(INNER)]

@@ -107,7 +107,7 @@ class Globoid:
 
     @property
     def _min_end_angle(self) -> float:
-        """With ends at this angle, the roller nearest to the waist always has both its flanks."""
+        """The least angle of the ends at which the roller nearest to the waist always has both its flanks."""
         return self.pitch / 2 + asin(min(self.path.envelope_radius / (self.floor_distance - self.path.depth), 1))
 
     @property

@@ -31,7 +31,7 @@ class Fit:
 
     program: MotionProgram
     error: float
-    """Its greatest distance from a measured lift, in mm or degrees."""
+    """The program's greatest distance from a measured lift, in mm or degrees."""
     warnings: list[Caution]
 
 

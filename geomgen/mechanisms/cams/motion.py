@@ -20,7 +20,7 @@ from geomgen.problems import Caution, Fix, leave_out, round_down
 
 MAX_ARM_SWING = 120
 MAX_TURRET_SWING = 360
-"""In degrees."""
+"""The greatest stroke of a turret, in degrees."""
 
 
 @dataclass(frozen=True)

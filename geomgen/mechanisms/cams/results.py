@@ -24,7 +24,9 @@ class FollowerResults(Results):
     velocity_jumps: Annotated[list[float], Result("Velocity jumps at cam angles", "deg")]
     acceleration_jumps: Annotated[list[float], Result("Acceleration jumps at cam angles", "deg")]
     jerk_jumps: Annotated[list[float], Result("Jerk jumps at cam angles", "deg")]
-    fit_error: Annotated[float | None, Result("Greatest miss of a measured lift", _by_follower("mm", "deg"))] = None
+    fit_error: Annotated[float | None, Result("Greatest deviation from a measured lift", _by_follower("mm", "deg"))] = (
+        None
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -43,7 +43,7 @@ class _Touch(NamedTuple):
     x: Array
     y: Array
     from_foot: Plane
-    """Its place in the meridian plane, from the roller's foot and along the floor. No angle can wrap round there."""
+    """The point in the meridian plane, from the roller's foot and along the floor. No angle can wrap round there."""
 
 
 @dataclass(frozen=True, eq=False)

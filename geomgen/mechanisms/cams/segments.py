@@ -12,9 +12,9 @@ from geomgen.mechanisms.cams.specs import MIN_SEGMENT_ANGLE, Segment
 from geomgen.problems import Fix, format_value, leave_out, use
 
 MIN_LIFT = 0.001
-"""In mm or degrees."""
+"""The smallest lift of a segment that moves, in mm or degrees."""
 CLOSING_TOLERANCE = 1e-6
-"""By how much the angles and the lifts may miss their totals."""
+"""The amount by which the angles and the lifts may miss their totals."""
 EXAMPLE_MOTION = [{"law": "cycloidal", "angle": 180, "lift": 10}, {"law": "cycloidal", "angle": 180, "lift": -10}]
 
 

@@ -70,7 +70,7 @@ class CommonCamKeys(Table):
         default=0.0,
         ge=0,
         le=10,
-        description="Root mean square by which the spline may miss the measured lifts, in their unit",
+        description="Allowed root-mean-square deviation of the spline from the measured lifts, in their unit",
     )
     clockwise: bool = Field(default=False, description="Make the cam turn clockwise. This mirrors the mechanism")
     speed: float = Field(default=60.0, ge=0.001, le=100_000, description="Speed of the cam, for the results, rpm")

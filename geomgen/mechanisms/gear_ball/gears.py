@@ -28,7 +28,7 @@ class Gearing:
 
     gears: Mapping[str, FinishedGear]
     meshes: Mapping[str, GearMesh]
-    """By the name of the ring."""
+    """The mesh of each ring, by the ring's name."""
 
     @property
     def center_distance(self) -> float:

@@ -25,7 +25,7 @@ class GearBallResults(Results):
     ratio: Annotated[float, Result("Ratio")]
     center_distance: Annotated[float, Result("Center distance", "mm")]
     efficiency: Annotated[float, Result("Efficiency")]
-    reverse_efficiency: Annotated[float, Result("Efficiency when the output drives")]
+    reverse_efficiency: Annotated[float, Result("Efficiency with the output driving")]
     self_locking: Annotated[bool, Result("Self-locking")]
     circulating_power: Annotated[float, Result("Circulating power over output power")]
     gears: Annotated[Mapping[str, MemberResults], INLINE]

@@ -17,7 +17,7 @@ from geomgen.mechanisms.gears.pair import NAMES
 from geomgen.mechanisms.gears.specs import GearPair
 
 MAX_HELIX_ANGLE = 85
-"""In degrees."""
+"""The greatest helix angle of either gear, in degrees."""
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ def _external_cross(layout: Layout, keys: HubKeys) -> tuple[Part, Hub]:
 
 
 def _internal_cross(layout: Layout, keys: HubKeys) -> tuple[Part, Hub]:
-    """Its back plate lies on top, away from the driver."""
+    """Return an internal cross and its hub. The back plate lies on top, away from the driver."""
     width, top = layout.width, 1.5 * layout.width
     hub = make_hub(keys, width, top, layout.core_radius, "the ring", layout.distance - layout.crank_radius)
     rim, inside = disc(outside_radius(layout)), _slotted_contour(layout, -1)
@@ -58,7 +58,7 @@ def _plane_features(layout: Layout, sense: int, wall: Wall) -> list[Feature]:
 
 
 def _slotted_contour(layout: Layout, sense: int) -> Contour:
-    """With sense 1 it runs counterclockwise, with slots and seats cut inward. With -1 they are cut outward."""
+    """Return the outline. Sense 1 runs counterclockwise and cuts slots and seats inward; -1 cuts them outward."""
     end = layout.distance - sense * layout.crank_radius
     side = 1j * sense * layout.slot_radius
     corner = layout.mouth + side

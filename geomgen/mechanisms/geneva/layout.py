@@ -159,7 +159,7 @@ class Layout:
         return (self.distance - edge / turned) * np.exp(-1j * cranks)
 
     def _shell_edge(self) -> tuple[Plane, Array]:
-        """In plan and in height: the seat's edges on both faces of the shell, and the rim from there to the slot."""
+        """Return x + iy and z of the seat's edges on both faces of the shell, and of the rim up to the slot."""
         around = self.seat_radius * np.exp(1j * np.linspace(0, tau / 2, 25))
         plans, heights = [], []
         for radius in self.shell:

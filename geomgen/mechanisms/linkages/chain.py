@@ -18,7 +18,7 @@ class Point:
 
     link: str
     at: complex
-    """Its place in the link's own coordinates."""
+    """The place of the point in the link's own coordinates."""
 
 
 @dataclass(frozen=True)

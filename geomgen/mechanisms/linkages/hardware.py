@@ -36,7 +36,7 @@ class LinkTable:
 
 
 LinkTables = Mapping[str, LinkTable]
-"""By the name of the link."""
+"""The table of keys of each link, by the link's name."""
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from geomgen.elements.hubs import HubKeys
 from geomgen.model.spec import MAX_LENGTH, DrawingKeys, Table
 
 MIN_LINK_LENGTH = 1.0
-"""In mm."""
+"""The length of the shortest link, in mm."""
 MAX_LAYERS = 20
 MAX_INPUT_ANGLE = 720
-"""In degrees, in either direction."""
+"""The greatest input angle in degrees, in either direction."""
 
 Coordinate = Annotated[float, Field(ge=-MAX_LENGTH, le=MAX_LENGTH)]
 BranchSign = Literal[1, -1]

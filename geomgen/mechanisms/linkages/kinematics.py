@@ -88,7 +88,7 @@ class ChainState:
 
     chain: Chain
     placements: dict[str, Placement]
-    """By the name of the link."""
+    """The placement of each link, by the link's name."""
     closures: list[Closure]
     """One for each group."""
 

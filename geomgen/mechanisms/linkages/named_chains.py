@@ -10,7 +10,7 @@ from geomgen.model.spec import Table
 from geomgen.problems import Fix, leave_out
 
 DEFAULT_FRAME_LENGTH = 100.0
-"""In mm. Angles alone do not say how large a linkage is."""
+"""The default length of the frame, in mm. Angles alone do not say how large a linkage is."""
 
 
 def four_bar_chain(pivots: tuple[complex, complex], crank: float, coupler: float, rocker: float, branch: int) -> Chain:

@@ -28,7 +28,7 @@ class GuideSlot:
 
     @cached_property
     def hull(self) -> Hull:
-        """Its outline, in the coordinates of its link."""
+        """The plate's outline, in the coordinates of its link."""
         outline = box(self.start, self.end, self.width, self.corner_radius)
         return outline.placed(self.guide.through, self.guide.direction)
 
@@ -42,11 +42,11 @@ class Plate:
     bores: dict[str, complex] = field(default_factory=dict)
     """The place of each bore, by the name of its pin."""
     slots: dict[str, GuideSlot] = field(default_factory=dict)
-    """By the name of the guide."""
+    """The slot of each guide, by the guide's name."""
     points: dict[str, complex] = field(default_factory=dict)
     """The points that are not joints."""
     block: Hull | None = None
-    """Its outline, if it is a block that slides in a slot."""
+    """The plate's outline, if it is a block that slides in a slot."""
     host: "Plate | None" = None
     """The plate in whose slot such a block slides."""
 

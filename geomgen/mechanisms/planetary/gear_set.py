@@ -50,11 +50,11 @@ class GearSet:
     """The parts of a set, before they are put in motion."""
 
     spec: Planetary
-    """With its layout, its roles, its number of planets and all numbers of teeth."""
+    """The spec, completed with its layout, its roles, its number of planets and all numbers of teeth."""
     center_distance: float
     gears: Mapping[str, FinishedGear]
     meshes: Mapping[str, GearMesh]
-    """By the name of the central gear."""
+    """The mesh of each central gear, by that gear's name."""
     heights: Mapping[str, float]
     """The height of each gear's lower face."""
     carrier: Plate

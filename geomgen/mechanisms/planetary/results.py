@@ -49,7 +49,7 @@ class PlanetaryResults(Results):
     planets: Annotated[int, Result("Number of planets")]
     center_distance: Annotated[float, Result("Center distance", "mm")]
     efficiency: Annotated[float, Result("Efficiency")]
-    reverse_efficiency: Annotated[float, Result("Efficiency when the output drives")]
+    reverse_efficiency: Annotated[float, Result("Efficiency with the output driving")]
     members: Annotated[Mapping[str, MemberResults], INLINE]
     flange: Annotated[FlangeResults | None, Result("Flange")] = None
     sets: Annotated[Sequence[SetResults] | None, Result("Smallest sets for the ratio")] = None

@@ -10,7 +10,7 @@ from geomgen.model.results import Result, Results
 class SplineResults(Results):
     """The sizes of either spline, as it is made. Only the flexspline has an inside diameter."""
 
-    teeth: Annotated[int, Result("Teeth")]
+    teeth: Annotated[int, Result("Number of teeth")]
     tip_diameter: Annotated[float, Result("Tip diameter", "mm")]
     root_diameter: Annotated[float, Result("Root diameter", "mm")]
     inside_diameter: Annotated[float | None, Result("Inside diameter", "mm")] = None
@@ -29,7 +29,7 @@ class StrainWaveResults(Results):
     """The mesh and the sizes of a strain-wave drive. The strain is a fraction."""
 
     ratio: Annotated[float, Result("Ratio")]
-    peak_strain: Annotated[float, Result("Peak bending strain of the rim")]
+    peak_strain: Annotated[float, Result("Peak bending strain of the rim, as a fraction")]
     teeth_in_mesh: Annotated[int, Result("Teeth in mesh")]
     least_gap: Annotated[float, Result("Smallest gap between the flanks", "mm")]
     working_depth: Annotated[float, Result("Working depth on the major axis", "mm")]

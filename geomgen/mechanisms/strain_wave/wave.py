@@ -20,7 +20,7 @@ ROOT_CLEARANCE = 0.2
 TIP_CLEARANCE = 0.1
 """The gap between the ring's tips and all that must pass them, in modules."""
 MIN_WORKING_DEPTH = 0.3
-"""In modules."""
+"""The least working depth of the teeth, in modules."""
 STATIONS = np.linspace(-pi / 2, pi / 2, 721)
 """The stations at which the mesh is examined: one whole wave, from minor axis to minor axis."""
 

@@ -10,7 +10,7 @@ from geomgen.mechanisms.trains.specs import GearTrain, Stage
 from geomgen.model.advice import value_of, with_value
 
 USUAL_FACE_WIDTH = 10
-"""In modules."""
+"""The default face width, in modules."""
 _INHERITED_KEYS = ("module", "diametral_pitch", "face_width", "pressure_angle", "helix_angle", "trace", "backlash")
 
 

@@ -39,17 +39,17 @@ class ShaftLayout:
 
     center: complex
     start_angle: float
-    """Its angle in radians when the input is at 0."""
+    """The shaft's angle in radians when the input is at 0."""
     ratio: Fraction
     """The input's speed over its own."""
     torque: float
     """The torque that it passes on, for unit torque of the input."""
     gears: dict[int, FinishedGear] = field(default_factory=dict)
-    """By their levels."""
+    """The gears on the shaft, by their levels."""
 
     @property
     def speed(self) -> float:
-        """Its speed for unit speed of the input."""
+        """The shaft's speed divided by the input speed."""
         return float(1 / self.ratio)
 
     @property

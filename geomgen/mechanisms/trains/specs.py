@@ -41,7 +41,7 @@ class Stage(Table):
         description="Helix angle of the pinion, degrees. Default: the common one, with the hand of the wheel on the "
         "same shaft",
     )
-    trace: Trace | None = Field(default=None, description="Line of this stage's teeth across the face")
+    trace: Trace | None = Field(default=None, description="Form of this stage's teeth across the face width")
     backlash: float | None = Field(default=None, ge=0, le=200, description="Backlash in each mesh of this stage, mm")
     center_distance: float | None = length_key(
         "Center distance of a stage without idlers. It sets the profile shifts that are left out"

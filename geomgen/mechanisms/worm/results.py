@@ -32,7 +32,7 @@ class WormResults(Results):
 class WormWheelResults(Results):
     """The sizes of the wheel. Its tip and root diameters are those in the mid-plane."""
 
-    teeth: Annotated[int, Result("Teeth")]
+    teeth: Annotated[int, Result("Number of teeth")]
     profile_shift: Annotated[float, Result("Profile shift", "modules")]
     reference_diameter: Annotated[float, Result("Reference diameter", "mm")]
     tip_diameter: Annotated[float, Result("Tip diameter in the throat", "mm")]
@@ -52,8 +52,8 @@ class WormPairResults(Results):
     lead_angle: Annotated[float, Result("Lead angle", "deg")]
     contact_ratio: Annotated[float, Result("Contact ratio")]
     sliding_speed: Annotated[float, Result("Sliding speed", "m/s")]
-    efficiency: Annotated[float, Result("Efficiency, worm driving")]
-    reverse_efficiency: Annotated[float, Result("Efficiency, wheel driving")]
+    efficiency: Annotated[float, Result("Efficiency with the worm driving")]
+    reverse_efficiency: Annotated[float, Result("Efficiency with the wheel driving")]
     self_locking: Annotated[bool, Result("Self-locking")]
     worm: Annotated[WormResults, Result("Worm")]
     wheel: Annotated[WormWheelResults, Result("Wheel")]

@@ -27,7 +27,7 @@ class Bend:
     """One joint. The methods take the input angles of the whole mechanism."""
 
     frame: Pose
-    """Its origin is the joint's center. The driving shaft lies along Z, and the bend is toward X."""
+    """The origin is the joint's center. The driving shaft lies along Z, and the bend is toward X."""
     angle: float
     driving_angle: PositionFunction
 

@@ -20,7 +20,7 @@ class RockerState(NamedTuple):
     """Where the rocker is, at some input angles."""
 
     heading: Jet
-    """Its direction, as the unit vector y + iz."""
+    """The rocker's direction, as the unit vector y + iz."""
     margin: Jet
     """The square of the sine of the transmission angle. It is negative where the loop cannot be assembled."""
 

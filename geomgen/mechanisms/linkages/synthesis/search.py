@@ -16,7 +16,7 @@ from geomgen.model.spec import MAX_LENGTH
 JAMMING_ANGLE = 1.0
 """A linkage whose transmission angle falls below this, in degrees, does not run."""
 GOOD_TRANSMISSION_ANGLE = 30.0
-"""In degrees. A solution that reaches it without any of the optional freedoms is kept."""
+"""A solution that reaches this angle, in degrees, without any of the optional freedoms is kept."""
 _STARTS = 6
 """How many of the grid's best points are refined."""
 
