@@ -55,4 +55,4 @@ def test_a_stage_on_a_pin_joins_two_wheels():
     assert built.wheel_heights["cage"] < 0 < built.wheel_heights["outer_cam"] < built.pin_end[0]
     with pytest.raises(InfeasibleGeometry) as caught:
         build_on_pin(stage, dict.fromkeys(seats, WheelSeat(diameter=60, keyway_width=18, width=12)))
-    assert caught.value.code == "hubs_too_large"
+    assert caught.value.code == "no_room_for_hub"

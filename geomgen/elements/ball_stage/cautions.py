@@ -93,7 +93,7 @@ def _ratio_warnings(stage: BallStage, results: StageResults) -> list[Caution]:
     if not results.efficiency:
         limit = bisect(lambda friction: -efficiencies(layout, float(friction))[0], 0, keys.friction)
         text = "the drive locks, so the input cannot turn it. The friction is too high for this amplitude."
-        warnings.append(Caution("drive_locks", "friction", text, [at_most("friction", 0.9 * float(limit))]))
+        warnings.append(Caution("locked_by_friction", "friction", text, [at_most("friction", 0.9 * float(limit))]))
     elif abs(ratio) > MAX_ADVISED_RATIO and not layout.is_radial:
         text = f"a ratio over {MAX_ADVISED_RATIO} in one stage needs small balls. Two stages carry more torque."
         warnings.append(Caution("high_stage_ratio", "ratio", text))

@@ -118,7 +118,7 @@ def _pin_diameter(seats: Mapping[str, WheelSeat], cage: Blank) -> float:
     if pin < MIN_PIN_DIAMETER:
         raise InfeasibleGeometry("leaves a hub too thin for the pin that runs through it", code="pin_too_thin")
     if max(diameters) > 1.9 * cage.solid_radius:
-        raise InfeasibleGeometry("makes the ball stage too small for the hubs of its wheels", code="hubs_too_large")
+        raise InfeasibleGeometry("makes the ball stage too small for the hubs of its wheels", code="no_room_for_hub")
     return pin
 
 

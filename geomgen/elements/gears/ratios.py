@@ -47,7 +47,7 @@ def ratio_warnings(spec: DriveKeys, ratio: float) -> list[Caution]:
     warnings = []
     if ratio < 0 < spec.ratio:
         text = f"the output turns against the input: the ratio is {ratio:.6g}."
-        warnings.append(Caution("output_reversed", "ratio", text, [use("ratio", -spec.ratio)]))
+        warnings.append(Caution("ratio_reversed", "ratio", text, [use("ratio", -spec.ratio)]))
     unnoticed = EXACT_ERROR if spec.ratio.is_integer() else ROUNDING_ERROR
     if error > unnoticed and spec.ratio_tolerance is None:
         text = f"the ratio is {ratio:.7g}, {100 * error:.2g}% off: no teeth were found that give it exactly."

@@ -97,7 +97,7 @@ def shaft_diameter(keys: Eccentric, lobes: Lobes, seat: Seat) -> float:
     largest = seat.diameter - 2 * (lobes.eccentricity + MIN_WALL)
     if keys.diameter and keys.diameter > largest + 1e-9:
         problem = "makes the shaft stand out from the eccentric seats."
-        raise keys.refuse("diameter", problem, at_most("diameter", largest), code="shaft_too_thick")
+        raise keys.refuse("diameter", problem, at_most("diameter", largest), code="shaft_too_large")
     return keys.diameter or stock_size(largest)
 
 

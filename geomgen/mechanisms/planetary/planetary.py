@@ -107,5 +107,5 @@ def _warnings(gear_set: GearSet, results: PlanetaryResults) -> list[Caution]:
     if results.efficiency == 0:
         text = f"friction locks the drive: the {spec.input} cannot turn the {spec.output}."
         fixes = [Fix({"input": spec.output, "output": spec.input})] if results.reverse_efficiency else []
-        warnings.append(Caution("self_locking", "input", text, fixes))
+        warnings.append(Caution("locked_by_friction", "input", text, fixes))
     return warnings

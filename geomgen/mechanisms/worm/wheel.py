@@ -90,7 +90,7 @@ def fitted_rim(spec: WormPair, screw: Screw, hob: Hob, cut: Cut) -> WheelRim:
         if rim := _rim_if_not_pointed(spec, hob, cut, throat, min(diameter / 2, radius_at_faces), width):
             return rim
     if given:
-        raise LimitExceeded("makes the wheel's teeth pointed", _OUTSIDE_KEY, "at most", defaults, code="pointed_teeth")
+        raise LimitExceeded("makes the wheel's teeth pointed", _OUTSIDE_KEY, "at most", defaults, code="pointed_tips")
     raise InfeasibleGeometry("lets the flanks of the wheel's teeth cross", code="flanks_cross")
 
 

@@ -127,7 +127,7 @@ def test_what_is_left_out_adapts():
         (reducer(bearing=623), "bearing", "no_room_for_shaft"),
         (reducer(bearing=5999), "bearing", "unknown_bearing"),
         (reducer(bearing=6002, disc={"bore": 30}), "disc.bore", "conflicting_keys"),
-        (reducer(bearing=6002, eccentric={"diameter": 14}), "eccentric.diameter", "shaft_too_thick"),
+        (reducer(bearing=6002, eccentric={"diameter": 14}), "eccentric.diameter", "shaft_too_large"),
         (reducer(ring={"outside_diameter": 105}), "ring.outside_diameter", "plate_too_small"),
     ],
 )

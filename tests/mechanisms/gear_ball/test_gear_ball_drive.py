@@ -74,7 +74,7 @@ def test_it_runs_and_collides_past_its_play(seed):
         (spec((48, 36, 18, 30)), "ball_stage.ratio", "output_stands_still"),
         (spec((48, 35, 19, 60)), "second_ring.teeth", "not_coaxial"),
         (spec(ball_stage={"ball_diameter": 30}), "ball_stage.ball_diameter", "groove_reaches_axis"),
-        (spec(ball_stage={"radius": 10}), "ball_stage.radius", "hubs_too_large"),
+        (spec(ball_stage={"radius": 10}), "ball_stage.radius", "no_room_for_hub"),
         (
             spec((35, 9, 25, 51), module=0.1, face_width=0.6, backlash=0.005, ball_stage={"ratio": 0.8}),
             "module",

@@ -94,7 +94,7 @@ def test_efficiency_counts_the_circulating_power():
 def test_a_drive_that_locks_says_so():
     design = geomgen.build(CLOSE_SUNS | {"input": "second_sun", "output": "carrier", "friction": 0.5})
     assert design.results["efficiency"] == 0
-    assert warned(design, "self_locking").fixes == [{"input": "carrier", "output": "second_sun"}]
+    assert warned(design, "locked_by_friction").fixes == [{"input": "carrier", "output": "second_sun"}]
 
 
 def test_a_single_planet_is_warned_of():
@@ -163,7 +163,7 @@ def test_what_is_left_out_adapts():
     assert codes(inexact)[0] == "inexact_ratio" and abs(inexact.results["ratio"] / 3.14159 - 1) == approx(
         4e-4, abs=5e-6
     )
-    assert codes(geomgen.build(planetary("", ratio=3, fixed="carrier")))[0] == "output_reversed"
+    assert codes(geomgen.build(planetary("", ratio=3, fixed="carrier")))[0] == "ratio_reversed"
 
 
 @pytest.mark.parametrize(("planets", "code"), [(4, "uneven_planets"), *wider((6, "planets_touch"))])

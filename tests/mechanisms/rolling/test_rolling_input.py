@@ -112,7 +112,7 @@ def test_periods_follow_from_the_ratio(keys, inner, outer, balls):
         (RADIAL | {"ball_diameter": 6, "amplitude": 2}, "bears_on_cage_edges", "amplitude"),
         (
             PERIODS | {"outer_periods": 8, "input": "cage", "output": "inner_cam", "friction": 0.3},
-            "drive_locks",
+            "locked_by_friction",
             "friction",
         ),
         (REDUCER, "undercut", "ball_diameter"),

@@ -79,7 +79,7 @@ def test_the_search_keeps_to_what_is_given():
     assert results["ratio"] == -12 and results["stage_2_pinion"]["root_diameter"] > 50
     loose = geomgen.build(train(ratio=31, ratio_tolerance=2)).results
     assert loose["ratio"] == approx(31, rel=0.02) and loose["ratio"] != 31
-    assert codes(geomgen.build(train(ratio=100, stages=3)))[0] == "output_reversed"
+    assert codes(geomgen.build(train(ratio=100, stages=3)))[0] == "ratio_reversed"
 
 
 def test_a_reverted_train_has_its_input_and_output_in_line():

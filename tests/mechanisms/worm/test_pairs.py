@@ -140,7 +140,7 @@ def test_drives_run_and_bind_past_their_backlash(form, seed):
         (drive(wheel={"outside_diameter": 160}), "wheel.outside_diameter", "rim_below_throat"),
         (drive(wheel={"outside_diameter": 220}), "wheel.outside_diameter", "rim_round_worm"),
         (drive(wheel={"outside_diameter": 175, "face_width": 10}), "wheel.outside_diameter", "rim_beyond_face"),
-        (drive(wheel={"outside_diameter": 190}), "wheel.outside_diameter", "pointed_teeth"),
+        (drive(wheel={"outside_diameter": 190}), "wheel.outside_diameter", "pointed_tips"),
         (drive(center_distance=110), "center_distance", "shift_too_large"),
         (drive(center_distance=90), "center_distance", "shift_too_large"),
         (drive({"diameter": None}, center_distance=82), "center_distance", "no_room_for_worm"),
