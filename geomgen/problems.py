@@ -6,6 +6,8 @@ from math import ceil, floor, log10
 from numbers import Integral
 from typing import Any, Literal
 
+import numpy as np
+
 Bound = Literal["", "at most", "at least"]
 
 _SIGNS = {"": "=", "at most": "<=", "at least": ">="}
@@ -23,7 +25,7 @@ class Fix(dict[str, Any]):
 
     def __init__(self, changes: Mapping[str, Any], bound: Bound = "") -> None:
         """`bound` says that any value up to, or from, that of the first key would do."""
-        super().__init__({key: _builtin(value) for key, value in changes.items()})
+        super().__init__({key: to_builtin(value) for key, value in changes.items()})
         self._bound = bound
 
 
@@ -177,10 +179,10 @@ def _round_toward(limit: float, direction: int) -> float:
     return float(format_value(steps * unit))
 
 
-def _builtin(value: Any) -> Any:
-    """Turn numpy's numbers and arrays into Python's own, so that a fix can be written as JSON."""
-    if hasattr(value, "tolist"):
+def to_builtin(value: Any) -> Any:
+    """Return a value with numpy's numbers and arrays, and with tuples, turned into Python's numbers and lists."""
+    if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     if isinstance(value, list | tuple):
-        return [_builtin(item) for item in value]
+        return [to_builtin(item) for item in value]
     return value

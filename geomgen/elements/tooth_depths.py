@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import Field
 
+from geomgen.elements.gears.keys import MIN_ADDENDUM
 from geomgen.errors import InfeasibleGeometry
 from geomgen.model.results import Quantity
 from geomgen.model.spec import Table
@@ -16,7 +17,6 @@ MIN_LAND = 0.02
 """The least width of the flat on a tip or a root."""
 THIN_TIP = 0.15
 """A tip that is thinner than this gets a warning."""
-MIN_ADDENDUM = 0.1
 MIN_CLEARANCE = 0.02
 MIN_ROOT_RADIUS = 0.01
 

@@ -19,6 +19,10 @@ def rotation(angle: ArrayLike, axis: ArrayLike = (0, 0, 1)) -> Pose:
     return IDENTITY + np.sin(angles) * cross + (1 - np.cos(angles)) * (cross @ cross)
 
 
+UPSIDE_DOWN: Pose = rotation(np.pi, (1, 0, 0))
+"""Half a turn about X, which turns a part over."""
+
+
 def translation(x: ArrayLike = 0, y: ArrayLike = 0, z: ArrayLike = 0) -> Pose:
     """Return the translation by x, y and z in mm."""
     offset = np.stack(np.broadcast_arrays(x, y, z), -1)

@@ -17,6 +17,7 @@ from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.numbers import Array, Plane, interpolate
 
 Value = TypeVar("Value")
+Cost = TypeVar("Cost", float, tuple[float, float])
 
 _BITS = 53
 _GOLDEN_FRACTION = (sqrt(5) - 1) / 2
@@ -173,6 +174,19 @@ def golden_section(
         best = np.where(better, probe, best)
         value = np.where(better, at_probe, value)
     return best, value
+
+
+def pattern_search(cost: Callable[[float], Cost], start: float, lowest: Cost, step: float, tolerance: float) -> float:
+    """Return where a cost is least, within `step` of `start`. `lowest` is the cost at `start`.
+
+    It only compares costs, so they may have corners, or be tuples whose later entries decide a tie.
+    """
+    best = start
+    while step > tolerance:
+        step /= 2
+        below, above = best - step, best + step
+        lowest, best = min((lowest, best), (cost(below), below), (cost(above), above))
+    return best
 
 
 def grid_minimum(function: Callable[[Array], Array], low: float, high: float, rounds: int) -> float:

@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from geomgen.errors import InfeasibleGeometry, SpecError
 from geomgen.model.keys import GRADE, choices, explain, value_types
-from geomgen.problems import Fix, format_value, leave_out
+from geomgen.problems import Fix, format_value, leave_out, to_builtin
 
 MIN_LENGTH = 0.01
 MAX_LENGTH = 20_000
@@ -45,7 +44,7 @@ class Table(BaseModel, metaclass=_TableType):
             return keys
         tidy = {}
         for key, given in keys.items():
-            value = _builtin(given)
+            value = to_builtin(given)  # Validation is strict, but numpy's types and tuples are accepted.
             if field := cls.model_fields.get(key):
                 if isinstance(value, float) and value.is_integer() and int in value_types(field):
                     value = int(value)
@@ -73,9 +72,13 @@ class Table(BaseModel, metaclass=_TableType):
 def length_key(description: str, default: str = "") -> Any:
     """Declare an optional length. `default` says in words what holds if it is left out.
 
+    The unit is put at the end of the first sentence.
     Type checkers take the key to be optional because it is assigned a value.
     """
-    text = f"{description}, mm. Default: {default}" if default else f"{description}, mm"
+    first_sentence, stop, rest = description.partition(". ")
+    text = f"{first_sentence}, mm{stop}{rest}"
+    if default:
+        text += f". Default: {default}"
     return Field(default=None, ge=MIN_LENGTH, le=MAX_LENGTH, description=text)
 
 
@@ -218,12 +221,3 @@ def within(name: str, table: type[Table]) -> Iterator[None]:
     except SpecError as error:
         error.rename_keys(in_table(name, table))
         raise
-
-
-def _builtin(value: Any) -> Any:
-    """Validation is strict, but numpy's types and tuples are accepted for Python's numbers and lists."""
-    if isinstance(value, np.generic | np.ndarray):
-        return value.tolist()
-    if isinstance(value, tuple | list):
-        return [_builtin(item) for item in value]
-    return value

@@ -9,7 +9,7 @@ from geomgen.elements.ball_stage.blanks import Blank
 from geomgen.elements.hubs import MIN_WALL, SHAFT_KEYS, Hub, HubKeys, keyway_size, make_hub, make_rim
 from geomgen.elements.shafts import make_keyseat, usual_keyseat_depth
 from geomgen.geometry.contour import Contour
-from geomgen.geometry.pose import IDENTITY, rotation, translation
+from geomgen.geometry.pose import IDENTITY, UPSIDE_DOWN, translation
 from geomgen.geometry.shape import Boolean, Shape
 from geomgen.model.features import Cylinder, Face, Feature, Journal, Keyseat
 from geomgen.model.part import Part
@@ -18,7 +18,6 @@ from geomgen.standards.keys import MIN_KEYED_DIAMETER
 
 DEFAULT_BOLTS = 6
 MIN_RIM_FOR_BOLTS = 0.6
-UPSIDE_DOWN = rotation(pi, (1, 0, 0))
 _NO_KEYWAY = {"keyway": False, "keyway_width": None, "keyway_depth": None}
 
 

@@ -9,7 +9,6 @@ from geomgen.errors import SpecError
 from geomgen.problems import use
 
 LINKS = ("inner_cam", "cage", "outer_cam")
-CAMS = ("inner_cam", "outer_cam")
 
 MAX_CHOSEN_INNER_PERIODS = 12
 RATIO_TOLERANCE = 2e-4

@@ -10,7 +10,7 @@ from math import pi
 
 from geomgen.elements.ball_stage.blanks import Blank, ring_blank
 from geomgen.elements.ball_stage.construction import add_rolling_bodies, describe_link
-from geomgen.elements.ball_stage.finishing import UPSIDE_DOWN, FinishedBlank, centered_keyseat, with_shaft
+from geomgen.elements.ball_stage.finishing import FinishedBlank, centered_keyseat, with_shaft
 from geomgen.elements.ball_stage.links import link_blanks, working_face
 from geomgen.elements.ball_stage.loading import Pieces, plugged
 from geomgen.elements.ball_stage.stage import BallStage
@@ -20,7 +20,7 @@ from geomgen.elements.shafts import usual_keyseat_depth
 from geomgen.errors import InfeasibleGeometry
 from geomgen.geometry.contour import disc
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import Pose, rotation, translation
+from geomgen.geometry.pose import UPSIDE_DOWN, Pose, rotation, translation
 from geomgen.geometry.shape import extrude
 from geomgen.model.assembly import Assembly, Port
 from geomgen.model.features import Journal

@@ -12,6 +12,7 @@ from geomgen.elements.gears.keys import MAX_SHIFT, MIN_SHIFT, GearTable, RackTab
 from geomgen.elements.gears.meshing import shifts_for_distance
 from geomgen.elements.gears.tooth import ADVISED_TIP_THICKNESS
 from geomgen.errors import InfeasibleGeometry
+from geomgen.geometry.solvers import pattern_search
 from geomgen.model.advice import with_value
 
 GearKeys = TypeVar("GearKeys", bound=GearTable | RackTable)
@@ -113,11 +114,7 @@ def _best_pinion_shift(split: Callable[[float], Mapping[str, GearTable | RackTab
     lowest, best = min((cost(shift), shift) for shift in grid)
     if lowest[0] == inf:
         raise _unusable_shifts()
-    while step > 1e-7:
-        step /= 2
-        below, above = best - step, best + step
-        lowest, best = min((lowest, best), (cost(below), below), (cost(above), above))
-    return best
+    return float(pattern_search(cost, best, lowest, step, tolerance=1e-7))
 
 
 def _engage_pair(pair: Mapping[str, GearTable | RackTable]) -> Engagement:

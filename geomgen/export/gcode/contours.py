@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from math import pi
 
 import numpy as np
 import shapely
@@ -24,10 +23,10 @@ from geomgen.export.regions import Region
 from geomgen.geometry.arcs import Arcs, contour_arcs
 from geomgen.geometry.contour import signed_area
 from geomgen.geometry.offset import flattened, offset
-from geomgen.geometry.pose import rotation
+from geomgen.geometry.pose import UPSIDE_DOWN
 from geomgen.geometry.shape import Section
 
-TURNED_OVER = rotation(pi, (1, 0, 0)).round()
+TURNED_OVER = UPSIDE_DOWN.round()
 
 
 @dataclass(frozen=True, eq=False)

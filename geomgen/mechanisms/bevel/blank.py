@@ -4,7 +4,7 @@ Lengths are in mm and angles in radians. Circles are written as radius + i z, in
 """
 
 from dataclasses import dataclass
-from math import cos, pi, sin
+from math import cos, sin
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from geomgen.geometry.contour import Loop
 from geomgen.geometry.flanks import ROOT_LAND, FittedTeeth, Sheet, as_patch
 from geomgen.geometry.generated import Survey
 from geomgen.geometry.numbers import Array, Plane, interpolate
-from geomgen.geometry.pose import rotation, translation
+from geomgen.geometry.pose import UPSIDE_DOWN, rotation, translation
 from geomgen.geometry.shape import Shape, Wall
 from geomgen.mechanisms.bevel.cones import Cone
 from geomgen.mechanisms.bevel.crown import ConeTeeth
@@ -24,8 +24,6 @@ from geomgen.model.part import Part
 
 SHOULDER = 0.3
 """How far, in modules, the cones at both ends of the teeth reach under the root."""
-
-_UPSIDE_DOWN = rotation(pi, (1, 0, 0))
 
 
 @dataclass(frozen=True)
@@ -92,7 +90,7 @@ def make_body(
     """Return a gear with its hub. The flanks are fitted within `tolerance`, in mm."""
     hub = _hub(spec, blank)
     hub_length = hub.keys.get("hub_length", 0)
-    hub = hub.moved(translation(z=hub_length) @ _UPSIDE_DOWN)
+    hub = hub.moved(translation(z=hub_length) @ UPSIDE_DOWN)
     apex_height = hub_length - blank.back.imag
     wall = _toothed_wall(gear, blank, tolerance, apex_height)
     teeth = Teeth(
@@ -136,7 +134,7 @@ def _mounting_face(spec: BevelGear, blank: BevelBlank, hub: Hub) -> Face:
         radius = ((spec.bore or 0) + hub.keys["hub_diameter"]) / 4
     else:
         radius = (hub.reach + blank.back.real) / 2
-    return Face(name="mounting_face", frame=translation(-radius) @ _UPSIDE_DOWN)
+    return Face(name="mounting_face", frame=translation(-radius) @ UPSIDE_DOWN)
 
 
 def _back_cone(blank: BevelBlank, span: float) -> Sheet:

@@ -2,8 +2,10 @@
 
 from math import asin, atan, cos, hypot, radians, sin, tan
 
+from geomgen.elements.gears.keys import MIN_ADDENDUM
+from geomgen.elements.gears.mesh import ADVISED_CONTACT_RATIO
 from geomgen.elements.gears.tools import RackTool
-from geomgen.elements.tooth_depths import MIN_ADDENDUM, THIN_TIP, USUAL_DEPTHS, Depths, taller_teeth
+from geomgen.elements.tooth_depths import THIN_TIP, USUAL_DEPTHS, Depths, taller_teeth
 from geomgen.geometry.generated import is_undercut
 from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.bevel.crown import ConeTeeth
@@ -12,7 +14,6 @@ from geomgen.mechanisms.bevel.results import BevelPairResults, contact_ratio
 from geomgen.mechanisms.bevel.specs import MAX_SHIFT, BevelPair
 from geomgen.problems import Caution, at_least, at_most, combine, leave_out, round_up
 
-ADVISED_CONTACT_RATIO = 1.2
 ADVISED_FACE_FRACTION = 1 / 3
 """The greatest advised face width, as a fraction of the cone distance."""
 

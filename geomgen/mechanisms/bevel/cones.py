@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geomgen.geometry.numbers import Array, Plane
-from geomgen.geometry.pose import Pose, rotation, translation
+from geomgen.geometry.pose import UPSIDE_DOWN, Pose, rotation, translation
 from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.bevel.specs import BevelPair
 from geomgen.model.advice import LimitExceeded
@@ -90,7 +90,7 @@ class Cones:
     @property
     def wheel_pose(self) -> Pose:
         """The wheel's frame in the pinion's frame."""
-        touching = translation(self.pinion.mean_distance) @ rotation(-self.skew) @ rotation(pi, (1, 0, 0))
+        touching = translation(self.pinion.mean_distance) @ rotation(-self.skew) @ UPSIDE_DOWN
         return self.pinion.pitch_plane @ touching @ translation(-self.wheel.mean_distance) @ self.wheel.pitch_plane.T
 
     @property

@@ -5,7 +5,7 @@ from math import cos, pi, sin, sqrt, tan, tau
 
 from geomgen.elements.hubs import MIN_WALL, Hub, HubKeys, circle_of_frames, make_hub
 from geomgen.geometry.contour import Contour, Loop, arc, disc, line
-from geomgen.geometry.pose import rotation, translation
+from geomgen.geometry.pose import UPSIDE_DOWN, rotation, translation
 from geomgen.geometry.shape import Boolean, Section, Shape, extrude, plate
 from geomgen.mechanisms.geneva.layout import Layout
 from geomgen.model.features import Cylinder, Pin, WorkingSurface
@@ -109,4 +109,4 @@ def _hub(layout: Layout, keys: HubKeys, top: float, plate_radius: float) -> Hub:
         bore_only = keys.model_copy(update={"hub_diameter": None, "hub_length": None})
         make_hub(bore_only, 0, top, room, obstacle)  # This refuses a bore that is too large.
         room, obstacle = plate_radius, "the edge of the crank plate"
-    return make_hub(keys, -top, 0, room, obstacle).moved(rotation(pi, (1, 0, 0)))
+    return make_hub(keys, -top, 0, room, obstacle).moved(UPSIDE_DOWN)

@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
-from math import pi
 
 import numpy as np
 
 from geomgen.geometry.caching import ArrayCache
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import Pose, rotation, translation
+from geomgen.geometry.pose import UPSIDE_DOWN, Pose, rotation, translation
 from geomgen.mechanisms.linkages.chain import CRANK, FRAME
 from geomgen.mechanisms.linkages.hardware import pin_part, shaft_part, spacer_part
 from geomgen.mechanisms.linkages.plate_parts import bore_name, plate_part
@@ -87,7 +86,7 @@ class _StackBuilder:
         if plates[0] in fixed:
             motion = self._motion(link, axis @ translation(z=bottom))
         else:
-            motion = self._motion(link, axis @ translation(z=top) @ rotation(pi, (1, 0, 0)))
+            motion = self._motion(link, axis @ translation(z=top) @ UPSIDE_DOWN)
             plates.reverse()
         length, head_radius, head_height = top - bottom, 0.0, 0.0
         if plates[-1] not in fixed:

@@ -10,7 +10,7 @@ from geomgen.elements.gears.phasing import POSES_PER_TOOTH
 from geomgen.elements.pins import plate_seat
 from geomgen.elements.planetary.layouts import is_ring
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import Pose, rotation, translation
+from geomgen.geometry.pose import UPSIDE_DOWN, Pose, rotation, translation
 from geomgen.mechanisms.planetary.gear_set import GearSet
 from geomgen.mechanisms.planetary.kinematics import member_speeds
 from geomgen.mechanisms.planetary.planet import TEETH_FEATURES
@@ -18,7 +18,6 @@ from geomgen.mechanisms.planetary.teeth import planet_angle
 from geomgen.model.assembly import Assembly, Instance, Motion, Port
 from geomgen.model.part import Part
 
-UPSIDE_DOWN = rotation(pi, (1, 0, 0)).round()
 MAX_STEP = radians(25)
 """The largest angle by which any member turns from one pose to the next."""
 
@@ -34,7 +33,9 @@ def assemble(gear_set: GearSet) -> Assembly:
     places = _add_central_gears(assembly, gear_set, speeds)
     _add_planets(assembly, gear_set, speeds)
     carrier = gear_set.carrier
-    assembly.add("carrier", carrier.part, _turning(speeds["carrier"], translation(z=carrier.height) @ UPSIDE_DOWN))
+    assembly.add(
+        "carrier", carrier.part, _turning(speeds["carrier"], translation(z=carrier.height) @ UPSIDE_DOWN.round())
+    )
     places["carrier"] = f"carrier.{plate_seat(carrier.part)}"
     if flange := gear_set.flange:
         assembly.add("flange", flange.part, _turning(speeds["planet"], translation(z=flange.height)))

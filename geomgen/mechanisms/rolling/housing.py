@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from geomgen.elements.ball_stage.blanks import numbered
 from geomgen.elements.ball_stage.construction import Rim
-from geomgen.elements.ball_stage.finishing import UPSIDE_DOWN, FinishedBlank
+from geomgen.elements.ball_stage.finishing import FinishedBlank
 from geomgen.elements.hubs import circle_of_frames
 from geomgen.geometry.contour import disc, hole
-from geomgen.geometry.pose import translation
+from geomgen.geometry.pose import UPSIDE_DOWN, translation
 from geomgen.geometry.shape import Shape, extrude, plate
 from geomgen.model.features import Bore, Cylinder, Face, Feature, Hole
 from geomgen.model.part import DataTable, Part

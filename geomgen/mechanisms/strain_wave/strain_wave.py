@@ -1,7 +1,7 @@
 """The kind `strain_wave`: its assembly, its results and the tables of its drawings."""
 
 from dataclasses import replace
-from math import pi, tau
+from math import tau
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from geomgen.elements.gears.flanks import Involute
 from geomgen.elements.gears.inspection import measuring_pin, over_pins
 from geomgen.elements.pins import bearing_ring, stock_size
 from geomgen.geometry.numbers import Array
-from geomgen.geometry.pose import rotation, translation
+from geomgen.geometry.pose import UPSIDE_DOWN, rotation, translation
 from geomgen.geometry.position import Output, geared
 from geomgen.mechanisms.strain_wave.parts import (
     Bend,
@@ -94,7 +94,7 @@ def _assembly(
     assembly = Assembly({"flexspline": cup.part})
     assembly.instances.append(Instance("flexspline", "flexspline", lambda angles: rotation(cup_speed * angles), flex))
     assembly.add("circular_spline", ring.part, lambda angles: rotation(ring_speed * angles))
-    hub_outward = translation(z=width) @ rotation(pi, (1, 0, 0)).round()
+    hub_outward = translation(z=width) @ UPSIDE_DOWN.round()
     assembly.add("wave_generator", cam.part, lambda angles: rotation(angles) @ hub_outward)
     input_place = f"wave_generator.{cam.seat}"
     output_place, fixed_place = f"flexspline.{cup.seat}", f"circular_spline.{ring.seat}"

@@ -4,7 +4,8 @@ from math import inf, sin
 
 import numpy as np
 
-from geomgen.elements.tooth_depths import MIN_ADDENDUM, THIN_TIP, taller_teeth
+from geomgen.elements.gears.keys import MIN_ADDENDUM
+from geomgen.elements.tooth_depths import THIN_TIP, taller_teeth
 from geomgen.geometry.numbers import Array
 from geomgen.geometry.solvers import bisect
 from geomgen.mechanisms.worm.cutting import WormDrive

@@ -11,7 +11,7 @@ import numpy as np
 from geomgen.elements.hubs import MIN_WALL, Hub, make_hub
 from geomgen.geometry.contour import Loop, disc
 from geomgen.geometry.numbers import Array, interpolate
-from geomgen.geometry.pose import rotation, to_space, translation
+from geomgen.geometry.pose import UPSIDE_DOWN, rotation, to_space, translation
 from geomgen.geometry.shape import Patch, Shape, Wall, extrude
 from geomgen.mechanisms.worm.hob import Corner
 from geomgen.mechanisms.worm.specs import Worm
@@ -132,7 +132,7 @@ def make_worm(spec: Worm, screw: Screw, hand: Literal["right", "left"]) -> WormB
 def bottom_face(hub: Hub, solid_radius: float) -> Face:
     """Return the locating face at z = 0 of a part that is solid out to some radius, but for its hub's cuts."""
     radius = (hub.reach + solid_radius) / 2
-    return Face(name="mounting_face", frame=translation(radius) @ rotation(pi, (1, 0, 0)))
+    return Face(name="mounting_face", frame=translation(radius) @ UPSIDE_DOWN)
 
 
 def _on_shaft(spec: Worm, screw: Screw, hand: Literal["right", "left"]) -> WormBody:
@@ -150,7 +150,7 @@ def _on_shaft(spec: Worm, screw: Screw, hand: Literal["right", "left"]) -> WormB
         walls.append(extrude(disc(diameter / 2), bottom, bottom + length))
         features.append(Journal(name=name, frame=translation(z=bottom), diameter=diameter, length=length))
     shoulder = (diameter / 2 + screw.core_radius) / 2
-    features.append(Face(name="bottom_shoulder", frame=translation(shoulder, 0, length) @ rotation(pi, (1, 0, 0))))
+    features.append(Face(name="bottom_shoulder", frame=translation(shoulder, 0, length) @ UPSIDE_DOWN))
     features.append(Face(name="top_shoulder", frame=translation(shoulder, 0, thread_end)))
     keys = {"shaft_diameter": diameter, "shaft_length": length}
     return WormBody(Part(Shape(walls), features), keys, length + screw.length / 2, ["bottom_journal", "top_journal"])
