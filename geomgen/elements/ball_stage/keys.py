@@ -83,7 +83,7 @@ class TrackKeys(CurveKeys):
         "Total play across a groove or a slot", (0, MAX_CLEARANCE), 0.05, "0.05, or less for small balls"
     )
     groove_radius: float | None = size_key(
-        "Radius of the flanks of a groove shaped as a pointed arch. It is a little larger than the ball's radius",
+        "Radius of the flanks of a groove shaped as a pointed arch (a little larger than the ball's radius)",
         (0.15, MAX_BODY_DIAMETER),
         4.2,
         "a round groove",
