@@ -65,7 +65,7 @@ def build_on_pin(stage: BallStage, seats: Mapping[str, WheelSeat], table: str = 
     `seats` holds the hubs of `cage` and `outer_cam`, in the order in which their parts are listed. `table` is the
     dotted name of the table from which the parts take their material and fits.
 
-    Raises InfeasibleGeometry with the code `pin_too_thin` or `hubs_too_large`, or with that of a track's fault.
+    Raises InfeasibleGeometry with the code `pin_too_thin` or `no_room_for_hub`, or with that of a track's fault.
     """
     layout = stage.layout
     gap = 4 * layout.body.gap
