@@ -68,13 +68,14 @@ def _kind_page(name: str, spec: type[Spec]) -> str:
         if key not in COMMON_KEYS:
             table, _, own = key.rpartition(".")
             tables.setdefault(table, {})[own] = field
-    sections: dict[str, list[str]] = {}
+    sections: dict[tuple[bool, str], list[str]] = {}
     for table, keys in sorted(tables.items(), key=lambda item: item[0] != ""):
-        sections.setdefault("\n".join(_key_table(keys)), []).append(f"`{table}`" if table else "the top of the spec")
+        sections.setdefault((table == "", "\n".join(_key_table(keys))), []).append(table)
     lines = [f"# Keys of `{name}`", "", GENERATED, "", _summary(spec), ""]
     lines.append(f"In Python it is `geomgen.{spec.__name__}`. It also takes the [keys of every kind](README.md).")
-    for rows, names in sections.items():
-        lines += ["", f"## In {', '.join(names)}", "", rows]
+    for (_, rows), names in sections.items():
+        heading = "In " + ", ".join(f"`{name}`" for name in names) if names[0] else "At the top of the spec"
+        lines += ["", f"## {heading}", "", rows]
     return "\n".join(lines) + "\n"
 
 
