@@ -111,7 +111,7 @@ def test_new_copies_a_template_that_works_and_overwrites_nothing(template):
         ("gear module=inf", ["module = inf"]),
         ("gear module=2,5", ['module = "2,5"']),
         ("gear module=", ["module is missing"]),
-        ("gear diametral_pitch=12", ["diametral_pitch", "only one"]),
+        ("gear diametral_pitch=12", ["diametral_pitch", "Leave it out"]),
         ("gear helix_angle=90", ["helix_angle = 90", "-85 to 85"]),
         ("gear trace=wavy", ['"straight" or "herringbone" or "arc"']),
         ("gear_pair pinion.bore=30", ["gear_pair: pinion.bore = 30", "breaks into the teeth", "Use at most 23.5"]),
@@ -127,7 +127,7 @@ def test_new_copies_a_template_that_works_and_overwrites_nothing(template):
         ("gear module.x=2", ["module.x"]),
         ("gaer", ["gaer", "Did you mean gear?"]),
         ("gear --formats iges", ["iges", "step, stl, dxf"]),
-        ("gear kerf=20 --formats dxf", ["kerf", "or less"]),
+        ("gear kerf=20 --formats dxf", ["kerf = 20", "Use at most"]),
     ],
 )
 def test_bad_input_gets_one_message_and_leaves_nothing(arguments, words):

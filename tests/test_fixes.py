@@ -70,6 +70,9 @@ def test_the_report_has_a_problem_for_each_warning(tmp_path):
     ("keys", "code", "fix"),
     [
         ({"module": None, "modul": 3}, "unknown_key", {"modul": None, "module": 3}),
+        ({"modul": 3}, "unknown_key", {"modul": None}),
+        ({"core": 3}, "unknown_key", {"core": None}),
+        ({"module": "2,5"}, "invalid_value", {"module": 2.5}),
         ({"teeth": 20.4}, "invalid_value", {"teeth": 20}),
         ({"teeth": "21"}, "invalid_value", {"teeth": 21}),
         ({"trace": "heringbone"}, "invalid_value", {"trace": "herringbone"}),

@@ -14,6 +14,7 @@ from geomgen.export.model import Model, building
 from geomgen.geometry.arcs import Arcs, chain_arcs, contour_arcs
 from geomgen.geometry.numbers import COINCIDENT
 from geomgen.geometry.shape import Section
+from geomgen.problems import Caution
 
 MILLIMETERS = 4
 """The code of the unit in a DXF header."""
@@ -34,6 +35,9 @@ def write(model: Model, folder: Folder) -> None:
                 if kerf:
                     layer = f"CUT_OFFSET_{kerf / 2:g}".replace(".", "_")
                     chains = _offset_by_kerf(chains, name, model, folder)
+                if kerf and not section.prismatic:
+                    text = f"{name} changes its outline with height, so a cut straight through does not make it."
+                    folder.warnings.append(Caution("not_prismatic", "kerf", text))
                 stem = f"{name}.{section.level}" if section.level else name
                 _save_layers({layer: chains}, version, folder.file(f"{stem}.dxf", name))
             layers = {}

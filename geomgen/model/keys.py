@@ -1,5 +1,7 @@
 """What the declarations of keys say, in words: for help, for the manual, and for the refusal of a bad value."""
 
+import re
+from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any, Literal, get_args, get_origin
 
@@ -7,8 +9,11 @@ from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
 from geomgen.errors import SpecError
+from geomgen.model.paths import get_key
 from geomgen.problems import Fix, format_value, leave_out, use
 
+MIN_LIKENESS = 0.8
+"""How alike two names must be for one to count as a misspelling of the other. Less alike ones are only mentioned."""
 GRADE = "([1-9]|1[0-8])$"
 """The end of the pattern of a tolerance class."""
 
@@ -82,15 +87,15 @@ def value_types(field: FieldInfo) -> list[Any]:
     return found
 
 
-def explain(table: type[BaseModel], error: ValidationError) -> SpecError:
-    """Turn the first of pydantic's complaints into a refusal with a fix."""
+def explain(table: type[BaseModel], error: ValidationError, given: Mapping[str, Any]) -> SpecError:
+    """Turn the first of pydantic's complaints about the given keys into a refusal with a fix."""
     # A misspelled key also makes the right one go missing, so it is reported first.
     fault = min(error.errors(), key=lambda fault: (fault["type"] != "extra_forbidden", fault["type"] == "missing"))
     keys = all_keys(table)
     name = ".".join(step for step in fault["loc"] if isinstance(step, str))
     key = "".join(f".{step}" if isinstance(step, str) else f"[{step + 1}]" for step in fault["loc"]).removeprefix(".")
     if fault["type"] == "extra_forbidden":
-        return _unknown_key(keys, name, key, fault["input"])
+        return _unknown_key(keys, name, key, given)
     if name not in keys:
         return _bad_table(table, name, key, missing=fault["type"] == "missing")
     field = keys[name]
@@ -108,17 +113,25 @@ def explain(table: type[BaseModel], error: ValidationError) -> SpecError:
     return SpecError("is not allowed.", key, value, code="invalid_value", fixes=fixes, advice=f"Use {values}.")
 
 
-def _unknown_key(keys: dict[str, FieldInfo], name: str, key: str, value: Any) -> SpecError:
-    """`name` is the key without the numbers of list items."""
+def _unknown_key(keys: dict[str, FieldInfo], name: str, key: str, given: Mapping[str, Any]) -> SpecError:
+    """`name` is the key without the numbers of list items.
+
+    The fix moves the value to another key only if that is clearly the one meant, and has no value of its own.
+    """
+    table, _, own_name = name.rpartition(".")
     tables = sorted({known.rpartition(".")[0] for known in keys} - {""})
     with_dots = [known for known in keys if known != name and known.replace(".", "_") == name.replace(".", "_")]
-    elsewhere = [known for known in keys if known.rpartition(".")[2] == name.rpartition(".")[2]]
+    elsewhere = [known for known in keys if known.rpartition(".")[2] == own_name]
     nearest = with_dots or elsewhere or get_close_matches(name[:60], [*keys, *tables], n=1, cutoff=0.5)
     fixes = []
     for known in nearest:
-        if known.rpartition(".")[0] == name.rpartition(".")[0]:  # It stays in its own item of a list.
-            known = key.removesuffix(name.rpartition(".")[2]) + known.rpartition(".")[2]
-        fixes.append(Fix({key: None, known: value}))
+        known_table, _, known_name = known.rpartition(".")
+        if not (with_dots or get_close_matches(own_name[:60], [known_name], cutoff=MIN_LIKENESS)):
+            continue
+        if known_table == table:  # It stays in its own item of a list.
+            known = key.removesuffix(own_name) + known_name
+        if get_key(given, known) is None:
+            fixes.append(Fix({key: None, known: get_key(given, key)}))
     advice = f"Did you mean {' or '.join(nearest)}?" if nearest else "`geomgen list KIND` explains the keys."
     shown = format_value(key).strip('"')
     return SpecError("is not a key here.", shown, code="unknown_key", fixes=[*fixes, leave_out(key)], advice=advice)
@@ -145,11 +158,15 @@ def _nearest_values(field: FieldInfo, value: Any) -> list[Any]:
     if not isinstance(value, str):
         return []
     if choices(field):
-        return get_close_matches(value[:60].lower(), [str(choice) for choice in choices(field)], n=1)
-    try:
-        return [float(value)] if {int, float} & set(value_types(field)) else []
-    except ValueError:
+        names = [str(choice) for choice in choices(field)]
+        containing = [name for name in names if value.lower() in name.split("_")]
+        return get_close_matches(value[:60].lower(), names, n=1) or containing[:1]
+    number = re.fullmatch(r"([-+]?\d{1,9})(?:[.,](\d{1,9}))?", value.strip())
+    if not number or not {int, float} & set(value_types(field)):
         return []
+    if "," in value and len(number[2]) == 3:  # The comma might separate thousands.
+        return []
+    return [float(f"{number[1]}.{number[2] or 0}")]
 
 
 def _usual_fixes(field: FieldInfo, key: str) -> list[Fix]:

@@ -28,7 +28,7 @@ else:
             try:
                 return super().__call__(**keys)
             except ValidationError as error:
-                raise explain(cls, error) from None
+                raise explain(cls, error, keys) from None
 
 
 class Table(BaseModel, metaclass=_TableType):

@@ -63,7 +63,7 @@ def test_the_table_shows_the_worst_first():
     assert (outcome.status, outcome.err) == (1, "")
     title, *rows = outcome.out.splitlines()
     assert title == "check: collision"
-    assert re.match(r" +base +sunk +collision +0.500 deep, 8 mm³ +at ", rows[0])
+    assert re.match(r" +base +sunk +collision +0.500 mm deep, 8 mm³ +at ", rows[0])
     assert [row.split()[2] for row in rows] == ["collision", "contact", "clear"]
 
 

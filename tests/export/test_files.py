@@ -113,6 +113,11 @@ def test_a_kerf_that_cannot_reach_the_root_is_a_warning(tmp_path):
     assert not geomgen.build(report["spec"], problem["fixes"][0]).export(tmp_path, "dxf")["problems"]
 
 
+def test_a_kerf_on_a_helical_gear_is_a_warning(tmp_path):
+    design = geomgen.build(geomgen.Gear(module=2, teeth=30, face_width=5, helix_angle=15, kerf=0.1))
+    assert [problem["code"] for problem in design.export(tmp_path, "dxf")["problems"]] == ["not_prismatic"]
+
+
 def test_a_kerf_that_is_too_wide_is_refused_with_one_that_suits_every_hole(tmp_path):
     part = plate([SQUARE, hole(0.9, 5 + 5j), hole(0.3, 10 + 10j)], 0, 2)
     with pytest.raises(geomgen.SpecError) as caught:

@@ -32,7 +32,7 @@ Law = Literal[
 class Segment(Table):
     """One segment of the follower's motion: a rise, a dwell or a return."""
 
-    law: Law = Field(description="Law of motion from the start of the segment to its end")
+    law: Law = Field(examples=["cycloidal"], description="Law of motion from the start of the segment to its end")
     angle: float = Field(
         ge=MIN_SEGMENT_ANGLE, le=360, examples=[120], description="Angle that the cam turns in this segment, degrees"
     )
