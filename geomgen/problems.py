@@ -122,17 +122,22 @@ def _describe_fix(fix: Fix, subject: str) -> str:
             values.insert(0, f"{bound} {format_value(value)}".lstrip())
         else:
             values.append(f"{key} {_SIGNS[bound]} {format_value(value)}")
+    if removed == [subject] and not values:
+        return "leave it out"
     clauses = []
-    if subject in removed:
-        removed.remove(subject)
-        clauses.append("leave it out")
     if len(values) == 1:
         clauses.append(f"use {values[0]}")
     elif values:
-        clauses.append(f"use {values[0]} together with {' and '.join(values[1:])}")
+        clauses.append(f"use {values[0]} together with {_listed(values[1:])}")
     if removed:
-        clauses.append(f"leave out {' and '.join(removed)}")
+        clauses.append(f"leave out {_listed(removed)}")
     return ", and ".join(clauses)
+
+
+def _listed(items: Sequence[str]) -> str:
+    if len(items) == 1:
+        return items[0]
+    return f"{', '.join(items[:-1])} and {items[-1]}"
 
 
 def format_value(value: object) -> str:

@@ -77,6 +77,8 @@ def test_the_report_has_a_problem_for_each_warning(tmp_path):
         ({"teeth": "21"}, "invalid_value", {"teeth": 21}),
         ({"trace": "heringbone"}, "invalid_value", {"trace": "herringbone"}),
         ({"helix_angle": 10, "pressure_angle": 2}, "out_of_range", {"pressure_angle": 5}),
+        ({"module": -3}, "out_of_range", {"module": 3}),
+        ({"bore": 0}, "out_of_range", {"bore": None}),
         ({"face_width": None}, "missing_key", {"face_width": 20}),
         ({"keyway": True}, "unused_key", {"keyway": None}),
     ],
@@ -90,6 +92,19 @@ def test_a_fix_goes_on_to_cure_the_spec_s_other_faults():
         {"kind": "geneva", "slots": 6, "center_distance": 100, "cross": {"bore": 99}, "driver": {"bore": 99}}
     )
     assert (error.key, [*error.fixes[0]]) == ("cross.bore", ["cross.bore", "driver.bore"])
+
+
+@pytest.mark.parametrize(
+    ("template", "mistake"),
+    [
+        ("wolfrom", {"planet.teeth": 90}),
+        ("hypoid_pair", {"face_width": 270}),
+        ("hypoid_pair", {"module": 0.45}),
+        ("conjugate_cam", {"motion[3].angle": 12}),
+    ],
+)
+def test_a_size_that_is_far_from_its_neighbors_has_a_fix(template, mistake):
+    refused(mistaken(template, mistake)[0])
 
 
 def test_a_key_that_parts_share_gets_the_limit_of_the_strictest():

@@ -106,8 +106,7 @@ def explain(table: type[BaseModel], error: ValidationError, given: Mapping[str, 
         return SpecError("is missing.", key, code="missing_key", fixes=fixes, advice=f"Give {values}.")
     value, limits = fault["input"], fault.get("ctx", {})
     if "than" in fault["type"]:
-        # The limit itself is seldom what was meant, and may not build, so a usual value follows it.
-        fixes = [use(key, limits[rule]) for rule in ("ge", "le") if rule in limits] + _usual_fixes(field, key)
+        fixes = _range_fixes(field, key, value, limits.get("ge", limits.get("le")))
         return SpecError("is out of range.", key, value, code="out_of_range", fixes=fixes, advice=f"Use {values}.")
     fixes = [use(key, nearest) for nearest in _nearest_values(field, value)] or _usual_fixes(field, key)
     return SpecError("is not allowed.", key, value, code="invalid_value", fixes=fixes, advice=f"Use {values}.")
@@ -149,6 +148,14 @@ def _bad_table(table: type[BaseModel], name: str, key: str, missing: bool) -> Sp
         return SpecError("must be a table.", key, code="invalid_value", fixes=[leave_out(key)], advice=advice)
     fixes = [use(f"{key}[1].{own}" if is_list else f"{key}.{own}", value) for value in _examples(keys[first])[:1]]
     return SpecError("is missing.", key, code="missing_key", fixes=fixes, advice=advice)
+
+
+def _range_fixes(field: FieldInfo, key: str, value: float, limit: float) -> list[Fix]:
+    """Return the fixes of a number that has passed a limit, the likeliest first."""
+    if value > 0 or limit < 0:
+        return [use(key, limit), *_usual_fixes(field, key)]
+    # A size that is not positive says nothing of the limit. It has the wrong sign, or it stands for "none".
+    return [use(key, -value), *_usual_fixes(field, key)] if value else [*_usual_fixes(field, key), use(key, limit)]
 
 
 def _nearest_values(field: FieldInfo, value: Any) -> list[Any]:

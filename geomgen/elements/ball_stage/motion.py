@@ -200,10 +200,8 @@ class StageMotion:
         """Return, for each input angle, the greatest distance of any of a row's balls from either track."""
         links = self.link_angles(input_angles[:, None])
         angle = links["cage"] + row.slot_angles
-        centered = self._centered_travel(row, links, angle)
-        # A ball that is off center needs more clearance, so the middle between the tracks is on the safe side.
-        inner, outer = self._track_travels(row, links, angle)
-        travel = np.where(centered.converged, centered.estimate, (inner + outer) / 2)
+        # The estimate need not have converged: a ball that is off center needs more clearance, which is the safe side.
+        travel = self._centered_travel(row, links, angle).estimate
         return self._distances(row, links, angle, travel, self.layout.body.length).max((0, 2))
 
     def mismatch(self) -> MismatchResults | None:

@@ -165,9 +165,9 @@ def remedies(spec: BevelPair) -> dict[str, list[Any]]:
     if spec.wheel.cone_angle:
         trials["wheel.cone_angle"] = [None]
     if spec.offset:
-        trials["offset"] = [round_down(0.6 * spec.offset), round_down(0.3 * spec.offset)]
+        trials["offset"] = [round_down(factor * spec.offset) for factor in (0.6, 0.3, 0.05)]
     if spec.face_width:
-        trials["face_width"] = [round_down(0.7 * spec.face_width), round_down(0.4 * spec.face_width)]
+        trials["face_width"] = [round_down(0.7 * spec.face_width), round_down(0.4 * spec.face_width), None]
     if spec.cutter_radius:
         trials["cutter_radius"] = [round_up(min(3 * spec.cutter_radius, MAX_LENGTH))]
     if spec.spiral_angle and abs(spec.spiral_angle) > 35:

@@ -82,8 +82,11 @@ def _check_angles(angles: list[float]) -> None:
     code = "angles_do_not_close"
     for index in reversed(range(len(angles))):
         if angles[index] - excess >= MIN_SEGMENT_ANGLE:
-            fix = use(segment_key(index, "angle"), tidy(angles[index] - excess))
-            raise SpecError(problem, "motion", code=code, fixes=[fix])
+            fixes = [use(segment_key(index, "angle"), tidy(angles[index] - excess))]
+            shortest = angles.index(min(angles))
+            if excess < 0 and shortest != index:  # A digit may be missing there.
+                fixes.append(use(segment_key(shortest, "angle"), tidy(angles[shortest] - excess)))
+            raise SpecError(problem, "motion", code=code, fixes=fixes)
     # No one segment is long enough to lose the excess, so all of them are shortened.
     reserved = MIN_SEGMENT_ANGLE * len(angles)
     if reserved > 360:

@@ -101,8 +101,8 @@ def refuse_set(fault: InfeasibleGeometry, failed: Planetary, spec: Planetary) ->
     name = fault.table if fault.table in teeth else list(teeth)[-1]
     if nearby := _nearby_sets(failed):
         return error(f"{name}.teeth", teeth[name], _teeth_fixes(spec, nearby), f"The {_describe_sets(nearby)}.")
-    if safest_values:
-        return refusal(failed, make_gear_set, fault, lambda _: safest_values)
+    if safest_values and (several := refusal(failed, make_gear_set, fault, lambda _: safest_values)).fixes:
+        return several
     if spec.ratio:
         usual = copysign(USUAL_RATIOS[spec.layout or "simple"], spec.ratio)
         return error("ratio", spec.ratio, [use("ratio", usual), search_fix(spec, given_teeth(spec))])
