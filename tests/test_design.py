@@ -75,6 +75,6 @@ def test_a_design_shows_what_it_is():
     assert repr(design).endswith(", 2 parts, 1 warning>")
     view = ElementTree.fromstring(design._repr_html_().replace("&times;", "x"))
     rows = [[cell.text for cell in row] for row in view.iter("tr")]
-    assert ["Angle of the cross per index", "30 deg"] in [[row[0].strip(), row[-1]] for row in rows]
+    assert ["Angle of the cross per index", "30 deg"] in [[row[0].strip(), row[-1]] for row in rows if row[0]]
     assert design.warnings[0] in "".join(view.itertext())
     assert design.units["peak_velocity"] == "rad/s"
