@@ -1,5 +1,6 @@
 """The `geomgen` command. Exit status: 0 done, 1 collision found, 2 bad input, 3 a fault of geomgen."""
 
+import gc
 import os
 import sys
 import traceback
@@ -11,6 +12,10 @@ from geomgen.cli.build import build, calc
 from geomgen.cli.check import check
 from geomgen.cli.templates import list_, new
 from geomgen.errors import GeomgenError, describe_fault
+
+# What has been imported so far stays until the command ends. Without this, looking through it for garbage would take a
+# seventh of the time of `calc`.
+gc.freeze()
 
 app = typer.Typer(
     help="Turn a few lines of mechanism parameters into parts that a shop can cut.",
