@@ -146,6 +146,8 @@ class Teeth(WorkingSurface):
     """It is drawn as a center line. On a bevel gear it is at the outer end, and on a globoid worm at the waist."""
     hand: Literal["right", "left"] | None = None
     """The hand of helical or spiral teeth, at their lower end."""
+    hand_reverses: bool = False
+    """Whether the upper half of the face has the other hand, as on a herringbone gear."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -88,7 +88,7 @@ def test_a_gear_has_these_dimensions_and_no_others(tmp_path, no_pdf):
 )
 def test_each_gear_has_its_own_hand(template, overrides, hands, tmp_path, no_pdf):
     design, sheets, _ = draw(tmp_path, template, *overrides)
-    assert [re.findall(r"(\w+) hand, ", " ".join(sheet.texts)) for sheet in sheets.values()] == [[h] for h in hands]
+    assert [re.findall(r": (\w+) hand", " ".join(sheet.texts)) for sheet in sheets.values()] == [[h] for h in hands]
     parts = design._model.mechanism.parts.values()
     assert [measured_hand(teeth) for part in parts for teeth in part.features_of(Teeth)] == hands
 

@@ -72,7 +72,14 @@ def gear_part(spec: GearTable, face: GearFace, outline: Outline, body: GearBody)
     """Return the part of a gear or a ring. Its features are `teeth` and those of its hub."""
     shape = Shape([outline.wall, *body.hub.walls], [make_section(spec, [outline.contour, *body.hub.contours])])
     diameter = face.rack.transverse_module * spec.teeth
-    teeth = Teeth(name="teeth", walls=[outline.wall], count=spec.teeth, reference_diameter=diameter, hand=face.hand)
+    teeth = Teeth(
+        name="teeth",
+        walls=[outline.wall],
+        count=spec.teeth,
+        reference_diameter=diameter,
+        hand=face.hand,
+        hand_reverses=spec.trace != "straight",
+    )
     return Part(shape, [teeth, *body.hub.features])
 
 

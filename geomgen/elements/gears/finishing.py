@@ -139,7 +139,13 @@ def finish_rack(cut: CutTeeth) -> Finished[RackResults]:
     part = Part(
         Shape([outline.wall], [make_section(spec, [outline.contour])]),
         [
-            Teeth(name="teeth", walls=[outline.wall], count=spec.teeth, hand=face.hand),
+            Teeth(
+                name="teeth",
+                walls=[outline.wall],
+                count=spec.teeth,
+                hand=face.hand,
+                hand_reverses=spec.trace != "straight",
+            ),
             Face(name="back", frame=translation(middle, back, face.width / 2) @ rotation(pi / 2, (1, 0, 0))),
         ],
         data=[DataTable("Rack data", tooth_rows(spec, face, keys) + results.pick(*results.entries()))],

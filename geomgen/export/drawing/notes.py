@@ -4,6 +4,7 @@ from geomgen.export.drawing.lettering import count_prefix, figure, fit_suffix
 from geomgen.export.drawing.sizes import ViewSizes
 from geomgen.export.drawing.subject import Subject
 from geomgen.model.features import Cylinder, Feature, KeySlot, Slot, Sphere, Teeth
+from geomgen.model.part import ColumnTable
 
 
 def sheet_notes(name: str, subject: Subject, face: ViewSizes, section: ViewSizes) -> list[str]:
@@ -13,15 +14,21 @@ def sheet_notes(name: str, subject: Subject, face: ViewSizes, section: ViewSizes
         notes.append(f"Bought part: {subject.part.bought}.")
     notes += face.notes + section.notes
     for teeth in subject.features_of(Teeth):
-        if teeth.hand:
-            notes.append(f"{_title(teeth)}: {teeth.hand} hand, at the left end of section A-A.")
+        if teeth.hand and teeth.hand_reverses:
+            notes.append(
+                f"{_title(teeth)}: {teeth.hand} hand in the left half of section A-A, and opposite in the right."
+            )
+        elif teeth.hand:
+            notes.append(f"{_title(teeth)}: {teeth.hand} hand.")
     for feature in subject.features:
         if feature not in face.shown | section.shown:
             notes += _note_in_place_of_dimension(feature)
     notes.append(f"Sizes that are not given follow {name}.step.")
     notes.append("Fits to ISO 286. Remove burrs.")
+    start = "top" if subject.pose[1, 0] else "right"
+    if any(isinstance(table, ColumnTable) for table in subject.part.data) and not subject.is_fragment:
+        notes.append(f"+X points to the {start} of the face view, and +Z to the right in section A-A.")
     if face.has_angles_in_text or section.has_angles_in_text:
-        start = "top" if subject.pose[1, 0] else "right"
         notes.append(f"Angles count counterclockwise from the {start} of the face view.")
     return list(dict.fromkeys(notes))
 

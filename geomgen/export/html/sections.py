@@ -59,7 +59,7 @@ def value_tables(values: Mapping[str, Any]) -> str:
 
 def spec_section(keys: Mapping[str, Any]) -> str:
     """Return the keys of a spec, with all of their digits, so that they can be typed again."""
-    return value_tables(_as_typed(keys))
+    return "<p>Keys are in mm, degrees, N, N·m, MPa and rpm.</p>" + value_tables(_as_typed(keys))
 
 
 def shown_pairs(check: Check | None) -> list[Pair]:
