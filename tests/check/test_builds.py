@@ -66,6 +66,7 @@ def test_a_part_whose_file_was_changed_is_read_from_that_file(folder):
     assert (pair["verdict"], pair["depth"]) == ("collision", pytest.approx(0.221 - 0.047, abs=0.01))
 
 
+@pytest.mark.wording
 def test_poses_that_were_changed_are_checked_as_they_are_listed(folder):
     motion = json.loads((folder / "motion.json").read_text())
     poses = motion["instances"][1]["poses"]

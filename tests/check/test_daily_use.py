@@ -54,6 +54,7 @@ def press_fit(path="fit.step", interference=0.03, length=10, **more):
         ({"key": box(2, 2, 2, (9, 0, 20))}, 1, "accepted"),
     ],
 )
+@pytest.mark.wording
 def test_only_new_or_grown_overlaps_fail_once_a_result_is_accepted(changes, status, note, tmp_path):
     first = run("check", press_fit(), "--json")
     assert first.status == 1
@@ -68,6 +69,7 @@ def test_only_new_or_grown_overlaps_fail_once_a_result_is_accepted(changes, stat
     assert (check["pairs"][0]["note"] == "new") == ("key" in changes)
 
 
+@pytest.mark.wording
 def test_the_output_says_what_ignoring_and_accepting_leave_unseen(tmp_path):
     path = press_fit()
     (tmp_path / "known.json").write_text(run("check", path, "--json").out)
@@ -109,6 +111,7 @@ def test_a_design_runs_among_other_parts():
     assert caught.value.code == "several_mechanisms"
 
 
+@pytest.mark.wording
 def test_meshes_that_seem_to_be_in_meters_draw_a_warning():
     trimesh.creation.box(bounds=[(0, 0, 0), (0.02, 0.02, 0.02)]).export("a.stl")
     trimesh.creation.box(bounds=[(0.015, 0, 0), (0.035, 0.02, 0.02)]).export("b.stl")

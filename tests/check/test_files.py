@@ -77,6 +77,7 @@ def test_a_terminal_is_shown_a_bar_and_json_stays_alone(monkeypatch, capsys):
     assert "checking pairs 3/12" in err and "━" in err
 
 
+@pytest.mark.wording
 def test_the_options_change_the_verdicts():
     path = stack()
     assert set(verdicts(checked(path, "--tolerance", 0.6)).values()) == {"contact"}
@@ -191,6 +192,7 @@ def test_stl_in_its_unit(kind, unit, scale):
     assert [pair["depth"], pair["volume"]] == pytest.approx([1, 100], rel=1e-3)
 
 
+@pytest.mark.wording
 def test_a_collision_that_coarse_facets_may_explain_says_so():
     bore = trimesh.creation.annulus(10, 15, 5, sections=24)
     turned = trimesh.transformations.rotation_matrix(0.1, (0, 0, 1))
@@ -205,6 +207,7 @@ def test_binary_stl_whose_header_starts_like_text(tmp_path):
     assert (verdicts(check), check["pairs"][0]["volume"]) == ({("a#1", "a#2"): "collision"}, 8)
 
 
+@pytest.mark.wording
 def test_stl_too_far_out_for_its_digits_is_named():
     cube_mesh(10, (1e6, 0, 0)).export("far.stl")
     assert "far.stl lies so far from the origin" in checked("far.stl")["warnings"][0]
@@ -246,6 +249,7 @@ def spoiled(mesh, fault):
 
 
 @pytest.mark.parametrize("fault", ["hole", "flipped", "inside out", "doubled", "cracked"])
+@pytest.mark.wording
 def test_a_mesh_is_repaired_where_that_is_safe(fault):
     check = geomgen.check_assembly({"host": spoiled(cube_mesh(10).subdivide(), fault), "in": cube_mesh(2, (4, 4, 4))})
     assert (check["verdict"], check["pairs"][0]["volume"]) == ("collision", pytest.approx(8))
@@ -267,6 +271,7 @@ def bowl():
         (bowl().apply_translation((3, 3, -4)), "collision"),
     ],
 )
+@pytest.mark.wording
 def test_an_open_part_is_named_and_tested_by_its_surface(other, verdict):
     bowl().export("bowl.stl")
     other.export("other.stl")
@@ -276,6 +281,7 @@ def test_an_open_part_is_named_and_tested_by_its_surface(other, verdict):
     assert "warning: bowl is not closed" in run("check", "bowl.stl", "other.stl").err
 
 
+@pytest.mark.wording
 def test_loose_faces_in_step_are_sewn_or_else_named():
     faces = [face.copy() for face in box(10, 10, 10).Faces()]
     parts = {"sewn": cq.Compound.makeCompound(faces), "in": box(2, 2, 2, (4, 4, 4))}
@@ -286,6 +292,7 @@ def test_loose_faces_in_step_are_sewn_or_else_named():
     assert check["warnings"][0].startswith("sewn is not closed")
 
 
+@pytest.mark.wording
 def test_a_solid_that_the_kernel_drops_is_reported(tmp_path):
     path = stack(tmp_path / "stack.step")
     path.write_text(re.sub(r"(MANIFOLD_SOLID_BREP\('',#)\d+", r"\g<1>999999", path.read_text(), count=1))
@@ -296,6 +303,7 @@ def test_a_solid_that_the_kernel_drops_is_reported(tmp_path):
     assert lost.endswith("are not checked: 1 of 4.")
 
 
+@pytest.mark.wording
 def test_one_part_alone_is_not_passed_in_silence():
     cube_mesh(2).export("lone.stl")
     assert checked("lone.stl")["warnings"] == ["lone is the only part, so there is no pair to check."]

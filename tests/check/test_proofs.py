@@ -221,6 +221,7 @@ def test_the_volume_in_a_thin_coil_is_right_though_its_triangles_reach_round_the
 
 
 @pytest.mark.parametrize("answers", [["is_inside", "is_behind"], ["face_distance"]])
+@pytest.mark.wording
 def test_what_the_kernel_does_not_confirm_is_tried_on_finer_meshes_and_then_is_no_verdict(answers, monkeypatch):
     levels = set()
     for name in answers:
@@ -242,6 +243,7 @@ def test_a_blade_thinner_than_a_step_of_the_motion_cannot_pass_through_another()
     assert (pair["verdict"], pair["input_angle"]) == ("collision", pytest.approx(np.degrees(1.2345), abs=0.01))
 
 
+@pytest.mark.wording
 def test_a_proof_that_costs_too_much_gives_the_bound_that_it_reached(monkeypatch):
     sliding = mechanism(ring(30, 20), rod(5), lambda angles: rotation(angles) @ translation(15) @ rotation(-3 * angles))
     assert check_mechanism(sliding, 0.01)["pairs"][0]["bound"] <= 0.02

@@ -39,6 +39,7 @@ def spoil(monkeypatch, module, name, fault, when):
 
 
 @pytest.mark.parametrize(("fault", "reason"), [(crash, "crashed"), (lambda: time.sleep(600), "gave no answer in 8 s")])
+@pytest.mark.wording
 def test_a_fault_on_one_pair_costs_that_pair(fault, reason, monkeypatch):
     geomgen.check_assembly(row())  # so that the time limit does not have to cover the compiler
     monkeypatch.setattr(engine, "PAIR_SECONDS", 8)
@@ -50,6 +51,7 @@ def test_a_fault_on_one_pair_costs_that_pair(fault, reason, monkeypatch):
     assert (measured["verdict"], measured["gap"]) == ("clear", 0.5)
 
 
+@pytest.mark.wording
 def test_a_crash_in_meshing_costs_the_pairs_of_that_part(monkeypatch):
     spoil(monkeypatch, solids, "_body", crash, lambda body, _: body.size < 2.5)
     check = geomgen.check_assembly(row())
@@ -65,6 +67,7 @@ def test_a_fault_of_ours_in_a_pair_is_not_blamed_on_the_kernel_and_exits_with_3(
 
 
 @pytest.mark.parametrize(("boolean", "believed"), [(None, True), (0.0, False), (1e9, False)])
+@pytest.mark.wording
 def test_where_meshes_cannot_settle_a_volume_a_boolean_is_believed_within_their_bounds(boolean, believed, monkeypatch):
     ring, shaft, volume = cylinders(100, -0.02, np.random.default_rng(1))
     monkeypatch.setattr("geomgen.check.motion.shared_volume", lambda *_: (0.9 * volume, 0.1 * volume))

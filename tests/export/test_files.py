@@ -114,7 +114,7 @@ def test_a_kerf_that_cannot_reach_the_root_is_a_warning(tmp_path):
 
 
 def test_a_kerf_on_a_helical_gear_is_a_warning(tmp_path):
-    design = geomgen.build(geomgen.Gear(module=2, teeth=30, face_width=5, helix_angle=15, kerf=0.1))
+    design = geomgen.build(geomgen.Gear(module=2, teeth=30, face_width=20, helix_angle=15, kerf=0.1))
     assert [problem["code"] for problem in design.export(tmp_path, "dxf")["problems"]] == ["not_prismatic"]
 
 
@@ -130,7 +130,8 @@ def test_the_writers_warnings_follow_those_of_the_design(tmp_path):
     design = geomgen.build(geomgen.Gear(module=0.5, teeth=9, face_width=5, helix_angle=10, kerf=0.7))
     report = design.export(tmp_path, "gcode,dxf")
     own = [problem.code for problem in design.problems]
-    assert own and [problem["code"] for problem in report["problems"]] == [*own, "kerf_leaves_metal", "no_gcode"]
+    writers = ["kerf_leaves_metal", "not_prismatic", "no_gcode"]
+    assert own and [problem["code"] for problem in report["problems"]] == [*own, *writers]
     assert [problem["message"] for problem in report["problems"]] == report["warnings"]
 
 
