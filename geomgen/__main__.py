@@ -1,4 +1,4 @@
-from geomgen.cli import main
+from geomgen.cli import start
 
 if __name__ == "__main__":
-    main()
+    start()

@@ -13,10 +13,6 @@ from geomgen.cli.check import check
 from geomgen.cli.templates import list_, new
 from geomgen.errors import GeomgenError, describe_fault
 
-# What has been imported so far stays until the command ends. Without this, looking through it for garbage would take a
-# seventh of the time of `calc`.
-gc.freeze()
-
 app = typer.Typer(
     help="Turn a few lines of mechanism parameters into parts that a shop can cut.",
     no_args_is_help=True,
@@ -27,6 +23,13 @@ app = typer.Typer(
 )
 for command in (build, calc, check, batch, list_, new):
     app.command(command.__name__.rstrip("_"))(command)
+
+
+def start() -> None:
+    """Run the command in a process of its own."""
+    # What has been imported so far stays until the process ends. Searching it for garbage would slow `calc` by a tenth.
+    gc.freeze()
+    main()
 
 
 def main() -> None:
