@@ -104,9 +104,10 @@ def explain(table: type[BaseModel], error: ValidationError, given: Mapping[str, 
     if fault["type"] == "missing":
         fixes = [use(key, value) for value in _examples(field)[:1]]
         return SpecError("is missing.", key, code="missing_key", fixes=fixes, advice=f"Give {values}.")
-    value, limits = fault["input"], fault.get("ctx", {})
+    value = fault["input"]
     if "than" in fault["type"]:
-        fixes = _range_fixes(field, key, value, limits.get("ge", limits.get("le")))
+        (limit,) = fault["ctx"].values()
+        fixes = _range_fixes(field, key, value, limit)
         return SpecError("is out of range.", key, value, code="out_of_range", fixes=fixes, advice=f"Use {values}.")
     fixes = [use(key, nearest) for nearest in _nearest_values(field, value)] or _usual_fixes(field, key)
     return SpecError("is not allowed.", key, value, code="invalid_value", fixes=fixes, advice=f"Use {values}.")
